@@ -1,0 +1,1 @@
+"""Transform GNSS coordinates between ITRF and EUREF89."""

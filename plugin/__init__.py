@@ -1,0 +1,1 @@
+"""Everything but the dialog: engine, grids, files, reports, Processing and the command line."""

@@ -1,0 +1,1 @@
+"""The geodesy, on numpy alone."""
