@@ -92,7 +92,7 @@ def get_frame(name: str) -> Frame:
 
 
 def frame_change(source: str, target: str) -> tuple[Helmert, ...]:
-    """The steps between two frames, by way of ITRF2014. The IERS's sets add up, so the route is immaterial."""
+    """The steps between two frames, by way of ITRF2014; the IERS's sets add up along any route."""
     start, end = get_frame(source), get_frame(target)
     if start is end:
         return ()

@@ -1,0 +1,164 @@
+"""The only module that touches pyproj, and it does so on one thread that Python owns.
+
+pyproj 3.7 ties its PROJ context to the calling thread's Python state. QGIS runs tasks on Qt's pool threads,
+whose Python state is freed after each call, and the next task then crashes QGIS. So pyproj is imported, used
+and freed on `_thread`, and only plain data leaves this module.
+"""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache, wraps
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+_Result = TypeVar("_Result")
+_thread = ThreadPoolExecutor(1, "euref89-proj")
+
+
+def _restart_after_fork() -> None:
+    global _thread
+    _thread = ThreadPoolExecutor(1, "euref89-proj")
+
+
+if hasattr(os, "register_at_fork"):  # a script's multiprocessing child inherits the executor, not its thread
+    os.register_at_fork(after_in_child=_restart_after_fork)
+
+
+def _on_own_thread(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    @wraps(function)
+    def call(*arguments: Any) -> _Result:
+        return _thread.submit(function, *arguments).result()
+
+    return call
+
+
+@lru_cache(maxsize=64)
+def _crs(definition: str) -> Any:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        return CRS.from_user_input(definition)
+    except CRSError:
+        return None
+
+
+def _unbound(crs: Any) -> Any:
+    """Without its +towgs84, which is a datum step."""
+    return crs.source_crs if crs.is_bound else crs
+
+
+def _parts(definition: str) -> list[Any]:
+    """The horizontal CRS, and the vertical one if there is one."""
+    crs = _unbound(_crs(definition))
+    return [_unbound(part) for part in crs.sub_crs_list] or [crs]
+
+
+def _definition(crs: Any) -> str:
+    """The EPSG code of exactly this CRS, else its WKT."""
+    code = crs.to_epsg(min_confidence=100)
+    return f"EPSG:{code}" if code else crs.to_wkt()
+
+
+@_on_own_thread
+def facts(definition: str) -> dict[str, Any] | None:
+    """What PROJ knows of a CRS; None if it is unknown, or not tied to an ellipsoid."""
+    if _crs(definition) is None:
+        return None
+    horizontal, *vertical = _parts(definition)
+    geodetic = horizontal.geodetic_crs
+    if geodetic is None or (horizontal.is_derived and not horizontal.is_projected):
+        return None
+    in_degrees = (
+        geodetic.is_geocentric or abs(geodetic.axis_info[0].unit_conversion_factor - np.pi / 180) < 1e-12
+    )
+    return {
+        "name": _crs(definition).name,
+        "geocentric": horizontal.is_geocentric,
+        "projected": horizontal.is_projected,
+        "datum": geodetic.datum.name,
+        "geodetic_name": geodetic.name,
+        "semi_major_m": geodetic.ellipsoid.semi_major_metre,
+        "inverse_flattening": geodetic.ellipsoid.inverse_flattening,
+        "greenwich_degrees": in_degrees and geodetic.prime_meridian.longitude == 0,
+        "dimensions": len(horizontal.axis_info),
+        "vertical": vertical[0].name if vertical else None,
+        "vertical_up": not vertical or vertical[0].axis_info[0].direction == "up",
+        "horizontal": _definition(horizontal) if vertical else definition,
+    }
+
+
+@lru_cache(maxsize=16)
+def _projection(definition: str) -> Any:
+    from pyproj import Transformer
+
+    # From a projected CRS's own base to itself there is only the conversion: PROJ has no datum step to pick.
+    projected = _parts(definition)[0]
+    return Transformer.from_crs(projected.geodetic_crs, projected, always_xy=True)
+
+
+@_on_own_thread
+def project(definition: str, x: np.ndarray, y: np.ndarray, direction: str) -> np.ndarray:
+    """Longitude and latitude to easting and northing ("FORWARD"), or back ("INVERSE"); shape (2, n)."""
+    pair = (x.tolist(), y.tolist()) if len(x) == 1 else (x, y)  # pyproj takes a lone value for a scalar
+    return np.array(_projection(definition).transform(*pair, direction=direction))
+
+
+@_on_own_thread
+def with_vertical(definition: str, vertical_epsg: int, vertical_name: str) -> str:
+    """The compound of a CRS's horizontal part and a height system, even one newer than this PROJ."""
+    from pyproj.crs import CompoundCRS
+
+    horizontal = _parts(definition)[0]
+    if len(horizontal.axis_info) == 3:
+        horizontal = _crs(_two_dimensional(horizontal))
+    vertical = _crs(f"EPSG:{vertical_epsg}") or _crs(
+        f'VERTCRS["{vertical_name} height",VDATUM["{vertical_name}"],CS[vertical,1],'
+        f'AXIS["gravity-related height (H)",up,LENGTHUNIT["metre",1]]]'
+    )
+    return _definition(CompoundCRS(f"{horizontal.name} + {vertical.name}", [horizontal, vertical]))
+
+
+def _two_dimensional(crs: Any) -> str:
+    document = crs.to_json_dict()
+    document.pop("id", None)
+    del document["coordinate_system"]["axis"][2:]
+    return _definition(type(crs).from_json_dict(document))
+
+
+@_on_own_thread
+def on_other_datum(projected: str, geographic: str) -> str:
+    """The map projection of one CRS on the datum of another: no EPSG code has an ITRF in UTM or NTM."""
+    from pyproj import CRS
+
+    base = _crs(_two_dimensional(_crs(geographic)))
+    document = _parts(projected)[0].to_json_dict()
+    document.pop("id", None)
+    document.update(name=f"{base.name} / {document['conversion']['name']}", base_crs=base.to_json_dict())
+    return CRS.from_json_dict(document).to_wkt()
+
+
+@_on_own_thread
+def user_data_folder() -> Path:
+    """PROJ's folder for grids that the user fetched."""
+    from pyproj.datadir import get_user_data_dir
+
+    return Path(get_user_data_dir())
+
+
+def data_folders() -> list[Path]:
+    """Every folder in which PROJ would look for a grid."""
+    lists = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", ""), _installed_folders()]
+    folders = [Path(folder) for each in lists for folder in each.split(os.pathsep) if folder]
+    return list(dict.fromkeys([user_data_folder(), *folders]))
+
+
+@_on_own_thread
+def _installed_folders() -> str:
+    from pyproj.datadir import get_data_dir
+
+    return get_data_dir()

@@ -1,0 +1,1 @@
+"""The official grids: find, verify, read and install."""
