@@ -1,1 +1,17 @@
-"""Transform GNSS coordinates between ITRF and EUREF89."""
+"""Transform GNSS coordinates between ITRF and EUREF89: a QGIS plugin, and a Python API that needs no Qt."""
+
+from typing import Any
+
+from .plugin.api import inverse, proj_pipeline, transform
+from .plugin.engine.transform import Result
+from .plugin.errors import Euref89Error, Euref89Warning
+
+__version__ = "1.0.0"
+__all__ = ["Euref89Error", "Euref89Warning", "Result", "inverse", "proj_pipeline", "transform"]
+
+
+def classFactory(iface: Any) -> Any:
+    """QGIS's entry point."""
+    from .plugin.qgis_plugin import Euref89Plugin
+
+    return Euref89Plugin(iface)

@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from osgeo import ogr
 
+from euref89.plugin.crs.proj import project
 from euref89.plugin.engine.catalogue import TRANSLATION_GRID
 from euref89.plugin.engine.heights import HEIGHT_SYSTEMS
-from euref89.plugin.crs.proj import project
 
 from .fitted_files import official_grid, write
 

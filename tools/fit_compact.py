@@ -38,16 +38,11 @@ def _solve(design: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.linalg.solve(normal, design.T @ values)
 
 
-def fit(
-    axes: CountryAxes, km: np.ndarray, values: np.ndarray, peak_count: int, decimals: int
-) -> dict[str, Any]:
+def fit(axes: CountryAxes, km: np.ndarray, values: np.ndarray, peak_count: int, decimals: int) -> dict[str, Any]:
     """One field's entry in the file."""
     along, across = axes.polynomials(km, DEGREES)
     orders = [
-        (i, j)
-        for i in range(DEGREES[0] + 1)
-        for j in range(DEGREES[1] + 1)
-        if i / DEGREES[0] + j / DEGREES[1] <= 1.05
+        (i, j) for i in range(DEGREES[0] + 1) for j in range(DEGREES[1] + 1) if i / DEGREES[0] + j / DEGREES[1] <= 1.05
     ]
     design = np.column_stack([along[:, i] * across[:, j] for i, j in orders])
     peaks: list[list[float]] = []
@@ -62,9 +57,7 @@ def fit(
         design = designs[reach]
         peaks.append([*centre, reach])
     remaining = misfit(design)
-    print(
-        f"  {design.shape[1]} terms, misfit {np.sqrt(np.mean(remaining**2)):.2g} rms, {remaining.max():.2g} worst"
-    )
+    print(f"  {design.shape[1]} terms, misfit {np.sqrt(np.mean(remaining**2)):.2g} rms, {remaining.max():.2g} worst")
     solution = np.round(_solve(design, values), decimals).tolist()
     return {
         "chebyshev": [[*order, *row] for order, row in zip(orders, solution)],

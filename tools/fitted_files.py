@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import json
-import re
 from typing import Any
 
 from euref89.plugin.engine.fields import Grid
 from euref89.plugin.engine.fitted import FOLDER
 from euref89.plugin.grids import store
+from euref89.plugin.json_text import readable_json
 
 
 def official_grid(name: str) -> Grid:
@@ -17,7 +16,5 @@ def official_grid(name: str) -> Grid:
 
 
 def write(name: str, document: dict[str, Any]) -> None:
-    """Store a document with each innermost list on one line, so that a change reads well in a diff."""
-    text = json.dumps(document, indent=1, ensure_ascii=False)
-    text = re.sub(r"\[([^][{}]*)\]", lambda match: "[" + " ".join(match[1].split()) + "]", text)
-    (FOLDER / f"{name}.json").write_text(text + "\n", encoding="utf-8")
+    """Store one of the files."""
+    (FOLDER / f"{name}.json").write_text(readable_json(document), encoding="utf-8")

@@ -73,21 +73,20 @@ def facts(definition: str) -> dict[str, Any] | None:
     geodetic = horizontal.geodetic_crs
     if geodetic is None or (horizontal.is_derived and not horizontal.is_projected):
         return None
-    in_degrees = (
-        geodetic.is_geocentric or abs(geodetic.axis_info[0].unit_conversion_factor - np.pi / 180) < 1e-12
-    )
+    in_degrees = geodetic.is_geocentric or abs(geodetic.axis_info[0].unit_conversion_factor - np.pi / 180) < 1e-12
+    last_axis = [horizontal, *vertical][-1].axis_info[-1]
     return {
         "name": _crs(definition).name,
         "geocentric": horizontal.is_geocentric,
         "projected": horizontal.is_projected,
+        "projection": horizontal.coordinate_operation.name if horizontal.is_projected else "",
         "datum": geodetic.datum.name,
-        "geodetic_name": geodetic.name,
         "semi_major_m": geodetic.ellipsoid.semi_major_metre,
         "inverse_flattening": geodetic.ellipsoid.inverse_flattening,
         "greenwich_degrees": in_degrees and geodetic.prime_meridian.longitude == 0,
         "dimensions": len(horizontal.axis_info),
         "vertical": vertical[0].name if vertical else None,
-        "vertical_up": not vertical or vertical[0].axis_info[0].direction == "up",
+        "metres_up": (last_axis.direction, last_axis.unit_conversion_factor) == ("up", 1),
         "horizontal": _definition(horizontal) if vertical else definition,
     }
 

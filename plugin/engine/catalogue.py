@@ -44,9 +44,7 @@ def _nkg2020(name: str, status: str, advice: str, citation: str, *fields: FieldS
     )
 
 
-def _rigid_plate(
-    name: str, advice: str, citation: str, frame: str, rotation_mas_per_year: Vector
-) -> Strategy:
+def _rigid_plate(name: str, advice: str, citation: str, frame: str, rotation_mas_per_year: Vector) -> Strategy:
     return Strategy(
         name,
         mark("historical"),
@@ -84,8 +82,7 @@ def nma2001(rotation_mas_per_year: Vector, tie: Helmert) -> Strategy:
         "NMA2001",
         mark("reconstructed"),
         mark(
-            "The first official transformation, reconstructed from the paper's tables. For study: "
-            "2-3 cm off at 2020."
+            "The first official transformation, reconstructed from the paper's tables. For study: 2-3 cm off at 2020."
         ),
         f"{_PAPER}; parameters recovered from the paper's tables",
         frame="ITRF97",
@@ -115,9 +112,7 @@ COMPACT = _nkg2020(
 NKG2008 = Strategy(
     "NKG2008",
     mark("formerly official"),
-    mark(
-        "The former official transformation, to match older work. About 7 mm at real stations. Needs one grid."
-    ),
+    mark("The former official transformation, to match older work. About 7 mm at real stations. Needs one grid."),
     "Nordic Geodetic Commission; NKG:ITRF2000_TO_NO in PROJ",
     frame="ITRF2000",
     plate=(
@@ -167,3 +162,14 @@ NMA2001 = nma2001(
 )
 
 STRATEGIES = {each.name: each for each in (NKG2020, COMPACT, NKG2008, KETAL2002, NMA2001, AB2002, AB1998)}
+_AUTO_ADVICE = mark(
+    "The usual choice: the official NKG2020 where its grids are installed, else COMPACT, an approximation "
+    "typically within 1 mm of it."
+)
+CUSTOM_ADVICE = mark("A strategy file: fitted to your own control points, or typed from published parameters.")
+ADVICE = {
+    "AUTO": _AUTO_ADVICE,
+    **{name: each.advice for name, each in STRATEGIES.items()},
+    "CUSTOM": CUSTOM_ADVICE,
+}
+STRATEGY_NAMES = tuple(ADVICE)

@@ -47,12 +47,13 @@ class Ellipsoid:
     inverse_flattening: float
 
     @property
-    def _eccentricity_squared(self) -> float:
+    def eccentricity_squared(self) -> float:
+        """The first eccentricity, squared."""
         return (2 - 1 / self.inverse_flattening) / self.inverse_flattening
 
     def geocentric(self, lon_deg: np.ndarray, lat_deg: np.ndarray, height_m: np.ndarray) -> np.ndarray:
         """X, Y, Z in metres, shape (3, n)."""
-        e2 = self._eccentricity_squared
+        e2 = self.eccentricity_squared
         lon, lat = np.radians(lon_deg), np.radians(lat_deg)
         sin_lat = np.sin(lat)
         normal = self.semi_major_m / np.sqrt(1 - e2 * sin_lat**2)
@@ -62,7 +63,7 @@ class Ellipsoid:
 
     def locate(self, xyz: np.ndarray) -> Site:
         """Invert `geocentric` by Bowring's (1985) closed form, good to a micrometre up to 100 km."""
-        a, e2 = self.semi_major_m, self._eccentricity_squared
+        a, e2 = self.semi_major_m, self.eccentricity_squared
         b = a * (1 - e2) ** 0.5
         second_e2_b = e2 / (1 - e2) * b
         x, y, z = xyz

@@ -111,17 +111,14 @@ def _from_text(text: str) -> float:
         if match := _SINEX.fullmatch(text):
             return _from_sinex(*map(int, match.groups()))
     except ValueError:
-        raise Euref89Error(
-            tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)
-        ) from None
+        raise Euref89Error(tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)) from None
     if _AMBIGUOUS.match(text):
         raise Euref89Error(
             tr("The epoch “{text}” is ambiguous. Write the date as yyyy-mm-dd or dd.mm.yyyy.", text=text)
         )
     raise Euref89Error(
         tr(
-            "The epoch “{text}” cannot be read. Write it like 2025.5, 2025-07-02, 02.07.2025 or "
-            "25:183:43200.",
+            "The epoch “{text}” cannot be read. Write it like 2025.5, 2025-07-02, 02.07.2025 or 25:183:43200.",
             text=text[:60],
         )
     )

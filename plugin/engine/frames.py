@@ -15,10 +15,11 @@ from .helmert import ZERO, Helmert, Vector
 
 @dataclass(frozen=True)
 class Frame:
-    """One realisation, with the EPSG code of its 3D geographic CRS."""
+    """One realisation, with the EPSG codes of its 3D geographic and its geocentric CRS."""
 
     name: str
     geographic_epsg: int
+    geocentric_epsg: int
     to_itrf2014: Helmert | None
     aliases: tuple[str, ...] = ()
 
@@ -29,9 +30,7 @@ def _early(code: int, translation_mm: Vector, scale_ppb: float, rx_mas: float = 
     return Helmert(translation_mm, (rx_mas, 0, -0.26), scale_ppb, *rates, 2010.0, citation=f"EPSG:{code}")
 
 
-def _recent(
-    code: int, mm: Vector, ppb: float, mm_per_year: Vector, ppb_per_year: float, epoch: float
-) -> Helmert:
+def _recent(code: int, mm: Vector, ppb: float, mm_per_year: Vector, ppb_per_year: float, epoch: float) -> Helmert:
     """From ITRF2000 on, the frames share their orientation."""
     return Helmert(mm, ZERO, ppb, mm_per_year, ZERO, ppb_per_year, epoch, citation=f"EPSG:{code}")
 
@@ -40,24 +39,24 @@ def _recent(
 _ITRF93 = Helmert((50.4, -3.3, 60.2), (2.81, 3.38, -0.4), -4.29,
                   (2.8, 0.1, 2.5), (0.11, 0.19, -0.07), -0.12, 2010.0, citation="EPSG:8074")
 FRAMES = {frame.name: frame for frame in (
-    Frame("ITRF2020", 9989, _recent(9991, (1.4, 0.9, -1.4), 0.42, (0, 0.1, -0.2), 0, 2015.0).negated(),
+    Frame("ITRF2020", 9989, 9988, _recent(9991, (1.4, 0.9, -1.4), 0.42, (0, 0.1, -0.2), 0, 2015.0).negated(),
           ("IGS20", "IGb20", "ITRF2020-u2023", "WGS 84 (G2296)")),
-    Frame("ITRF2014", 7912, None, ("IGS14", "IGb14", "WGS 84 (G2139)")),
-    Frame("ITRF2008", 7911, _recent(7790, (-1.6, -1.9, -2.4), 0.02, (0, 0, 0.1), -0.03, 2010.0),
+    Frame("ITRF2014", 7912, 7789, None, ("IGS14", "IGb14", "WGS 84 (G2139)")),
+    Frame("ITRF2008", 7911, 5332, _recent(7790, (-1.6, -1.9, -2.4), 0.02, (0, 0, 0.1), -0.03, 2010.0),
           ("IGS08", "IGb08", "WGS 84 (G1674)", "WGS 84 (G1762)")),
-    Frame("ITRF2005", 7910, _recent(8079, (-2.6, -1.0, 2.3), -0.92, (-0.3, 0, 0.1), -0.03, 2010.0),
+    Frame("ITRF2005", 7910, 4896, _recent(8079, (-2.6, -1.0, 2.3), -0.92, (-0.3, 0, 0.1), -0.03, 2010.0),
           ("IGS05",)),
-    Frame("ITRF2000", 7909, _recent(8078, (-0.7, -1.2, 26.1), -2.12, (-0.1, -0.1, 1.9), -0.11, 2010.0),
+    Frame("ITRF2000", 7909, 4919, _recent(8078, (-0.7, -1.2, 26.1), -2.12, (-0.1, -0.1, 1.9), -0.11, 2010.0),
           ("IGS00", "IGb00", "WGS 84 (G1150)")),
-    Frame("ITRF97", 7908, _early(8077, (-7.4, 0.5, 62.8), -3.8), ("IGS97",)),
-    Frame("ITRF96", 7907, _early(8076, (-7.4, 0.5, 62.8), -3.8)),
-    Frame("ITRF94", 7906, _early(8075, (-7.4, 0.5, 62.8), -3.8), ("WGS 84 (G873)",)),
-    Frame("ITRF93", 7905, _ITRF93),
-    Frame("ITRF92", 7904, _early(8073, (-15.4, -1.5, 70.8), -3.09), ("WGS 84 (G730)",)),
-    Frame("ITRF91", 7903, _early(8072, (-27.4, -15.5, 76.8), -4.49)),
-    Frame("ITRF90", 7902, _early(8071, (-25.4, -11.5, 92.8), -4.79)),
-    Frame("ITRF89", 7901, _early(8070, (-30.4, -35.5, 130.8), -8.19)),
-    Frame("ITRF88", 7900, _early(8069, (-25.4, 0.5, 154.8), -11.29, rx_mas=-0.1)),
+    Frame("ITRF97", 7908, 4918, _early(8077, (-7.4, 0.5, 62.8), -3.8), ("IGS97",)),
+    Frame("ITRF96", 7907, 4917, _early(8076, (-7.4, 0.5, 62.8), -3.8)),
+    Frame("ITRF94", 7906, 4916, _early(8075, (-7.4, 0.5, 62.8), -3.8), ("WGS 84 (G873)",)),
+    Frame("ITRF93", 7905, 4915, _ITRF93),
+    Frame("ITRF92", 7904, 4914, _early(8073, (-15.4, -1.5, 70.8), -3.09), ("WGS 84 (G730)",)),
+    Frame("ITRF91", 7903, 4913, _early(8072, (-27.4, -15.5, 76.8), -4.49)),
+    Frame("ITRF90", 7902, 4912, _early(8071, (-25.4, -11.5, 92.8), -4.79)),
+    Frame("ITRF89", 7901, 4911, _early(8070, (-30.4, -35.5, 130.8), -8.19)),
+    Frame("ITRF88", 7900, 4910, _early(8069, (-25.4, 0.5, 154.8), -11.29, rx_mas=-0.1)),
 )}
 # fmt: on
 FRAME_NAMES = (*FRAMES, *(alias for frame in FRAMES.values() for alias in frame.aliases))

@@ -90,9 +90,7 @@ class FieldTranslation:
 
     def proj_step(self) -> str | None:
         """The step in PROJ's words; None unless the field is a grid file."""
-        return (
-            f"+proj=xyzgridshift +grids={self.source} +ellps=GRS80" if isinstance(self.source, str) else None
-        )
+        return f"+proj=xyzgridshift +grids={self.source} +ellps=GRS80" if isinstance(self.source, str) else None
 
 
 Step = Union[Helmert, IntraplateMotion, FieldTranslation]

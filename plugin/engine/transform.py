@@ -145,9 +145,7 @@ def _judge(run: _Run, result: Result, rows: slice) -> None:
         if count := int(np.count_nonzero(which & good)):
             result.cautions[text] += count
 
-    caution(
-        tr("Off the mainland no official procedure is known, and land uplift is not modelled."), ~mainland
-    )
+    caution(tr("Off the mainland no official procedure is known, and land uplift is not modelled."), ~mainland)
     if strategy.area:
         caution(
             tr("Outside the area that the strategy file is valid for. The fit is extrapolated there."),

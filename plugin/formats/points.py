@@ -9,6 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..i18n import tr
+
+BATCH_SIZE = 8192
+ORTHOMETRIC = "orthometric"
+
 
 class Axes(enum.Enum):
     """What a file's three coordinates are, always in this order."""
@@ -32,6 +37,22 @@ class BadRow(NamedTuple):
     text: str
     reason: str
 
+    def __str__(self) -> str:
+        return tr("Line {line}: {reason}", line=self.line, reason=self.reason)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a table's columns, by their headers. What is left empty is recognised."""
+
+    name: str = ""
+    x: str = ""
+    y: str = ""
+    z: str = ""
+    epoch: str = ""
+    wants_epoch: bool = True  # False leaves a date column unread, so that it cannot spoil a row
+    projected: bool = False  # prefer north and east where a table has latitude and longitude too
+
 
 @dataclass
 class PointBatch:
@@ -40,7 +61,7 @@ class PointBatch:
     names: list[str]
     coordinates: np.ndarray  # (n, 3) as `Axes` says; the height is NaN where the row has none
     epochs: np.ndarray  # (n,) decimal years; NaN where the row has none
-    lines: np.ndarray  # (n,) 1-based line numbers
+    lines: list[int]  # from 1
     values: list[list[Any]]  # one list for each of `PointFile.columns`
     bad_rows: list[BadRow]
     fraction_read: float  # of the file, for progress
@@ -55,6 +76,7 @@ class PointFile:
     batches: Iterator[PointBatch]
     columns: tuple[Column, ...] = ()
     frame: str | None = None  # the datum as the file spells it, ITRF or not; None if it states none
-    crs: str | None = None  # "EPSG:25832", where the file states its map projection
-    orthometric: bool = False  # the heights are above the geoid, not the ellipsoid
+    crs: str | None = None  # "EPSG:25832", where the file states its CRS
+    heights: str = ""  # a height system's name, or ORTHOMETRIC; empty unless they are known to be above a geoid
+    has_heights: bool = True
     warnings: list[str] = field(default_factory=list)  # may grow while `batches` is read

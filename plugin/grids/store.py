@@ -74,9 +74,7 @@ def find(name: str) -> Search:
             continue
         if content:
             return Search(path, content, tuple(warnings))
-        warnings.append(
-            tr("{path} is not used: its content is not the official grid's (SHA-256 differs).", path=path)
-        )
+        warnings.append(tr("{path} is not used: its content is not the official grid's (SHA-256 differs).", path=path))
     return Search(None, None, tuple(warnings))
 
 

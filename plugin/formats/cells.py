@@ -1,0 +1,68 @@
+"""Split the lines of a table into cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from ..i18n import tr
+from .points import BadRow
+from .rows import count_mismatch
+from .text import Line
+
+SPACES = " "
+DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_LONGEST_CELL_LINES = 50
+# A word, with the unit or the time of day that follows it.
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)')
+
+
+def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
+    """The cells of a line; None while a quote is open. With spaces, `width` says how many there should be."""
+    if delimiter == SPACES:
+        words = [quoted or plain for quoted, plain in _WORD.findall(line)]
+        # Columns that are padded apart may hold single spaces: 6 642 680,879.
+        padded = re.split(r"\s{2,}|\t", line.strip())
+        return padded if len(words) != width and len(padded) == width else words
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        # A closing quote that is missing shows as the sentinel being swallowed.
+        cells = next(csv.reader([f"{line}{delimiter}."], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return None
+    return cells[:-1] if cells[-1] == "." else None
+
+
+def records(lines: Iterable[Line], delimiter: str, width: int) -> Iterator[tuple[int, list[str]] | BadRow]:
+    """Each row as `width` cells, with the number of its first line."""
+    unclosed: list[Line] = []
+    for number, line in lines:
+        cells = split(line, delimiter, width)
+        if unclosed:
+            # A quoted cell may run over lines, but a stray quote must not swallow the rows after it.
+            stands_alone = cells is not None and len(cells) >= width and line.count('"') % 2 == 0
+            if stands_alone or len(unclosed) > _LONGEST_CELL_LINES:
+                yield from _abandon(unclosed)
+            else:
+                cells = split("\n".join([*(text for _, text in unclosed), line]), delimiter)
+                if cells is not None:
+                    number = unclosed[0][0]
+                    unclosed.clear()
+        if cells is None:
+            unclosed.append((number, line))
+        elif len(cells) == width and cells[0].strip():
+            yield number, cells
+        elif not "".join(cells).strip():
+            continue  # a spreadsheet's empty row
+        elif len(cells) >= width and not "".join(cells[width:]).strip():
+            yield number, cells[:width]
+        elif not line.lstrip().startswith("#"):
+            yield BadRow(number, line, count_mismatch(len(cells), width))
+    yield from _abandon(unclosed)
+
+
+def _abandon(unclosed: list[Line]) -> Iterator[BadRow]:
+    yield from (BadRow(number, line, tr("A quotation mark is not closed.")) for number, line in unclosed)
+    unclosed.clear()

@@ -1,0 +1,42 @@
+"""Turn a batch of known points into the engine's `Control`."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ..engine.residuals import Control
+from ..errors import Euref89Error
+from ..i18n import tr
+from .log import Log
+from .points import Points
+from .space import Space
+
+
+def build_control(points: Points, space: Space, log: Log) -> Control:
+    """A repeated id is an error. A point that cannot be used is warned of, and matches nothing."""
+    if repeated := [name for name, count in Counter(points.ids).items() if name and count > 1]:
+        raise Euref89Error(
+            tr(
+                "The control has duplicate ids: {ids}. Give each control point its own.",
+                ids=", ".join(repeated[:10]),
+            )
+        )
+    xyz, problems = space.to_geocentric(points.coordinates)
+    unplaced = np.flatnonzero(~np.isfinite(xyz).all(axis=1)).tolist()
+    problems = {
+        **{row: tr("It has no id.") for row, name in enumerate(points.ids) if not name},
+        **dict.fromkeys(unplaced, tr("A coordinate is missing or not a number. Correct the point.")),
+        **problems,
+        **points.problems,
+    }
+    for reason, count in Counter(problems.values()).items():
+        names = ", ".join([points.ids[row] or "-" for row in problems if problems[row] == reason][:10])
+        log.warnings.append(
+            tr("Control points not used: {count} ({ids}). {reason}", count=count, ids=names, reason=reason)
+        )
+    rows = {name: row for row, name in enumerate(points.ids) if row not in problems}
+    if not rows:
+        raise Euref89Error(" ".join([tr("The control has no usable point."), *set(problems.values())]))
+    return Control(rows, xyz, np.isfinite(points.coordinates[:, 2]))

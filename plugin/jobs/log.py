@@ -1,0 +1,58 @@
+"""What a job has to say besides its result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from ..errors import Euref89Error
+from ..i18n import tr
+
+_REASONS_SHOWN = 5
+_REASONS_KEPT = 1000  # a column of unreadable epochs gives every feature a reason of its own
+
+
+@dataclass
+class Log:
+    """Notes and warnings, for the front end to show."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Tally:
+    """How many features went through, and why the others did not."""
+
+    accepted: int = 0
+    rejected: int = 0
+    reasons: Counter[str] = field(default_factory=Counter)
+    cautions: Counter[str] = field(default_factory=Counter)
+
+    def add(self, count: int, reasons: list[str]) -> None:
+        """Count a batch of `count` features, of which some were rejected."""
+        self.accepted += count - len(reasons)
+        self.rejected += len(reasons)
+        self.reasons.update(reasons)
+        if len(self.reasons) > 2 * _REASONS_KEPT:
+            self.reasons = Counter(dict(self.reasons.most_common(_REASONS_KEPT)))
+
+    def close(self, log: Log) -> None:
+        """Warn of what was rejected; fail if everything was."""
+        if self.rejected and not self.accepted:
+            reason = self.reasons.most_common(1)[0][0]
+            raise Euref89Error(
+                tr(
+                    "Every feature was rejected ({count}). Commonest reason: {reason}",
+                    count=self.rejected,
+                    reason=reason,
+                )
+            )
+        if self.rejected:
+            log.warnings.append(
+                tr("Rejected: {count} of {total}.", count=self.rejected, total=self.rejected + self.accepted)
+            )
+        elif not self.accepted:
+            log.warnings.append(tr("The input is empty."))
+        log.warnings += [f"{count} × {reason}" for reason, count in self.reasons.most_common(_REASONS_SHOWN)]
+        log.warnings += [f"{count} × {caution}" for caution, count in self.cautions.most_common()]

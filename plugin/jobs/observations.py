@@ -1,0 +1,53 @@
+"""The input that comparing and fitting share: all observations at once, and their control."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..engine.residuals import Control
+from ..engine.strategy import Strategy
+from ..engine.transform import transform
+from ..errors import Euref89Error
+from ..i18n import tr
+from . import roles
+from .control import build_control
+from .log import Log, Tally
+from .points import Points, Source
+from .transform import Options
+
+
+class Observations:
+    """ITRF positions of named stations, at one epoch or thousands each."""
+
+    def __init__(self, source: Source, points: Points, options: Options, log: Log) -> None:
+        self.points, self.options, self.log = points, options, log
+        space, self.frame = roles.itrf_input(source, options.frame, log)
+        if not len(points):
+            raise Euref89Error(tr("The input is empty."))
+        self._xyz, unreadable = space.to_geocentric(points.coordinates)
+        nameless = {row: tr("It has no id.") for row, name in enumerate(points.ids) if not name}
+        self._problems = {**nameless, **unreadable, **points.problems}
+        self.has_height = ~np.isnan(points.coordinates[:, 2])
+        self.control: Control | None = None
+
+    def set_control(self, source: Source, points: Points) -> None:
+        """The known EUREF89 positions."""
+        heights = self.options.control_height_system, self.options.height_system
+        self.control = build_control(points, roles.euref89_control(source, *heights, self.log), self.log)
+        if missing := [name for name in dict.fromkeys(self.points.ids) if name and name not in self.control.rows]:
+            self.log.warnings.append(
+                tr(
+                    "Stations with no control point: {count} ({ids}).",
+                    count=len(missing),
+                    ids=", ".join(missing[:10]),
+                )
+            )
+
+    def transformed(self, strategy: Strategy) -> tuple[np.ndarray, Tally]:
+        """EUREF89 positions, NaN where rejected, and the count of those."""
+        result = transform(strategy, self._xyz, self.points.epochs, self.frame.name, self.points.velocities)
+        reasons = {**result.rejections, **self._problems}
+        result.xyz[list(reasons)] = np.nan
+        tally = Tally(cautions=result.cautions)
+        tally.add(len(self.points), list(reasons.values()))
+        return result.xyz, tally
