@@ -25,3 +25,8 @@ def tr(text: str, /, **values: object) -> str:
 def mark(text: str) -> str:
     """Mark a constant for translation; `tr` translates it where it is shown."""
     return text
+
+
+def language() -> str:
+    """The code of the language in use."""
+    return "nb" if _catalogue else "en"

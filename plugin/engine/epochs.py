@@ -70,10 +70,7 @@ def parse_epoch(value: object) -> float:
         value = value.astype("datetime64[us]").item()
     if isinstance(value, dt.date):
         value = value.isoformat()
-    if isinstance(value, numbers.Real):
-        epoch = float(value)
-    else:
-        epoch = _from_text("" if value is None else str(value).strip())
+    epoch = float(value) if isinstance(value, numbers.Real) else _from_text(str(value or "").strip())
     if not EARLIEST <= epoch <= LATEST:
         raise Euref89Error(refusal(epoch))
     return epoch

@@ -13,7 +13,7 @@ from typing import Callable
 import numpy as np
 
 from ..engine import epochs
-from ..engine.heights import HEIGHT_SYSTEMS
+from ..engine.heights import HEIGHT_SYSTEMS, NO_GEOID
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import cells, headers, rows
@@ -68,7 +68,7 @@ def _is_statement(role: str, value: str) -> bool:
     if role == "crs":
         return bool(re.fullmatch(r"(EPSG:)?[0-9]{4,5}", value, re.IGNORECASE))
     if role == "geoid":
-        return value in _SYSTEM_BY_MODEL
+        return value in (*_SYSTEM_BY_MODEL, NO_GEOID)
     return bool(re.match(rf"{rows.FRAME_NAME}|WGS|NAD|ED ?50|NGO|SWEREF", value, re.IGNORECASE))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from pathlib import Path
 
 from ..errors import Euref89Error
@@ -32,11 +32,11 @@ def install(grid: GridFile, chunks: Iterable[bytes], folder: Path) -> Path:
     return folder / grid.name
 
 
-def from_folder(grid: GridFile, source: Path) -> list[bytes]:
+def from_folder(grid: GridFile, source: Path) -> Generator[bytes, None, None]:
     """The chunks of a copy that the user brought."""
     try:
         with (source / grid.name).open("rb") as file:
-            return [file.read(grid.size_bytes + 1)]
+            yield file.read(grid.size_bytes + 1)
     except OSError as error:
         raise fetch_error(grid, f"{error.strerror} ({source})") from None
 

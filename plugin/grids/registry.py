@@ -68,3 +68,4 @@ GRID_FILES = {
         ),
     )
 }
+GRID_USERS = tuple(dict.fromkeys(grid.used_by for grid in GRID_FILES.values()))

@@ -69,3 +69,13 @@ def free_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:
         used.add(free.lower())
         names.append(free)
     return names
+
+
+def coordinates(in_degrees: bool) -> tuple[Attribute, ...]:
+    """The result's coordinates as columns, shown to a tenth of a millimetre or better."""
+    decimals = 10 if in_degrees else 4
+    return (
+        Attribute("out_x", mark("Result x"), float, decimals),
+        Attribute("out_y", mark("Result y"), float, decimals),
+        Attribute("out_z", mark("Result z"), float, 4),
+    )

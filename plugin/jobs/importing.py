@@ -9,14 +9,14 @@ from pathlib import Path
 
 from ..crs.system import Crs, Datum, describe
 from ..engine.frames import FRAME_NAMES, find_frame, get_frame
-from ..engine.heights import HEIGHT_SYSTEMS
+from ..engine.heights import HEIGHT_SYSTEMS, UNSTATED_GEOID
 from ..errors import Euref89Error
 from ..formats.points import Axes, Hints, PointBatch
 from ..formats.recognise import open_points
 from ..i18n import tr
 from . import roles
 from .log import Log
-from .points import UNSTATED_GEOID, Source
+from .points import Source
 
 EUREF89, WGS84 = "EUREF89", "WGS 84"
 FRAME_CHOICES = (roles.AUTO, *FRAME_NAMES, EUREF89)

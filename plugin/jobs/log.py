@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Callable
 
 from ..errors import Euref89Error
 from ..i18n import tr
@@ -18,6 +19,15 @@ class Log:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _shown: set[str] = field(default_factory=set)
+
+    def show_new(self, show_note: Callable[[str], None], show_warning: Callable[[str], None]) -> None:
+        """Show each message once."""
+        for texts, show in ((self.notes, show_note), (self.warnings, show_warning)):
+            for text in texts:
+                if text not in self._shown:
+                    self._shown.add(text)
+                    show(text)
 
 
 @dataclass

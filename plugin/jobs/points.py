@@ -9,10 +9,6 @@ import numpy as np
 
 from ..engine.transform import Velocities
 
-# Values of the `geoid` attribute besides a model's name. Files often lose the vertical part of a CRS
-# (QGIS 3.22 drops it from all of them), so this attribute is what keeps the heights' meaning with the data.
-NO_GEOID, UNSTATED_GEOID = "ellipsoid", "unstated geoid"
-
 
 @dataclass(frozen=True)
 class Source:

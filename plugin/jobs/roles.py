@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..crs.system import Crs, Datum, describe
 from ..engine.frames import FRAMES, Frame, get_frame
-from ..engine.heights import HEIGHT_SYSTEMS, HeightSystem
+from ..engine.heights import HEIGHT_SYSTEMS, NO_GEOID, UNSTATED_GEOID, HeightSystem
 from ..errors import Euref89Error
 from ..i18n import tr
 from .log import Log
-from .points import NO_GEOID, UNSTATED_GEOID, Source
+from .points import Source
 from .space import Space
 
 AUTO, ELLIPSOIDAL = "AUTO", "ELLIPSOIDAL"

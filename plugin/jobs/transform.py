@@ -10,6 +10,7 @@ import numpy as np
 
 from ..engine.catalogue import COMPACT, NKG2020
 from ..engine.epochs import parse_epoch
+from ..engine.heights import NO_GEOID
 from ..engine.residuals import Control, local_mm
 from ..engine.strategy import Strategy
 from ..engine.transform import Result, Velocities, transform
@@ -18,7 +19,7 @@ from . import attributes, roles, strategies
 from .attributes import Attribute
 from .control import build_control
 from .log import Log, Tally
-from .points import NO_GEOID, Points, Source
+from .points import Points, Source
 
 _NOTABLE_GAP_M = 0.02
 _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000

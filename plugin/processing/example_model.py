@@ -1,0 +1,31 @@
+"""The example model, as an entry in the toolbox."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingModelAlgorithm
+
+from ..i18n import tr
+from .algorithm import RESOURCES
+
+MODEL_FILE = RESOURCES / "models" / "residuals_over_tolerance.model3"
+
+
+class ExampleModel(QgsProcessingModelAlgorithm):
+    """The model file, in the user's language, under an id that no translation changes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fromFile(str(MODEL_FILE))
+        self.setHelpContent({key: tr(text) for key, text in self.helpContent().items()})
+        for definition in self.parameterDefinitions():
+            definition.setDescription(tr(definition.description()))
+            definition.setHelp(self.helpContent().get(definition.name(), ""))
+
+    def name(self) -> str:
+        return "checkresiduals"
+
+    def displayName(self) -> str:
+        return tr("Residuals over a tolerance (example model)")
+
+    def createInstance(self) -> ExampleModel:
+        return ExampleModel()

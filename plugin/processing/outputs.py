@@ -1,0 +1,223 @@
+"""Features out. A run's outputs appear together and whole when it succeeds, and not at all when it does not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsLayerMetadata,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ..files import overwrite_error, whole_file, write_error
+from ..formats.csv_writer import inert
+from ..i18n import tr
+from ..jobs.attributes import Attribute, free_names
+from ..jobs.log import Log
+from . import style
+from .compat import new_field
+from .destination import Place, place_of_layer, place_of_sink
+from .staged_file import StagedFile
+from .values import Values
+
+
+class Sink:
+    """One output layer: the input's own fields, then the added attributes under names that are free."""
+
+    def __init__(
+        self,
+        values: Values,
+        name: str,
+        own: QgsFields,
+        added: Sequence[Attribute],
+        wkb_type: Any,
+        crs: QgsCoordinateReferenceSystem,
+    ) -> None:
+        self.values, self.name, self.crs = values, name, crs
+        self.added = dict(zip(free_names((each.name for each in added), own.names()), added))
+        self.count = 0
+        self.history: list[str] = []  # for the layer's metadata
+        self.arrows: Callable[[QgsVectorLayer], None] | None = None
+        fields = QgsFields(own)
+        for field_name, attribute in self.added.items():
+            fields.append(new_field(field_name, attribute.type))
+        place = place_of_sink(values.text(name))
+        given = values.parameters.get(name)
+        self._definition = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
+        self._file: StagedFile | None = None
+        if place and place.path and not (self._definition and self._definition.useRemapping()):
+            encoding = self._definition and self._definition.createOptions.get("fileEncoding")
+            self._file = StagedFile(place.path, place.layer, fields, wkb_type, crs, encoding or "UTF-8")
+            self._sink, self.source = self._file.sink, str(place.path)
+        else:
+            parameters = {name: given if values.raw(name) else "memory:"}
+            self._sink, self.source = values.algorithm.parameterAsSink(
+                parameters, name, values.context, fields, wkb_type, crs
+            )
+
+    def write(self, features: list[QgsFeature], rows: Iterable[list[Any]], wkbs: Iterable[bytes] = ()) -> None:
+        """Write features with these attributes, and with new geometries if there are any."""
+        if self._file and self._file.driver == "CSV":
+            rows = ([inert(value) if isinstance(value, str) else value for value in row] for row in rows)
+        for feature, row in zip(features, rows):
+            feature.setAttributes(row)
+        geometry = QgsGeometry()
+        for feature, wkb in zip(features, wkbs):
+            geometry.fromWkb(wkb)
+            feature.setGeometry(geometry)
+        if features and not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            raise write_error(self.source, self._sink.lastError())
+        self.count += len(features)
+
+    def write_new(self, rows: Iterable[Sequence[Any]], wkbs: Iterable[bytes] = ()) -> None:
+        """Write features that had no counterpart in an input. NaN becomes NULL."""
+        cleaned = [[None if value != value else value for value in row] for row in rows]
+        self.write([QgsFeature() for _ in cleaned], cleaned, wkbs)
+
+    def close(self, log: Log) -> None:
+        """Finish writing."""
+        if self._file:
+            self._file.close(self.count, log)
+        elif not self._sink.flushBuffer():
+            raise write_error(self.source, self._sink.lastError())
+
+    def publish(self, log: Log) -> str:
+        """Make the layer appear, and return its source."""
+        if self._file:
+            self.source = self._file.publish(log)
+            if self.history:
+                self._save_metadata(log)
+            if self._definition and (project := self._definition.destinationProject):
+                title = self._definition.destinationName or self._file.layer
+                details = QgsProcessingContext.LayerDetails(title, project, self.name)
+                self.values.context.addLayerToLoadOnCompletion(self.source, details)
+        return self.source
+
+    def _metadata(self) -> QgsLayerMetadata:
+        metadata = QgsLayerMetadata()
+        metadata.setType("dataset")
+        metadata.setCrs(self.crs)
+        metadata.setAbstract("\n".join(self.history))
+        metadata.setHistory(self.history)
+        return metadata
+
+    def _save_metadata(self, log: Log) -> None:
+        saved, cause = QgsProviderRegistry.instance().saveLayerMetadata("ogr", self.source, self._metadata())
+        if not saved:
+            log.warnings.append(tr("The layer is written, but its metadata is not: {cause}", cause=cause))
+
+    def dress(self, context: QgsProcessingContext) -> None:
+        """Style the layer, if it lives in memory or is about to be loaded."""
+        if self._file and not context.willLoadLayerOnCompletion(self.source):
+            return
+        layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
+        if layer is None:
+            return
+        if self.history:
+            layer.setMetadata(self._metadata())
+        style.label_fields(layer, self.added)
+        if self.arrows:
+            self.arrows(layer)
+
+    def withhold(self) -> None:
+        """Do not load the layer into the project."""
+        layers = self.values.context.layersToLoadOnCompletion()
+        self.values.context.setLayersToLoadOnCompletion(
+            {key: each for key, each in layers.items() if key != self.source}
+        )
+
+    def release(self) -> None:
+        """Let go of files and connections."""
+        if self._file:
+            self._file.discard()
+        else:
+            sip.delete(self._sink)
+
+
+class Outputs(ExitStack):
+    """All outputs of a run."""
+
+    def __init__(self, values: Values, log: Log) -> None:
+        super().__init__()
+        self._values, self._log = values, log
+        self._sinks: list[Sink] = []
+        self._files = self.enter_context(ExitStack())
+        self._paths: dict[str, str] = {}
+        self._taken: list[Place] = []
+        self._inputs_known = False
+
+    def _claim(self, place: Place | None) -> None:
+        """Refuse a place that an input or another output has."""
+        if not self._inputs_known:
+            layers = (self._values.layer(name) for name in ("INPUT", "CONTROL"))
+            self._taken += filter(None, (place_of_layer(layer) for layer in layers if layer is not None))
+            self._taken += [
+                Place(Path(path)) for name in ("FILE", "STRATEGY_FILE") if (path := self._values.text(name))
+            ]
+            self._inputs_known = True
+        if place:
+            if any(map(place.overlaps, self._taken)):
+                raise overwrite_error(place.path or place.layer)
+            self._taken.append(place)
+
+    def sink(
+        self, name: str, own: QgsFields, added: Sequence[Attribute], wkb_type: Any, crs: QgsCoordinateReferenceSystem
+    ) -> Sink:
+        """Open a layer output. One that the user has not named is temporary."""
+        self._claim(place_of_sink(self._values.text(name)))
+        sink = Sink(self._values, name, own, added, wkb_type, crs)
+        self.callback(sink.release)
+        self._sinks.append(sink)
+        if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:
+            self._log.warnings.append(
+                tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed))
+            )
+        return sink
+
+    def path(self, name: str) -> Path:
+        """A file output's place, for a writer that is atomic itself."""
+        values = self._values
+        self._paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
+        self._claim(Place(Path(self._paths[name])))
+        return Path(self._paths[name])
+
+    def text_file(self, name: str, text: str) -> None:
+        """Write a file output."""
+        path = self.path(name)
+        staged = self._files.enter_context(whole_file(path))
+        staged.write_text(text, encoding="utf-8")
+
+    def publish(self) -> dict[str, str]:
+        """Check every output, then put them all in their places."""
+        for sink in self._sinks:
+            sink.close(self._log)
+        results = {sink.name: sink.publish(self._log) for sink in self._sinks}
+        self._files.close()
+        for sink in self._sinks:
+            if sink.name == "REJECTED" and not sink.count:
+                sink.withhold()
+        return {**results, **self._paths}
+
+    def __exit__(self, *error: Any) -> bool:
+        if error[0]:
+            for sink in self._sinks:
+                sink.withhold()
+        return bool(super().__exit__(*error))
+
+    def dress_layers(self, context: QgsProcessingContext) -> None:
+        """Style the layers. This must run on the main thread."""
+        for sink in self._sinks:
+            sink.dress(context)

@@ -1,0 +1,138 @@
+"""A vector file that is written beside its target, checked, and only then put in its place."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsFields, QgsVectorFileWriter
+from qgis.PyQt import sip
+
+from ..errors import Euref89Error
+from ..files import staging_folder, write_error
+from ..i18n import tr
+from ..jobs.log import Log
+
+# These hold WGS 84 only, so GDAL would pick a datum step, or relabel the coordinates.
+_WGS84_ONLY = ("KML", "LIBKML", "GPX", "GeoJSONSeq", "GeoRSS")
+_SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
+_PROBE_BYTES = 1 << 16
+
+
+class StagedFile:
+    """Until `publish`, the target is as it was."""
+
+    def __init__(
+        self,
+        target: Path,
+        layer: str,
+        fields: QgsFields,
+        wkb_type: Any,
+        crs: QgsCoordinateReferenceSystem,
+        encoding: str,
+    ) -> None:
+        self.target, self.layer, self._crs = target, layer or target.stem, crs
+        self._chose_layer = bool(layer)
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        self.driver = options.driverName = QgsVectorFileWriter.driverForExtension(target.suffix)
+        unlabelled = self.driver == "GeoJSON" and crs.isValid() and not crs.authid().startswith("EPSG:")
+        if not self.driver or self.driver in _WGS84_ONLY or unlabelled:
+            raise Euref89Error(
+                tr("The format of {path} is unknown, or cannot hold this CRS. Use GeoPackage.", path=target)
+            )
+        options.layerName, options.fileEncoding = self.layer, encoding
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(self.driver)
+        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(self.driver)
+        self._folder = staging_folder(target)
+        self._staged = Path(self._folder.name, target.name)
+        self.sink = QgsVectorFileWriter.create(
+            str(self._staged), fields, wkb_type, crs, QgsCoordinateTransformContext(), options
+        )
+        if self.sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            error = write_error(target, self.sink.errorMessage())
+            self.discard()
+            raise error
+
+    @contextmanager
+    def _failing_loudly(self) -> Iterator[None]:
+        """GDAL reports some failures, such as that of the last commit, to its error handler alone."""
+        failures: list[str] = []
+        gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
+        try:
+            yield
+        except (OSError, RuntimeError) as error:
+            raise write_error(self.target, failures[0] if failures else error) from None
+        finally:
+            gdal.PopErrorHandler()
+        if failures:
+            raise write_error(self.target, failures[0])
+
+    def close(self, count: int, log: Log) -> None:
+        """Finish the file, and make sure that all `count` features are in it."""
+        with self._failing_loudly():
+            sip.delete(self.sink)
+            # Some drivers never notice a full disk. Had it filled up, this would fail as well.
+            probe = self._staged.with_name(".probe")
+            probe.write_bytes(bytes(_PROBE_BYTES))
+            probe.unlink()
+            if not count:
+                return
+            written = gdal.OpenEx(str(self._staged), gdal.OF_VECTOR)
+            if (
+                not written
+                or sum(written.GetLayer(i).GetFeatureCount() for i in range(written.GetLayerCount())) != count
+            ):
+                raise OSError(tr("not every feature was written"))
+            if self._crs.isValid() and written.GetLayer(0).GetSpatialRef() is None:
+                crs = self._crs.userFriendlyIdentifier()
+                log.warnings.append(
+                    tr("{path} does not record its CRS, which is {crs}.", path=self.target.name, crs=crs)
+                )
+            del written
+
+    def publish(self, log: Log) -> str:
+        """Put the file in its place, and return the layer's source."""
+        with self._failing_loudly():
+            if self.driver in ("GPKG", "SQLite") and self.target.is_file() and self.target.stat().st_size:
+                others = self._merge()
+                if others and not self._chose_layer:
+                    log.warnings.append(
+                        tr(
+                            "The other layers in {path} are kept. The result is its layer “{layer}”.",
+                            path=self.target,
+                            layer=self.layer,
+                        )
+                    )
+            else:
+                others = 0
+                self._move()
+        return f"{self.target}|layername={self.layer}" if others or self._chose_layer else str(self.target)
+
+    def _move(self) -> None:
+        sidecars = [part for part in self._staged.parent.iterdir() if part != self._staged]
+        os.replace(self._staged, self.target)
+        for suffix in _SHAPEFILE_SIDECARS if self.driver == "ESRI Shapefile" else ():
+            self.target.with_suffix(suffix).unlink(missing_ok=True)  # the old file's index would hide features
+        for part in sidecars:
+            os.replace(part, self.target.with_name(part.name))
+
+    def _merge(self) -> int:
+        """Replace one layer in a single transaction, under SQLite's locks. Returns how many others there are."""
+        database = gdal.OpenEx(str(self.target), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        options = ["-overwrite", "-ds_transaction", "-gt", "unlimited", "-preserve_fid", "-nln", self.layer]
+        try:
+            if not (database and gdal.VectorTranslate(database, str(self._staged), options=options)):
+                raise OSError(tr("not every feature was written"))
+            return database.GetLayerCount() - 1
+        finally:
+            del database  # closes it now, and not when a traceback lets go of it
+
+    def discard(self) -> None:
+        """Remove what is left of the staging."""
+        if not sip.isdeleted(self.sink):
+            sip.delete(self.sink)
+        self._folder.cleanup()

@@ -1,0 +1,112 @@
+"""The parameter values of one run, read strictly.
+
+QGIS's own readers answer a value that they cannot use with the default. Here that is an error.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorLayer,
+)
+
+from ..errors import Euref89Error
+from ..i18n import tr
+from .compat import plain_values
+
+
+def crs_definition(crs: QgsCoordinateReferenceSystem) -> str:
+    """The code where there is one: on QGIS 3.22 only the code keeps a compound CRS's heights."""
+    if crs.authid().startswith("EPSG:"):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+
+
+def qgis_crs(definition: str) -> QgsCoordinateReferenceSystem:
+    """The way back."""
+    crs = QgsCoordinateReferenceSystem(definition)
+    if definition and not crs.isValid():
+        raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60]))
+    return crs
+
+
+@dataclass(frozen=True)
+class Values:
+    """An algorithm's parameters in their context."""
+
+    algorithm: QgsProcessingAlgorithm
+    parameters: dict[str, Any]
+    context: QgsProcessingContext
+
+    def raw(self, name: str) -> Any:
+        """The value with any wrapper and expression resolved; None if it is not given."""
+        if self.algorithm.parameterDefinition(name) is None:
+            return None
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        elif isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext(), None)[0]
+        if isinstance(value, (list, QgsVectorLayer)):
+            return value
+        if isinstance(value, QgsCoordinateReferenceSystem):
+            return value if value.isValid() else None
+        (value,) = plain_values([value])
+        return None if value == "" else value
+
+    def text(self, name: str) -> str:
+        """Text, a field's name or a path; empty if it is not given."""
+        value = self.raw(name)
+        return "" if value is None else str(value)
+
+    def choice(self, name: str) -> str:
+        """An option's name."""
+        definition = self.algorithm.parameterDefinition(name)
+        value = self.text(name) or definition.defaultValue()
+        if value not in definition.options():
+            raise Euref89Error(
+                tr(
+                    "{name} cannot be “{value}”. Use one of: {known}.",
+                    name=name,
+                    value=value,
+                    known=", ".join(definition.options()),
+                )
+            )
+        return value
+
+    def flag(self, name: str) -> bool:
+        """A yes or no."""
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """A CRS; an invalid one if it is not given."""
+        if self.raw(name) is None:
+            return QgsCoordinateReferenceSystem()
+        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        if not crs.isValid():
+            raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=self.text(name)[:60]))
+        return crs
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        """The features of an input."""
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise Euref89Error(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def layer(self, name: str) -> QgsVectorLayer | None:
+        """The layer behind an input."""
+        value = self.raw(name)
+        return QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
