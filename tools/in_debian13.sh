@@ -19,11 +19,11 @@ if [ ! -e "$root/.built" ]; then
 fi
 
 # The chroot reaches the package mirrors the way this machine does.
-mkdir -p "$root"/{checkout,data,usr/local/share/ca-certificates}
+mkdir -p "$root"/{checkout,data}
 cp -L /etc/resolv.conf /etc/hosts "$root/etc/"
 cp -L /etc/ssl/certs/ca-certificates.crt "$root/etc/ssl/host-certificates.crt"
 apt-config dump | grep -E '^Acquire::https?::Proxy' >"$root/etc/apt/apt.conf.d/90host-proxy" || true
-index=$(python3 -m pip config get global.index-url 2>/dev/null || true)
+index=${PIP_INDEX_URL:-$(python3 -m pip config get global.index-url 2>/dev/null || true)}
 
 # The mounts live in a namespace of their own, so none outlasts the run.
 export root checkout data index
@@ -32,7 +32,7 @@ exec unshare --mount bash -euc '
   mount -t proc proc "$root/proc"
   mount --bind "$checkout" "$root/checkout"
   [ -d "$data" ] && mount --bind "$data" "$root/data" && inside=/data || inside=/no-data
-  exec chroot "$root" env -u XDG_CACHE_HOME -u XDG_RUNTIME_DIR -u TMPDIR -u PIP_FIND_LINKS -u PYTHONPATH \
+  exec chroot "$root" env -i $(env | grep -iE "^(CI|https?_proxy|no_proxy)=") \
     PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 PIP_CERT=/etc/ssl/host-certificates.crt \
     ${index:+PIP_INDEX_URL="$index"} EUREF89_TEST_DATA=$inside make -C /checkout "$@"
 ' in_debian13 "$@"

@@ -5,15 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFields,
     QgsProcessing,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
-    QgsWkbTypes,
 )
 
 from ..i18n import tr
@@ -22,7 +19,7 @@ from ..jobs.log import Log
 from ..report.comparison import comparison_report
 from . import inputs
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs
+from .outputs import Outputs, new_layer
 from .values import Values
 
 
@@ -64,9 +61,7 @@ class Compare(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         observations = inputs.read_observations(values, log, progress)
         comparison = compare(observations, split_names(values.raw("STRATEGIES") or ""), log)
-        table = outputs.sink(
-            "TABLE", QgsFields(), TABLE_ATTRIBUTES, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
-        )
+        table = outputs.sink("TABLE", new_layer(), TABLE_ATTRIBUTES)
         table.write_new(comparison.rows())
         if values.text("REPORT"):
             outputs.text_file("REPORT", comparison_report(comparison, log.warnings))

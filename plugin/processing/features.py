@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Callable
@@ -32,8 +32,8 @@ _VELOCITY_FIELDS = {False: ("VX_FIELD", "VY_FIELD", "VZ_FIELD"), True: ("VN_FIEL
 class Batch:
     """Features as they were read, and as a job wants them."""
 
-    features: list[QgsFeature]
-    rows: list[list[Any]]  # their attributes
+    rows: Sequence[Sequence[Any]]  # their attributes
+    wkbs: list[bytes]  # their geometries; empty where there is none
     geometries: Geometries
     points: Points
 
@@ -153,13 +153,17 @@ class FeatureReader:
                 has_z = has_z or not np.isnan(batch.points.coordinates[0, 2])
         return Source(crs_definition(self.crs), has_z, geoid)
 
-    def batches(self, size: int = _BATCH_FEATURES) -> Iterator[Batch]:
+    def iterate(self, ids: list[int] | None = None) -> Iterator[QgsFeature]:
         """Every feature, valid or not: Processing's own filter would drop some without a trace."""
-        iterator = self.features.getFeatures(
-            QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        )
+        request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(ids)
+        return self.features.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+
+    def batches(self, size: int = _BATCH_FEATURES) -> Iterator[Batch]:
+        """The features, some at a time."""
+        iterator = self.iterate()
         while features := list(islice(iterator, size)):
-            yield self._batch(features)
+            rows = [feature.attributes() for feature in features]
+            yield self.batch(rows, [feature.geometry().asWkb().data() for feature in features])
 
     def single_points(self, on_batch: Callable[[int], None] = lambda count: None) -> Points:
         """The whole layer at once, where each feature must be one point."""
@@ -169,13 +173,13 @@ class FeatureReader:
                 if batch.points.vertex_counts is not None:
                     several = np.flatnonzero(batch.points.vertex_counts > 1).tolist()
                     batch.points.problems.update(dict.fromkeys(several, tr("The feature is not a single point.")))
-                on_batch(len(batch.features))
+                on_batch(len(batch.rows))
                 yield batch.points
 
         return gather(checked())
 
-    def _batch(self, features: list[QgsFeature]) -> Batch:
-        rows = [feature.attributes() for feature in features]
+    def batch(self, rows: Sequence[Sequence[Any]], wkbs: list[bytes]) -> Batch:
+        """Find the coordinates, epochs, ids and velocities in some features."""
         problems: dict[int, str] = {}
         epochs = np.full(len(rows), self.epoch)
         if self._epoch_field >= 0:
@@ -184,13 +188,13 @@ class FeatureReader:
             numbers = _numbers(rows, self.coordinate_fields, problems, angles=self.crs.isGeographic())
             geometries = Geometries(point_wkbs(numbers, len(self.coordinate_fields) == 3))
         else:
-            geometries = Geometries([feature.geometry().asWkb().data() for feature in features])
+            geometries = Geometries(wkbs)
             problems.update(dict.fromkeys(geometries.empty, tr("The feature has no geometry.")))
         points = Points(geometries.coordinates(), epochs, [], problems, geometries.vertex_counts)
         if self._velocity_fields:
             velocities = _numbers(rows, self._velocity_fields, problems) * self._velocity_factor
             points.velocities = Velocities(velocities, self._local_velocity)
-        batch = Batch(features, rows, geometries, points)
+        batch = Batch(rows, wkbs, geometries, points)
         if self._id_field >= 0:
             points.ids = batch.texts(self._id_field)
         return batch
@@ -201,7 +205,9 @@ def is_imported(field_names: list[str]) -> bool:
     return {"epoch", "frame"} <= set(field_names)
 
 
-def _numbers(rows: list[list[Any]], fields: list[int], problems: dict[int, str], angles: bool = False) -> np.ndarray:
+def _numbers(
+    rows: Sequence[Sequence[Any]], fields: list[int], problems: dict[int, str], angles: bool = False
+) -> np.ndarray:
     """Fields as (n, fields) numbers, NaN for NULL. A table loaded from CSV has them as text."""
     numbers = np.full((len(rows), len(fields)), np.nan)
     for column, field in enumerate(fields):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsFields,
     QgsProcessing,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
@@ -27,8 +26,8 @@ from ..json_text import readable_json
 from ..report.fit import fit_report
 from . import inputs, style
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs
-from .values import Values, qgis_crs
+from .outputs import Outputs, new_layer
+from .values import Values
 from .wkb import point_wkbs
 
 
@@ -95,7 +94,7 @@ class Fit(Algorithm):
         fitted = fit(observations, model, values.flag("EXCLUDE_BLUNDERS"), values.text("NAME") or model, log)
         outputs.text_file("OUTPUT_STRATEGY", readable_json(fitted.document))
         site = GRS80.locate(fitted.fit.xyz.T)
-        sink = outputs.sink("OUTPUT", QgsFields(), STATION_ATTRIBUTES, QgsWkbTypes.Type.Point, qgis_crs("EPSG:4258"))
+        sink = outputs.sink("OUTPUT", new_layer(QgsWkbTypes.Type.Point, "EPSG:4258"), STATION_ATTRIBUTES)
         sink.write_new(fitted.rows(), point_wkbs(np.column_stack([site.lon_deg, site.lat_deg]), with_z=False))
         sink.history = [fitted.verdict]
         large = 2 * total_rms(fitted.fit.residuals_mm[:, :2])

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsFields,
     QgsProcessing,
     QgsProcessingOutputNumber,
     QgsProcessingParameterCrs,
@@ -26,8 +25,8 @@ from ..jobs.attributes import Attribute
 from ..jobs.importing import FRAME_CHOICES, ImportedFile
 from ..jobs.log import Log
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs
-from .values import Values, crs_definition, qgis_crs
+from .outputs import Outputs, new_layer
+from .values import Values, crs_definition
 from .wkb import point_wkbs
 
 _OWN = (
@@ -97,8 +96,8 @@ class ImportFile(Algorithm):
         )
         fields = own + [Attribute(name, type=column.type) for name, column in zip(names, file.columns)]
         wkb_type = QgsWkbTypes.Type.PointZ if file.has_heights else QgsWkbTypes.Type.Point
-        output = outputs.sink("OUTPUT", QgsFields(), fields, wkb_type, qgis_crs(crs.definition if crs else ""))
-        rejected = outputs.sink("REJECTED", QgsFields(), _BAD_ROW, QgsWkbTypes.Type.NoGeometry, qgis_crs(""))
+        output = outputs.sink("OUTPUT", new_layer(wkb_type, crs.definition if crs else ""), fields)
+        rejected = outputs.sink("REJECTED", new_layer(), _BAD_ROW)
         for batch in imported.batches():
             coordinates = batch.coordinates
             if crs and file.axes is Axes.GEOCENTRIC:

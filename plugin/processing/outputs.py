@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
     QgsFields,
@@ -19,6 +18,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt import sip
 
@@ -30,23 +30,28 @@ from ..jobs.log import Log
 from . import style
 from .compat import new_field
 from .destination import Place, place_of_layer, place_of_sink
-from .staged_file import StagedFile
-from .values import Values
+from .staged_file import Schema, StagedFile
+from .values import Values, qgis_crs
+
+
+def new_layer(wkb_type: Any = QgsWkbTypes.Type.NoGeometry, crs: str = "") -> Schema:
+    """The schema of an output that takes no fields from an input."""
+    return Schema(QgsFields(), wkb_type, qgis_crs(crs))
+
+
+def staged_place(values: Values, name: str) -> Place | None:
+    """The file that an output is staged for; None for memory, a database, or an append to an existing layer."""
+    given, place = values.parameters.get(name), place_of_sink(values.text(name))
+    appending = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
+    return place if place and place.path and not appending else None
 
 
 class Sink:
     """One output layer: the input's own fields, then the added attributes under names that are free."""
 
-    def __init__(
-        self,
-        values: Values,
-        name: str,
-        own: QgsFields,
-        added: Sequence[Attribute],
-        wkb_type: Any,
-        crs: QgsCoordinateReferenceSystem,
-    ) -> None:
-        self.values, self.name, self.crs = values, name, crs
+    def __init__(self, values: Values, name: str, schema: Schema, added: Sequence[Attribute], as_rows: bool) -> None:
+        own, wkb_type, crs = schema
+        self.values, self.name, self.crs, self._as_rows = values, name, crs, as_rows
         self.added = dict(zip(free_names((each.name for each in added), own.names()), added))
         self.count = 0
         self.history: list[str] = []  # for the layer's metadata
@@ -54,13 +59,12 @@ class Sink:
         fields = QgsFields(own)
         for field_name, attribute in self.added.items():
             fields.append(new_field(field_name, attribute.type))
-        place = place_of_sink(values.text(name))
         given = values.parameters.get(name)
         self._definition = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
         self._file: StagedFile | None = None
-        if place and place.path and not (self._definition and self._definition.useRemapping()):
-            encoding = self._definition and self._definition.createOptions.get("fileEncoding")
-            self._file = StagedFile(place.path, place.layer, fields, wkb_type, crs, encoding or "UTF-8")
+        if (place := staged_place(values, name)) and place.path:
+            encoding = (self._definition and self._definition.createOptions.get("fileEncoding")) or "UTF-8"
+            self._file = StagedFile(place.path, place.layer, Schema(fields, wkb_type, crs), encoding, as_rows)
             self._sink, self.source = self._file.sink, str(place.path)
         else:
             parameters = {name: given if values.raw(name) else "memory:"}
@@ -68,24 +72,31 @@ class Sink:
                 parameters, name, values.context, fields, wkb_type, crs
             )
 
-    def write(self, features: list[QgsFeature], rows: Iterable[list[Any]], wkbs: Iterable[bytes] = ()) -> None:
-        """Write features with these attributes, and with new geometries if there are any."""
-        if self._file and self._file.driver == "CSV":
-            rows = ([inert(value) if isinstance(value, str) else value for value in row] for row in rows)
-        for feature, row in zip(features, rows):
-            feature.setAttributes(row)
-        geometry = QgsGeometry()
-        for feature, wkb in zip(features, wkbs):
-            geometry.fromWkb(wkb)
-            feature.setGeometry(geometry)
+    def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
+        """Write features: the values of their own fields row by row, the added ones column by column."""
+        self.count += len(rows)
+        if self._file and self._as_rows:
+            if rows:
+                self._file.write_rows(rows, columns, wkbs)
+            return
+        guard = self._file and self._file.driver == "CSV"
+        features, geometry = [], QgsGeometry()
+        for row, added, wkb in zip(rows, zip(*columns), wkbs):
+            feature, cells = QgsFeature(), [*row, *added]
+            feature.setAttributes(
+                [inert(cell) if isinstance(cell, str) else cell for cell in cells] if guard else cells
+            )
+            if wkb:
+                geometry.fromWkb(wkb)
+                feature.setGeometry(geometry)
+            features.append(feature)
         if features and not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise write_error(self.source, self._sink.lastError())
-        self.count += len(features)
 
-    def write_new(self, rows: Iterable[Sequence[Any]], wkbs: Iterable[bytes] = ()) -> None:
-        """Write features that had no counterpart in an input. NaN becomes NULL."""
+    def write_new(self, rows: Iterable[Sequence[Any]], wkbs: Sequence[bytes] = ()) -> None:
+        """Write features that have added values only, row by row. NaN becomes NULL."""
         cleaned = [[None if value != value else value for value in row] for row in rows]
-        self.write([QgsFeature() for _ in cleaned], cleaned, wkbs)
+        self.write([()] * len(cleaned), list(zip(*cleaned)), wkbs or [b""] * len(cleaned))
 
     def close(self, log: Log) -> None:
         """Finish writing."""
@@ -173,12 +184,10 @@ class Outputs(ExitStack):
                 raise overwrite_error(place.path or place.layer)
             self._taken.append(place)
 
-    def sink(
-        self, name: str, own: QgsFields, added: Sequence[Attribute], wkb_type: Any, crs: QgsCoordinateReferenceSystem
-    ) -> Sink:
+    def sink(self, name: str, schema: Schema, added: Sequence[Attribute], as_rows: bool = False) -> Sink:
         """Open a layer output. One that the user has not named is temporary."""
         self._claim(place_of_sink(self._values.text(name)))
-        sink = Sink(self._values, name, own, added, wkb_type, crs)
+        sink = Sink(self._values, name, schema, added, as_rows)
         self.callback(sink.release)
         self._sinks.append(sink)
         if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsFields, QgsVectorFileWriter
@@ -16,6 +17,7 @@ from ..errors import Euref89Error
 from ..files import staging_folder, write_error
 from ..i18n import tr
 from ..jobs.log import Log
+from .geopackage import TableWriter
 
 # These hold WGS 84 only, so GDAL would pick a datum step, or relabel the coordinates.
 _WGS84_ONLY = ("KML", "LIBKML", "GPX", "GeoJSONSeq", "GeoRSS")
@@ -23,18 +25,20 @@ _SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
 _PROBE_BYTES = 1 << 16
 
 
+class Schema(NamedTuple):
+    """What a layer is made with."""
+
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+
+
 class StagedFile:
     """Until `publish`, the target is as it was."""
 
-    def __init__(
-        self,
-        target: Path,
-        layer: str,
-        fields: QgsFields,
-        wkb_type: Any,
-        crs: QgsCoordinateReferenceSystem,
-        encoding: str,
-    ) -> None:
+    def __init__(self, target: Path, layer: str, schema: Schema, encoding: str, as_rows: bool) -> None:
+        """With `as_rows`, a GeoPackage is filled through `write_rows` instead of `sink`."""
+        fields, wkb_type, crs = schema
         self.target, self.layer, self._crs = target, layer or target.stem, crs
         self._chose_layer = bool(layer)
         options = QgsVectorFileWriter.SaveVectorOptions()
@@ -47,15 +51,32 @@ class StagedFile:
         options.layerName, options.fileEncoding = self.layer, encoding
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(self.driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(self.driver)
+        if as_rows:
+            options.layerOptions = ["SPATIAL_INDEX=NO"]
+        self._table: TableWriter | None = None
         self._folder = staging_folder(target)
         self._staged = Path(self._folder.name, target.name)
         self.sink = QgsVectorFileWriter.create(
             str(self._staged), fields, wkb_type, crs, QgsCoordinateTransformContext(), options
         )
-        if self.sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            error = write_error(target, self.sink.errorMessage())
+        try:
+            if self.sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
+                raise write_error(target, self.sink.errorMessage())
+            if as_rows:
+                with self._failing_loudly():
+                    sip.delete(self.sink)
+                    self._table = TableWriter(self._staged, self.layer, fields.names())
+        except Euref89Error:
             self.discard()
-            raise error
+            raise
+
+    def write_rows(
+        self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]
+    ) -> None:
+        """Add rows from a `TableReader`."""
+        if self._table:
+            with self._failing_loudly():
+                self._table.write(rows, columns, wkbs)
 
     @contextmanager
     def _failing_loudly(self) -> Iterator[None]:
@@ -64,7 +85,7 @@ class StagedFile:
         gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
         try:
             yield
-        except (OSError, RuntimeError) as error:
+        except (OSError, RuntimeError, sqlite3.Error) as error:
             raise write_error(self.target, failures[0] if failures else error) from None
         finally:
             gdal.PopErrorHandler()
@@ -74,7 +95,10 @@ class StagedFile:
     def close(self, count: int, log: Log) -> None:
         """Finish the file, and make sure that all `count` features are in it."""
         with self._failing_loudly():
-            sip.delete(self.sink)
+            if self._table:
+                self._table.finish()
+            else:
+                sip.delete(self.sink)
             # Some drivers never notice a full disk. Had it filled up, this would fail as well.
             probe = self._staged.with_name(".probe")
             probe.write_bytes(bytes(_PROBE_BYTES))
@@ -135,4 +159,6 @@ class StagedFile:
         """Remove what is left of the staging."""
         if not sip.isdeleted(self.sink):
             sip.delete(self.sink)
+        if self._table:
+            self._table.close()
         self._folder.cleanup()

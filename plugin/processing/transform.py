@@ -26,7 +26,9 @@ from ..jobs.transform import Outcome, TransformJob
 from . import inputs, style
 from .algorithm import Algorithm, Progress
 from .features import Batch, FeatureReader
-from .outputs import Outputs, Sink
+from .geopackage import TableReader
+from .outputs import Outputs, Sink, staged_place
+from .staged_file import Schema
 from .values import Values, qgis_crs
 
 _WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
@@ -96,17 +98,23 @@ class Transform(Algorithm):
         as_columns = bool(reader.coordinate_fields) or job.target.crs.geocentric
         as_columns |= values.text("OUTPUT").lower().endswith(_WITHOUT_GEOMETRY)
         added = [*job.attributes, *(attributes.coordinates(job.target.in_degrees) if as_columns else ())]
-        output = outputs.sink("OUTPUT", reader.fields, added, reader.wkb_type, crs)
-        rejected = outputs.sink(
-            "REJECTED", reader.fields, [attributes.REASON], reader.features.wkbType(), reader.features.sourceCrs()
-        )
+        place = staged_place(values, "OUTPUT")
+        table = TableReader.of(reader) if place and str(place.path).lower().endswith(".gpkg") else None
+        output = outputs.sink("OUTPUT", Schema(reader.fields, reader.wkb_type, crs), added, as_rows=bool(table))
+        unchanged = Schema(reader.fields, reader.features.wkbType(), reader.features.sourceCrs())
+        rejected = outputs.sink("REJECTED", unchanged, [attributes.REASON])
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
 
         progress.total = reader.features.featureCount()
         progress.show(0)
-        for batch in reader.batches():
-            _write(batch, job.run(batch.points), as_columns, output, rejected)
-            progress.advance(len(batch.features))
+        for batch in (table or reader).batches():
+            outcome = job.run(batch.points)
+            _write_transformed(batch, outcome, as_columns, output)
+            if bad := sorted(outcome.reasons):
+                rows = [batch.rows[row] for row in bad]
+                reasons, wkbs = [outcome.reasons[row] for row in bad], [batch.wkbs[row] for row in bad]
+                rejected.write(table.as_qgis_has_them(rows) if table else rows, [reasons], wkbs)
+            progress.advance(len(batch.rows))
         job.close()
         if progress.total >= 0 and progress.total != progress.done:
             log.warnings.append(
@@ -143,13 +151,12 @@ def _cells(column: np.ndarray | str) -> Iterable[Any]:
     return np.where(gaps, None, column).tolist() if gaps.any() else column.tolist()  # type: ignore[call-overload]
 
 
-def _write(batch: Batch, outcome: Outcome, as_columns: bool, output: Sink, rejected: Sink) -> None:
+def _write_transformed(batch: Batch, outcome: Outcome, as_columns: bool, output: Sink) -> None:
     columns = [*outcome.columns, *(outcome.coordinates[batch.points.first_vertices].T if as_columns else ())]
-    rows = [[*row, *added] for row, added in zip(batch.rows, zip(*map(_cells, columns)))]
-    features, wkbs = batch.features, batch.geometries.with_coordinates(outcome.coordinates)
+    rows, wkbs = batch.rows, batch.geometries.with_coordinates(outcome.coordinates)
+    cells = list(map(_cells, columns))
     if outcome.reasons:
-        bad = sorted(outcome.reasons)
-        rejected.write([features[row] for row in bad], [[*batch.rows[row], outcome.reasons[row]] for row in bad])
-        good = [row not in outcome.reasons for row in range(len(features))]
-        features, rows, wkbs = list(compress(features, good)), list(compress(rows, good)), list(compress(wkbs, good))
-    output.write(features, rows, wkbs)
+        good = [row not in outcome.reasons for row in range(len(rows))]
+        rows, wkbs = list(compress(rows, good)), list(compress(wkbs, good))
+        cells = [compress(column, good) for column in cells]
+    output.write(rows, cells, wkbs)
