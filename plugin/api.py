@@ -35,7 +35,7 @@ def transform(
 
     >>> result = transform([[3169981.6677, 579956.9722, 5485936.8535]], 2020.0, strategy="COMPACT")
     >>> result.shift.round(2).tolist()
-    [[-0.66, -0.46, -0.07]]
+    [[-0.54, -0.46, -0.13]]
     """
     return _run(xyz, epoch, frame, strategy, strategy_file, velocity, velocity_neu, inverse=False)
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+SAMPLE = ROOT / "resources" / "sample"
 # Official grids, real stations and real files: used to measure, never part of the repository.
 DATA = Path(os.environ.get("EUREF89_TEST_DATA") or ROOT.parent / "shared" / "data")
 

@@ -1,4 +1,4 @@
-"""Published figures: Tables 1 and 2 of Nørbech & Plag (2002), and Kartverket's positions of their stations."""
+"""Published figures: Tables 1 and 2 of Nørbech & Plag (2002)."""
 
 from __future__ import annotations
 
@@ -8,23 +8,14 @@ from euref89.plugin.engine.ellipsoid import GRS80
 from euref89.plugin.engine.strategy import Strategy
 from euref89.plugin.engine.transform import transform
 
+from . import SAMPLE
+
 MID_EPOCH = 2000.5  # of the paper's time series, 1998.73-2002.27
 COLUMNS = ("AB1998", "AB2002", "KETAL2002", "NMA2001")
 
 # fmt: off
-# ITRF2014 at 2020.0. Bodø is BOD3, the successor of the paper's station.
-STATIONS = {
-    "KRSS": (3348185.6188, 465041.2539, 5390738.4328),
-    "STAS": (3275753.4135, 321111.2481, 5445042.2134),
-    "BRGS": (3155870.9256, 290903.0816, 5516573.7217),
-    "OSLS": (3169981.6677, 579956.9722, 5485936.8535),
-    "ALES": (2938027.0964, 319096.5483, 5633414.1068),
-    "TRDS": (2820170.5989, 513486.2246, 5678936.1126),
-    "BOD3": (2391773.9918, 615615.1837, 5860966.1279),
-    "TRO1": (2102928.2185, 721619.6018, 5958196.3781),
-    "VARS": (1844607.0177, 1109719.3468, 5983936.2560),
-}
-# North and east for each of COLUMNS: deviations in mm, then velocities in mm/yr.
+# A row for each station of the sample, with north and east for each of COLUMNS:
+# deviations in mm, then velocities in mm/yr.
 TABLE_1 = np.array([
     (1.6, -7.5, 3.3, -0.7, 4.4, 1.0, 3.0, 8.0),
     (1.5, -10.1, 4.1, -2.6, 3.4, -1.0, 3.3, 5.3),
@@ -48,7 +39,7 @@ TABLE_2 = np.array([
     (1.8, -1.4, 0.2, 0.5, 0.1, -0.2, 0.6, 0.6),
 ])
 # fmt: on
-POSITIONS = np.array(list(STATIONS.values()))
+POSITIONS = np.loadtxt(SAMPLE / "stations_itrf2014.csv", delimiter=",", skiprows=2, usecols=(1, 2, 3), encoding="utf-8")
 
 
 def printed_difference(table: np.ndarray, strategy: str) -> np.ndarray:

@@ -173,3 +173,8 @@ ADVICE = {
     "CUSTOM": CUSTOM_ADVICE,
 }
 STRATEGY_NAMES = tuple(ADVICE)
+
+
+def strategy_label(name: str) -> str:
+    """A name with its status, where it has one of its own."""
+    return STRATEGIES[name].label if name in STRATEGIES else name

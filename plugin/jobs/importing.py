@@ -41,14 +41,14 @@ def _unprojected(datum: str, axes: Axes) -> Crs:
 
 
 class ImportedFile:
-    """`frame` and `crs` are the user's, and overrule the file with a warning."""
+    """`frame` and `crs` are the user's, and overrule the file with a warning. `unstated` is for when none speaks."""
 
-    def __init__(self, path: Path, frame: str, crs: str, hints: Hints, log: Log) -> None:
+    def __init__(self, path: Path, frame: str, crs: str, hints: Hints, log: Log, unstated: str | None = None) -> None:
         self.path, self.log = path, log
         chosen_crs = describe(crs) if crs else None
         self.file = open_points(path, replace(hints, projected=bool(chosen_crs and chosen_crs.projected)))
         self.bad_count = 0
-        self.crs = self._settle_crs(frame, chosen_crs)
+        self.crs = self._settle_crs(frame, chosen_crs, unstated)
         log.notes.append(tr("{name} is read as {format}.", name=path.name, format=self.file.format))
 
     @property
@@ -84,7 +84,7 @@ class ImportedFile:
             )
         )
 
-    def _settle_crs(self, chosen_frame: str, chosen_crs: Crs | None) -> Crs | None:
+    def _settle_crs(self, chosen_frame: str, chosen_crs: Crs | None, unstated: str | None) -> Crs | None:
         file = self.file
         crs = chosen_crs or (describe(file.crs) if file.crs else None)
         if crs and _axes(crs) is not file.axes:
@@ -128,7 +128,7 @@ class ImportedFile:
                 )
             )
             return None
-        if datum is None:
+        if not (datum := datum or unstated):
             raise Euref89Error(tr("{name} does not state its frame. Choose the source frame.", name=self.path.name))
         return _unprojected(datum, file.axes)
 

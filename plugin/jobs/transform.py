@@ -172,17 +172,21 @@ class TransformJob:
     def close(self) -> None:
         """Sum up in the log; fail if every feature was rejected."""
         self.tally.close(self.log)
-        if self._best and self._largest_gap_m > _NOTABLE_GAP_M:
-            self.log.warnings.append(
-                tr(
-                    "On these points {strategy} is up to {gap} cm from {best}, the best strategy at hand.",
-                    strategy=self.strategy.label,
-                    gap=f"{self._largest_gap_m * 100:.1f}",
-                    best=self._best.label,
-                )
-            )
+        self.log.warnings += self.gap_warning()
         if self.control and self.tally.accepted:
             self._sum_up_control()
+
+    def gap_warning(self) -> list[str]:
+        """A warning, if the strategy has been more than 2 cm from the best one at hand."""
+        if not (self._best and self._largest_gap_m > _NOTABLE_GAP_M):
+            return []
+        text = tr(
+            "On these points {strategy} is up to {gap} cm from {best}, the best strategy at hand.",
+            strategy=self.strategy.label,
+            gap=f"{self._largest_gap_m * 100:.1f}",
+            best=self._best.label,
+        )
+        return [text]
 
     def _sum_up_control(self) -> None:
         horizontal, up = self.rms_mm

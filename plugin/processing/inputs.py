@@ -10,7 +10,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..engine.catalogue import ADVICE, STRATEGIES, STRATEGY_NAMES
+from ..engine.catalogue import ADVICE, STRATEGY_NAMES, strategy_label
 from ..engine.frames import FRAME_NAMES
 from ..i18n import tr
 from ..jobs.log import Log
@@ -27,8 +27,7 @@ _USUAL_ID_FIELDS = ("name", "station")
 
 def strategy_help() -> str:
     """A line on each strategy."""
-    labels = {name: STRATEGIES[name].label if name in STRATEGIES else name for name in ADVICE}
-    return "\n".join(f"{labels[name]}: {tr(advice)}" for name, advice in ADVICE.items())
+    return "\n".join(f"{strategy_label(name)}: {tr(advice)}" for name, advice in ADVICE.items())
 
 
 def define_input(algorithm: Algorithm, inverse: bool = False) -> None:

@@ -113,9 +113,7 @@ class StagedFile:
                 raise OSError(tr("not every feature was written"))
             if self._crs.isValid() and written.GetLayer(0).GetSpatialRef() is None:
                 crs = self._crs.userFriendlyIdentifier()
-                log.warnings.append(
-                    tr("{path} does not record its CRS, which is {crs}.", path=self.target.name, crs=crs)
-                )
+                log.notes.append(tr("{path} does not record its CRS, which is {crs}.", path=self.target.name, crs=crs))
             del written
 
     def publish(self, log: Log) -> str:

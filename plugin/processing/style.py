@@ -10,11 +10,9 @@ from qgis.core import (
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsGeometryGeneratorSymbolLayer,
-    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsRuleBasedRenderer,
     QgsSymbol,
-    QgsVectorFieldSymbolLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -63,7 +61,7 @@ def draw_arrows(layer: QgsVectorLayer, north: str, east: str, unit: str, large_v
     group = QgsRuleBasedRenderer.Rule(None, label=title)
     for (condition, label), colour in zip(classes, _COLOURS):
         symbol = _plain_symbol(layer, colour)
-        _add_arrow(symbol, _arrow(north, east, 10 / per_cm, colour))
+        symbol.insertSymbolLayer(0, _arrow(north, east, 10 / per_cm, colour))
         group.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
     if unit == "mm":
         symbol = _plain_symbol(layer, _NO_VALUE_COLOUR)
@@ -82,7 +80,8 @@ def _plain_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     return symbol
 
 
-def _arrow(north: str, east: str, screen_mm_per_unit: float, colour: str) -> QgsVectorFieldSymbolLayer:
+def _arrow(north: str, east: str, screen_mm_per_unit: float, colour: str) -> QgsGeometryGeneratorSymbolLayer:
+    """From the first vertex, whose attributes these are. On the screen, y grows downwards."""
     shaft = QgsArrowSymbolLayer()
     shaft.setArrowWidth(0.6)
     shaft.setArrowStartWidth(0.6)
@@ -90,21 +89,8 @@ def _arrow(north: str, east: str, screen_mm_per_unit: float, colour: str) -> Qgs
     shaft.setHeadThickness(1.1)
     shaft.setColor(QColor(colour))
     shaft.subSymbol().symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
-    arrow = QgsVectorFieldSymbolLayer()
-    arrow.setXAttribute(east)
-    arrow.setYAttribute(north)
-    arrow.setScale(screen_mm_per_unit)
-    arrow.setSubSymbol(QgsLineSymbol([shaft]))
+    right, down = (f"{QgsExpression.quotedColumnRef(name)} * {screen_mm_per_unit}" for name in (east, north))
+    line = f"with_variable('start', start_point($geometry), make_line(@start, translate(@start, {right}, -{down})))"
+    arrow = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": line, "SymbolType": "Line", "units": "MM"})
+    arrow.subSymbol().changeSymbolLayer(0, shaft)  # a symbol's constructor would not take ownership
     return arrow
-
-
-def _add_arrow(symbol: QgsSymbol, arrow: QgsVectorFieldSymbolLayer) -> None:
-    if isinstance(symbol, QgsMarkerSymbol):
-        symbol.insertSymbolLayer(0, arrow)
-        return
-    # A line's or a polygon's attributes are those of its first vertex, so the arrow starts there.
-    start = QgsGeometryGeneratorSymbolLayer.create(
-        {"geometryModifier": "point_n($geometry, 1)", "SymbolType": "Marker"}
-    )
-    start.setSubSymbol(QgsMarkerSymbol([arrow]))
-    symbol.appendSymbolLayer(start)

@@ -1,0 +1,5 @@
+"""python -m euref89"""
+
+from .plugin.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""The `euref89` command."""

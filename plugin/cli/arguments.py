@@ -1,0 +1,104 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from ... import __version__
+from ..engine.catalogue import STRATEGY_NAMES
+from ..engine.fitting import MODELS
+from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS
+from ..jobs.compare import DEFAULT_STRATEGIES
+from ..jobs.roles import AUTO, HEIGHT_CHOICES
+
+_EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
+
+
+def _crs(text: str) -> str:
+    return f"EPSG:{text}" if text.isdigit() else text
+
+
+def _trio(text: str) -> list[str]:
+    if text.count(",") != 2:
+        raise argparse.ArgumentTypeError("give three column names with commas between them")
+    return text.split(",")
+
+
+def _add_points(command: argparse.ArgumentParser, output_help: str, frame_help: str) -> None:
+    add = command.add_argument
+    add("input", metavar="IN", help="a file of points in any format that is recognised; - for standard input")
+    add("output", metavar="OUT", nargs="?", default="-", help=f"{output_help}; - (the default) for standard output")
+    add("--frame", default=AUTO, help=frame_help)
+    epoch = command.add_mutually_exclusive_group().add_argument
+    epoch("--epoch", help="a decimal year or a date, for all points; by default the file's own epochs")
+    epoch("--epoch-field", default="", metavar="COLUMN", help="the column that holds the epochs")
+    add("--source-crs", type=_crs, default="", metavar="CRS", help="where the file does not state its map projection")
+    add("--strategy-file", default="", metavar="FILE", help="a strategy file, which runs as CUSTOM")
+    heights = {"type": str.upper, "choices": HEIGHT_CHOICES, "default": AUTO}
+    add("--height-system", help="of the EUREF89 heights; by default the CRS's, else ellipsoidal", **heights)  # type: ignore[arg-type]
+    add("--control", default="", metavar="FILE", help="known positions, matched by name")
+    add("--control-crs", type=_crs, default="", metavar="CRS", help="where the control file does not state it")
+    add("--control-height-system", help="where it differs from --height-system", **heights)  # type: ignore[arg-type]
+    for role in ("id", "x", "y", "z"):
+        add(f"--{role}-field", default="", metavar="COLUMN", help="where the table's header is not recognised")
+    velocity = command.add_mutually_exclusive_group().add_argument
+    velocity("--velocity-xyz", type=_trio, metavar="VX,VY,VZ", help="columns with each point's own ITRF velocity, m/yr")
+    velocity("--velocity-neu", type=_trio, metavar="VN,VE,VU", help="the same as north, east, up")
+
+
+def _add_strategy(command: argparse.ArgumentParser, what: str) -> None:
+    command.add_argument("--strategy", type=str.upper, choices=STRATEGY_NAMES, help=f"{what}; by default AUTO")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Every command with its options."""
+    parser = argparse.ArgumentParser("euref89", description="Transform between ITRF and EUREF89.", epilog=_EXIT_CODES)
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        # No abbreviations: a new option would make one that a script relies on ambiguous.
+        return commands.add_parser(name, help=summary, description=summary, epilog=_EXIT_CODES, allow_abbrev=False)
+
+    source_frame = "the input's ITRF, such as ITRF2020 or IGS14; by default the one that the file states"
+    for name, summary, frame_help in (
+        ("transform", "from an ITRF at an epoch to EUREF89", source_frame),
+        ("inverse", "from EUREF89 to an ITRF at an epoch", "the ITRF to transform to"),
+    ):
+        each = command(name, summary)
+        _add_points(each, "CSV, or KOF if its name ends in .kof", frame_help)
+        _add_strategy(each, "see `euref89 strategies`")
+        each.add_argument(
+            "--target-crs", type=_crs, default="", metavar="CRS", help="such as EPSG:5972; by default geographic"
+        )
+        each.add_argument(
+            "--rejected", default="", metavar="FILE", help="a CSV of rejected rows; by default standard error"
+        )
+
+    compare = command("compare", "each strategy's mean deviation and trend at named stations")
+    _add_points(compare, "the table, as CSV", source_frame)
+    compare.add_argument("--strategies", default=",".join(DEFAULT_STRATEGIES), help="by default %(default)s")
+    fit = command("fit", "fit a strategy file to control points")
+    _add_points(fit, "the strategy file", source_frame)
+    _add_strategy(fit, "the base")
+    fit.add_argument("--model", type=str.upper, choices=MODELS, default=MODELS[0], help="by default %(default)s")
+    fit.add_argument("--exclude-blunders", action="store_true", help="fit without the points that are flagged")
+    fit.add_argument("--name", default="", help="a title for the strategy file")
+    fit.add_argument("--residuals", default="", metavar="FILE", help="a CSV of the stations' residuals")
+    for each in (compare, fit):
+        each.add_argument("--report", default="", metavar="FILE", help="an HTML report; needs Jinja2 and plotly")
+
+    strategies = command("strategies", "list the strategies")
+    strategies.add_argument("--pipeline", metavar="STRATEGY", help="print this strategy's PROJ pipeline instead")
+    strategies.add_argument("--frame", default="ITRF2020", help="the pipeline's source frame; by default %(default)s")
+    strategies.add_argument("--strategy-file", default="", metavar="FILE", help="for --pipeline CUSTOM")
+    grids = command("grids", "list the official grids and where they are, or install them")
+    grids.add_argument(
+        "users", nargs="*", type=str.upper, metavar="FOR", help=f"install only for: {', '.join(GRID_USERS)}"
+    )
+    source = grids.add_mutually_exclusive_group().add_argument
+    source("--download", action="store_true", help="fetch the missing ones")
+    source("--folder", type=Path, help="copy the missing ones from this folder")
+    grids.add_argument("--address", default=DEFAULT_ADDRESS, help="to download from; by default %(default)s")
+    return parser

@@ -1,0 +1,78 @@
+"""The command's dealings with the terminal: messages, progress, and outputs that appear whole."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations, product
+from pathlib import Path
+from typing import TextIO
+
+from ..files import overwrite_error, same_file, whole_file
+from ..jobs.log import Log
+
+STANDARD = "-"
+
+
+class Console:
+    """Everything but results goes to standard error."""
+
+    def __init__(self) -> None:
+        self.log = Log()
+        self._erase = "\r\x1b[K" if sys.stderr.isatty() else ""
+
+    def say(self, text: str) -> None:
+        """One line. A file's text may be in it, so control characters are not passed on to the terminal."""
+        print(
+            self._erase + "".join(each if each.isprintable() or each == "\n" else " " for each in text), file=sys.stderr
+        )
+
+    def flush(self) -> None:
+        """Show what is new in the log."""
+        print(self._erase, end="", file=sys.stderr)
+        self.log.show_new(self.say, lambda text: self.say(f"warning: {text}"))
+
+    def progress(self, fraction: float) -> None:
+        """Show the log, and on a terminal how far the work has come."""
+        self.flush()
+        if self._erase:
+            print(f"{min(fraction, 1):4.0%}", end="", file=sys.stderr, flush=True)
+
+
+def refuse_overwrites(inputs: Sequence[str], outputs: Sequence[str]) -> None:
+    """No output may be an input or another output."""
+    outputs = [name for name in outputs if name]
+    files = [name for name in inputs if name and name != STANDARD]
+    for output, other in [*product(outputs, files), *combinations(outputs, 2)]:
+        if same_file(output, other):
+            raise overwrite_error(output)
+
+
+@contextmanager
+def output_file(name: str) -> Iterator[TextIO]:
+    """A text output that is delivered only if the block ends well. That goes for standard output too."""
+    if name == STANDARD:
+        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
+            yield spool
+            spool.seek(0)
+            shutil.copyfileobj(spool.buffer, sys.stdout.buffer)
+            sys.stdout.flush()
+    else:
+        with whole_file(Path(name)) as staged, staged.open("w", encoding="utf-8", newline="") as file:
+            yield file
+
+
+@contextmanager
+def input_file(name: str) -> Iterator[Path]:
+    """Readers look at a file twice, so standard input is kept in one first."""
+    if name != STANDARD:
+        yield Path(name)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "stdin")
+        with path.open("wb") as file:
+            shutil.copyfileobj(sys.stdin.buffer, file)
+        yield path

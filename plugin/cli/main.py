@@ -1,0 +1,44 @@
+"""The `euref89` command's entry point."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from ..errors import Euref89Error
+from . import catalogue, study, transform
+from .arguments import build_parser
+from .console import Console
+
+_COMMANDS = {
+    "transform": transform.run,
+    "inverse": transform.run,
+    "compare": study.run_compare,
+    "fit": study.run_fit,
+    "strategies": catalogue.run_strategies,
+    "grids": catalogue.run_grids,
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    arguments, console = build_parser().parse_args(argv), Console()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
+    problem, status = "", 2
+    try:
+        status = _COMMANDS[arguments.command](arguments, console)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    except (Euref89Error, OSError) as error:
+        problem = str(error)
+    except KeyboardInterrupt:
+        problem, status = "Cancelled. No result was made.", 130
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    console.flush()
+    if problem:
+        console.say(f"error: {problem}")
+    return status

@@ -1,0 +1,115 @@
+"""euref89 transform, and euref89 inverse."""
+
+from __future__ import annotations
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import compress
+from pathlib import Path
+from typing import Any, Callable, TextIO
+
+import numpy as np
+
+from ..formats.csv_writer import CsvWriter
+from ..formats.points import BadRow, Column, PointBatch
+from ..jobs.attributes import Attribute, free_names
+from ..jobs.export_kof import kof_file
+from ..jobs.importing import EUREF89
+from ..jobs.points import Source
+from ..jobs.roles import AUTO
+from ..jobs.transform import Outcome, TransformJob
+from .console import Console, input_file, output_file, refuse_overwrites
+from .inputs import Input, read_control, read_options
+
+_Write = Callable[[PointBatch, Outcome, np.ndarray], None]
+
+
+def csv_table(file: TextIO, attributes: Sequence[Attribute], others: Sequence[str] = ()) -> CsvWriter:
+    """A CSV of attributes, and then of a file's other columns, whose names are kept free of theirs."""
+    names = [each.name for each in attributes]
+    decimals = [each.decimals if each.type is float else None for each in attributes]
+    return CsvWriter(file, [*names, *free_names(others, names)], [*decimals, *[None] * len(others)])
+
+
+def _to_csv(file: TextIO, job: TransformJob, columns: Sequence[Column]) -> _Write:
+    """The headers are ones that the readers know, so that the output can be an input."""
+    crs = job.target.crs
+    axes = "x y z" if crs.geocentric else "east north height" if crs.projected else "longitude latitude height"
+    horizontal = 10 if job.target.in_degrees else 4
+    position = [Attribute(name, decimals=decimals) for name, decimals in zip(axes.split(), (horizontal, horizontal, 4))]
+    labels = {"crs": crs.definition if crs.definition.upper().startswith("EPSG:") else crs.name}
+    labels.update({"frame": job.frame.name} if job.options.inverse else {})
+    own = [Attribute("name", type=str), *position, *(Attribute(name, type=str) for name in labels), *job.attributes]
+    writer = csv_table(file, own, [column.name for column in columns])
+
+    def write(batch: PointBatch, outcome: Outcome, good: np.ndarray) -> None:
+        def kept(column: Any) -> Any:
+            if isinstance(column, str):
+                return [column] * int(good.sum())
+            return column[good] if isinstance(column, np.ndarray) else list(compress(column, good.tolist()))
+
+        writer.write(
+            list(map(kept, [batch.names, *outcome.coordinates.T, *labels.values(), *outcome.columns, *batch.values]))
+        )
+
+    return write
+
+
+def _open_output(name: str, job: TransformJob, points: Input, stack: ExitStack) -> _Write:
+    if not name.lower().endswith(".kof"):
+        return _to_csv(stack.enter_context(output_file(name)), job, points.imported.file.columns)
+    source = Source(job.target.crs.definition, points.imported.source.has_z)
+    writer = stack.enter_context(kof_file(Path(name), source, AUTO, job.log))
+
+    def write(batch: PointBatch, outcome: Outcome, good: np.ndarray) -> None:
+        names = list(compress(batch.names, good))
+        writer.write(names, [""] * len(names), outcome.coordinates[good])
+
+    return write
+
+
+def _rejections(batch: PointBatch, outcome: Outcome) -> list[BadRow]:
+    def text(row: int) -> str:
+        return " ".join([batch.names[row], *map(repr, batch.coordinates[row].tolist())]).strip()
+
+    return [BadRow(batch.lines[row], text(row), reason) for row, reason in outcome.reasons.items()]
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    """Stream the input through the job."""
+    refuse_overwrites(
+        [arguments.input, arguments.control, arguments.strategy_file], [arguments.output, arguments.rejected]
+    )
+    options = read_options(arguments)
+    # With no file for them, rejected rows are listed at the end, and not at all if the whole run fails.
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as listing, ExitStack() as stack:
+        points = Input(stack.enter_context(input_file(arguments.input)), arguments, options, console)
+        job = TransformJob(points.imported.source, options, console.log)
+        if arguments.control:
+            job.set_control(*read_control(arguments, job.frame.name if options.inverse else EUREF89, console))
+        write = _open_output(arguments.output, job, points, stack)
+        rejected = None
+        if arguments.rejected:
+            rejected = CsvWriter(stack.enter_context(output_file(arguments.rejected)), BadRow._fields, [None] * 3)
+        for batch, each in points.batches():
+            bad = batch.bad_rows
+            if len(each):
+                outcome = job.run(each)
+                good = np.ones(len(each), dtype=bool)
+                good[list(outcome.reasons)] = False
+                write(batch, outcome, good)
+                bad = sorted(bad + _rejections(batch, outcome))
+            if rejected:
+                rejected.write(list(zip(*bad)))
+            else:
+                listing.writelines(f"rejected: line {row.line} ({row.text[:80]}): {row.reason}\n" for row in bad)
+        job.close()
+        console.flush()
+        listing.seek(0)
+        for line in listing:
+            console.say(line.rstrip())
+    failed = job.tally.rejected + points.imported.bad_count
+    console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")
+    return 1 if failed else 0
