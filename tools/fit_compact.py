@@ -51,11 +51,11 @@ def fit(axes: CountryAxes, km: np.ndarray, values: np.ndarray, peak_count: int, 
         return np.linalg.norm(values - candidate @ _solve(candidate, values), axis=1)
 
     for _ in range(peak_count):
-        centre = np.round(km[:, misfit(design).argmax()], 1).tolist()
-        designs = {reach: np.column_stack([design, peak(km, *centre, reach)]) for reach in PEAK_REACHES_KM}
+        along_km, across_km = np.round(km[:, misfit(design).argmax()], 1).tolist()
+        designs = {reach: np.column_stack([design, peak(km, along_km, across_km, reach)]) for reach in PEAK_REACHES_KM}
         reach = min(designs, key=lambda each: np.sum(misfit(designs[each]) ** 4))
         design = designs[reach]
-        peaks.append([*centre, reach])
+        peaks.append([along_km, across_km, reach])
     remaining = misfit(design)
     print(f"  {design.shape[1]} terms, misfit {np.sqrt(np.mean(remaining**2)):.2g} rms, {remaining.max():.2g} worst")
     solution = np.round(_solve(design, values), decimals).tolist()

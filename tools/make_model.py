@@ -60,7 +60,7 @@ def main() -> None:
     definitions = (
         QgsProcessingParameterFeatureSource("INPUT", "Input layer", points),
         QgsProcessingParameterString("EPOCH", "Epoch", optional=True),
-        QgsProcessingParameterCrs("TARGET_CRS", "Target CRS", "EPSG:25833"),
+        QgsProcessingParameterCrs("TARGET_CRS", "Target CRS", "EPSG:25833", optional=True),
         QgsProcessingParameterFeatureSource("CONTROL", "Control layer", points),
         QgsProcessingParameterField("ID_FIELD", "Id field", parentLayerParameterName="INPUT", optional=True),
         QgsProcessingParameterNumber(

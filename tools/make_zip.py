@@ -15,6 +15,11 @@ _FILES = ("__init__.py", "LICENSE", "README.md", ".secrets.baseline")
 _FOLDERS = ("plugin", "ui", "resources", "docs")
 _LEFT_OUT = ("plugin/cli/", "resources/grids/")
 _ADDRESSES = ("email", "repository", "tracker", "homepage")
+_CREDIT = (
+    "The grids are the work of the Nordic Geodetic Commission (eur_nkg_*) and Kartverket (no_kv_*).\n"
+    "They are distributed unchanged from OSGeo's PROJ-data, under CC BY 4.0:\n"
+    "https://creativecommons.org/licenses/by/4.0/\n"
+)
 
 
 def plugin_files() -> list[Path]:
@@ -42,7 +47,7 @@ def _grids(folder: Path) -> dict[str, bytes]:
             raise SystemExit(f"{folder / name} is not the official grid: its SHA-256 differs.")
     if not found:
         raise SystemExit(f"{folder} holds none of the official grids.")
-    return {**found, "CREDIT.txt": registry["CREDIT"].encode()}
+    return {**found, "CREDIT.txt": _CREDIT.encode()}
 
 
 def build(target: Path, grids: str = "", **addresses: str) -> Path:

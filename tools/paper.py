@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from euref89.plugin.engine.catalogue import AB2002
 from euref89.plugin.engine.ellipsoid import GRS80
 from euref89.plugin.engine.strategy import Strategy
 from euref89.plugin.engine.transform import transform
@@ -48,12 +49,18 @@ def printed_difference(table: np.ndarray, strategy: str) -> np.ndarray:
     return table[:, column : column + 2] - table[:, 2:4]
 
 
-def computed_difference(strategy: Strategy, reference: Strategy) -> tuple[np.ndarray, np.ndarray]:
+def computed_difference(strategy: Strategy) -> tuple[np.ndarray, np.ndarray]:
     """The same from the engine, (9, 3) with up: in mm at the middle epoch, and its rate in mm/yr."""
     site = GRS80.locate(POSITIONS.T)
 
     def at(epoch: float) -> np.ndarray:
-        first, second = (transform(each, POSITIONS, epoch, "ITRF2000").xyz for each in (strategy, reference))
+        first, second = (transform(each, POSITIONS, epoch, "ITRF2000").xyz for each in (strategy, AB2002))
         return site.to_local((first - second).T).T * 1000
 
     return at(MID_EPOCH), at(MID_EPOCH + 0.5) - at(MID_EPOCH - 0.5)
+
+
+def misfit(strategy: Strategy) -> np.ndarray:
+    """Computed minus printed differences from AB2002, for Table 1 and Table 2: (2, 9, 2)."""
+    printed = [printed_difference(table, strategy.name) for table in (TABLE_1, TABLE_2)]
+    return np.array(computed_difference(strategy))[:, :, :2] - printed

@@ -28,14 +28,12 @@ def _least_squares(misfit: Callable[[np.ndarray], np.ndarray], count: int) -> np
 
 def _ketal2002_misfit(rotation: np.ndarray) -> np.ndarray:
     """Both tables at once. Each is printed to 0.1 of its unit, so they weigh alike."""
-    computed = paper.computed_difference(catalogue.ketal2002(vector(rotation)), catalogue.AB2002)
-    printed = [paper.printed_difference(table, "KETAL2002") for table in (paper.TABLE_1, paper.TABLE_2)]
-    return np.array(computed)[:, :, :2] - printed
+    return paper.misfit(catalogue.ketal2002(vector(rotation)))
 
 
 def _nma2001(rotation: np.ndarray, seven: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     tie = Helmert(vector(seven[:3]), vector(seven[3:6]), seven[6])
-    return paper.computed_difference(catalogue.nma2001(vector(rotation), tie), catalogue.AB2002)
+    return paper.computed_difference(catalogue.nma2001(vector(rotation), tie))
 
 
 def reconstruct() -> dict[str, Any]:

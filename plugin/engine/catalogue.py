@@ -18,7 +18,6 @@ VELOCITY_2017_FIT = CompactField("velocity_2017")
 TRANSLATION_FIT = CompactField("translation")
 VELOCITY_2003_FIT = CompactField("velocity_2003")
 
-_PAPER = "Nørbech & Plag (2002)"
 _NKG_EPOCH = 2000.0
 # The paper's eq. 2. Plain NUVEL rates here, as its prose suggests, would miss real stations by 5 cm.
 _ITRF93_TO_EUREF89 = Helmert((19, 53, -21), (1.92, 4.68, -4.02), citation="EPSG:7936 at 1995.0")
@@ -49,7 +48,7 @@ def _rigid_plate(name: str, advice: str, citation: str, frame: str, rotation_mas
         name,
         mark("historical"),
         advice,
-        f"{_PAPER}; {citation}",
+        f"Nørbech & Plag (2002); {citation}",
         frame=frame,
         plate=(plate_rotation(rotation_mas_per_year, REFERENCE_EPOCH),),
         intraplate=(),
@@ -67,7 +66,7 @@ def ketal2002(rotation_mas_per_year: Vector) -> Strategy:
             "The paper's plate rotation with land uplift, reconstructed from its tables. For study: "
             "about 1 cm off at 2020."
         ),
-        f"{_PAPER}, after Kierulf et al. (2002); parameters recovered from the paper's tables",
+        mark("Nørbech & Plag (2002), after Kierulf et al. (2002); parameters recovered from the paper's tables"),
         frame="ITRF2000",
         plate=(plate_rotation(rotation_mas_per_year, REFERENCE_EPOCH),),
         intraplate=(IntraplateMotion(VELOCITY_2003_FIT, REFERENCE_EPOCH),),
@@ -84,7 +83,7 @@ def nma2001(rotation_mas_per_year: Vector, tie: Helmert) -> Strategy:
         mark(
             "The first official transformation, reconstructed from the paper's tables. For study: 2-3 cm off at 2020."
         ),
-        f"{_PAPER}; parameters recovered from the paper's tables",
+        mark("Nørbech & Plag (2002); parameters recovered from the paper's tables"),
         frame="ITRF97",
         plate=(plate_rotation(rotation_mas_per_year, 1998.60),),
         intraplate=(IntraplateMotion(UpliftOnly(VELOCITY_2003_FIT), REFERENCE_EPOCH),),
@@ -97,7 +96,7 @@ NKG2020 = _nkg2020(
     "NKG2020",
     mark("official"),
     mark("Today's official transformation, for the mainland. About 5 mm at real stations. Needs two grids."),
-    "Nordic Geodetic Commission and Kartverket; EPSG:10817, 10870",
+    mark("Nordic Geodetic Commission and Kartverket; EPSG:10817, 10870"),
     VELOCITY_2017_GRID,
     TRANSLATION_GRID,
 )
@@ -105,7 +104,7 @@ COMPACT = _nkg2020(
     "COMPACT",
     mark("approximate"),
     mark("A built-in approximation of NKG2020, typically within 1 mm of it. Needs no grid; not official."),
-    "This project's fit to grids of the Nordic Geodetic Commission and Kartverket (CC BY 4.0)",
+    mark("This project's fit to grids of the Nordic Geodetic Commission and Kartverket (CC BY 4.0)"),
     VELOCITY_2017_FIT,
     TRANSLATION_FIT,
 )
@@ -113,7 +112,7 @@ NKG2008 = Strategy(
     "NKG2008",
     mark("formerly official"),
     mark("The former official transformation, to match older work. About 7 mm at real stations. Needs one grid."),
-    "Nordic Geodetic Commission; NKG:ITRF2000_TO_NO in PROJ",
+    mark("Nordic Geodetic Commission; NKG:ITRF2000_TO_NO in PROJ"),
     frame="ITRF2000",
     plate=(
         Helmert(

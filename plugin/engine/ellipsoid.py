@@ -62,19 +62,20 @@ class Ellipsoid:
         return np.array([outward * np.cos(lon), outward * np.sin(lon), z])
 
     def locate(self, xyz: np.ndarray) -> Site:
-        """Invert `geocentric` by Bowring's (1985) closed form, good to a micrometre up to 100 km."""
+        """Invert `geocentric` by two rounds of Bowring's formula, good to a micrometre up to 100 km."""
         a, e2 = self.semi_major_m, self.eccentricity_squared
         b = a * (1 - e2) ** 0.5
         second_e2_b = e2 / (1 - e2) * b
         x, y, z = xyz
         with np.errstate(all="ignore"):  # NaN rows and the Earth's axis are rejected by the caller
-            axis_squared = x * x + y * y
-            axis = np.sqrt(axis_squared)
-            tan_u = (b / a) * z / axis * (1 + second_e2_b / np.sqrt(axis_squared + z * z))
-            cos_u = 1 / np.sqrt(1 + tan_u * tan_u)
-            sin_u = tan_u * cos_u
-            rise = z + second_e2_b * sin_u * sin_u * sin_u
-            run = axis - e2 * a * cos_u * cos_u * cos_u
+            axis = np.sqrt(x * x + y * y)
+            rise, run = z, axis * (1 - e2)  # tan(latitude) is rise / run; this is exact on the ellipsoid
+            for _ in range(2):
+                tan_u = (b / a) * rise / run
+                cos_u = 1 / np.sqrt(1 + tan_u * tan_u)
+                sin_u = tan_u * cos_u
+                rise = z + second_e2_b * sin_u * sin_u * sin_u
+                run = axis - e2 * a * cos_u * cos_u * cos_u
             length = np.sqrt(rise * rise + run * run)
             sin_lat, cos_lat = rise / length, run / length
             height = axis * cos_lat + z * sin_lat - a * np.sqrt(1 - e2 * sin_lat * sin_lat)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import Euref89Error
-from ..i18n import tr
+from ..i18n import mark, tr
 from .comparison import SHORTEST_TREND_YEARS
 from .ellipsoid import GRS80
 from .helmert import Helmert, plate_rotation, vector
@@ -123,12 +123,12 @@ def _model_steps(model: str, centre: np.ndarray, heights: bool) -> dict[tuple[st
         return {(name, "mm"): Helmert(vector(axis)) for name, axis in zip(names, axes)}
     units = {name: vector(unit) for name, unit in zip("xyz", np.eye(3))}
     if model == "ROTATION_RATE":
-        return {(f"w{name}", "mas/yr"): plate_rotation(unit, REFERENCE_EPOCH) for name, unit in units.items()}
+        return {(f"w{name}", mark("mas/yr")): plate_rotation(unit, REFERENCE_EPOCH) for name, unit in units.items()}
     about = vector(centre)
     return {
         **{(f"t{name}", "mm"): Helmert(unit, centre_m=about) for name, unit in units.items()},
         **{(f"r{name}", "mas"): Helmert(rotation_mas=unit, centre_m=about) for name, unit in units.items()},
-        ("scale", "ppb"): Helmert(scale_ppb=1, centre_m=about),
+        (mark("scale"), "ppb"): Helmert(scale_ppb=1, centre_m=about),
     }
 
 

@@ -6,11 +6,6 @@ import hashlib
 from dataclasses import dataclass
 
 DEFAULT_ADDRESS = "https://cdn.proj.org"
-CREDIT = (
-    "The grids are the work of the Nordic Geodetic Commission (eur_nkg_*) and Kartverket (no_kv_*).\n"
-    "They are distributed unchanged from OSGeo's PROJ-data, under CC BY 4.0:\n"
-    "https://creativecommons.org/licenses/by/4.0/\n"
-)
 
 
 @dataclass(frozen=True)

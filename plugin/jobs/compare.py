@@ -77,6 +77,9 @@ def compare(observations: Observations, names: Sequence[str], log: Log) -> Compa
         log.warnings += [f"{name}: {warning}" for warning in own.warnings]
     if len(failures) == len(by_name):
         raise failures[0]
+    # Differences are from the first strategy, so one that covers nothing goes last.
+    by_name = {name: by_name[name] for name in sorted(by_name, key=lambda name: np.isnan(transformed[name]).all())}
+    transformed = {name: transformed[name] for name in by_name}
 
     points = observations.points
     stations = comparison.compare(transformed, points.epochs, points.ids, observations.has_height, observations.control)
@@ -127,5 +130,5 @@ def _verdict(stations: list[Station], by_name: dict[str, Strategy]) -> str:
         "With no control and no trend, no strategy can be called best. They differ from {strategy} by up to "
         "{gap} mm rms.",
         strategy=next(iter(by_name.values())).label,
-        gap=f"{np.nanmax(differences, initial=0):.1f}",
+        gap=f"{np.fmax.reduce(differences, initial=0):.1f}",
     )

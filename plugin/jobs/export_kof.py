@@ -24,10 +24,10 @@ _SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}
 
 def _system_code(crs: Crs) -> int:
     """By the zone and not by the EPSG code, of which newer registries have two for each zone."""
-    zone = re.fullmatch(r"(UTM) zone (\d+)N|.*(NTM) zone (\d+)", crs.projection_name, re.IGNORECASE)
+    zone = re.fullmatch(r"(U)TM zone (\d+)N|(?:.* )?(N)(?:orway )?TM zone (\d+)", crs.projection_name, re.IGNORECASE)
     if zone:
         kind, number = filter(None, zone.groups())
-        if system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, kind.upper()), 0) + int(number)):
+        if system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, kind.upper() + "TM"), 0) + int(number)):
             return system
     raise Euref89Error(tr("KOF has no system code for {crs}. Transform to EUREF89 UTM or NTM first.", crs=crs.name))
 

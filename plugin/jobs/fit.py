@@ -79,7 +79,7 @@ def fit(observations: Observations, model: str, exclude_blunders: bool, title: s
     )
     log.notes.append(verdict)
     log.notes += [
-        f"{each.name} = {each.value:.4f} ± {each.standard_error:.4f} {tr(each.unit)}" for each in result.parameters
+        f"{tr(each.name)} = {each.value:.4f} ± {each.standard_error:.4f} {tr(each.unit)}" for each in result.parameters
     ]
     log.warnings += _doubts(result, before, left_out)
 

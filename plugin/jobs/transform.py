@@ -115,7 +115,7 @@ class TransformJob:
                 source=ends[0],
                 target=ends[1],
                 strategy=self.strategy.label,
-                citation=self.strategy.citation,
+                citation=tr(self.strategy.citation),
             ),
             tr("Grids: {names}.", names=", ".join(self.strategy.grid_names) or tr("none")),
         ]
@@ -160,7 +160,7 @@ class TransformJob:
         self.largest_shift_m = np.hypot(*result.shift[first][good, :2].T).max(initial=self.largest_shift_m)
         if self._best:
             gaps = np.linalg.norm(self._transform(self._best, xyz, points).xyz - result.xyz, axis=1)
-            self._largest_gap_m = np.nanmax(gaps, initial=self._largest_gap_m)
+            self._largest_gap_m = np.fmax.reduce(gaps, initial=self._largest_gap_m)
         return Outcome(coordinates, columns, reasons)
 
     def _transform(self, strategy: Strategy, xyz: np.ndarray, points: Points) -> Result:

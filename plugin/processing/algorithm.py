@@ -112,7 +112,8 @@ class Algorithm(QgsProcessingAlgorithm):
             with Outputs(values, log) as self._outputs:
                 results = self.execute(values, self._outputs, log, progress)
                 progress.show(1)
-                return {**results, **self._outputs.publish()}
+                results.update(self._outputs.publish())
+            return results
         except Euref89Error as error:
             raise QgsProcessingException(str(error)) from None
         finally:

@@ -54,3 +54,8 @@ def add_to_history(algorithm: Any, parameters: dict[str, Any], context: Any) -> 
         from processing.core.ProcessingLog import ProcessingLog
 
         ProcessingLog.addToLog(command)
+
+
+def close_dataset(dataset: Any) -> None:
+    """Close a GDAL dataset now. Before GDAL 3.8 it has no method for that."""
+    (getattr(type(dataset), "Close", None) or type(dataset).__swig_destroy__)(dataset)

@@ -10,7 +10,13 @@ from itertools import islice
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
 
 from ..engine.epochs import parse_epoch, parse_epochs
 from ..engine.transform import Velocities
@@ -21,7 +27,7 @@ from ..jobs.log import Log
 from ..jobs.points import Points, Source, gather
 from ..jobs.roles import GEOID_VALUES
 from .compat import crs_with_heights, plain_values
-from .values import Values, crs_definition
+from .values import Values, crs_definition, shares_its_epoch
 from .wkb import Geometries, point_wkbs
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
@@ -94,8 +100,9 @@ class FeatureReader:
         if chosen.isValid():
             self.crs = chosen
 
-    def use_epoch_parameters(self, crs_epoch: float) -> None:
+    def use_epoch_parameters(self, crs: QgsCoordinateReferenceSystem) -> None:
         """Take the epoch from EPOCH, EPOCH_FIELD, an imported file's field or the CRS, and from nowhere else."""
+        crs_epoch = crs.coordinateEpoch()
         given, field = self.values.raw("EPOCH"), self.values.text("EPOCH_FIELD")
         if given is not None and field:
             raise Euref89Error(tr("Both an epoch and an epoch field are given. Choose one."))
@@ -107,6 +114,14 @@ class FeatureReader:
             self._epoch_field = self.field(field or "epoch")
         elif not math.isnan(crs_epoch):
             self.epoch = parse_epoch(crs_epoch)
+            if shares_its_epoch(crs):
+                self.log.warnings.append(
+                    tr(
+                        "The epoch {epoch} comes from the CRS, but QGIS may have copied it from another layer in "
+                        "the same CRS. Check it.",
+                        epoch=crs_epoch,
+                    )
+                )
         else:
             raise Euref89Error(
                 tr("No observation epoch is given. Enter the date or decimal year, or choose an epoch field.")

@@ -28,7 +28,8 @@ _PLAIN_HEADER = b"GP\x00\x01"  # version 1, little-endian, no envelope; the CRS'
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
+    """A table's or a column's name in SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -79,8 +80,8 @@ class TableReader:
         # A view has no key; joined and virtual fields are not in the table.
         if table not in tables or set(keys) != {*names, tables[table]} or not (names and keys[names[0]]):
             return None
-        columns = ", ".join(map(_quoted, [tables[table], *names]))
-        return cls(reader, place.path, f"SELECT {columns} FROM {_quoted(table)}")  # nosec B608: names are quoted
+        columns = ", ".join(map(quoted, [tables[table], *names]))
+        return cls(reader, place.path, f"SELECT {columns} FROM {quoted(table)}")  # nosec B608: names are quoted
 
     def batches(self) -> Iterator[Batch]:
         """Every row."""
@@ -112,13 +113,13 @@ class TableWriter:
             "SELECT column_name, srs_id FROM gpkg_geometry_columns"
         ).fetchone()
         self._header = _PLAIN_HEADER + struct.pack("<i", srs_id)
-        columns, marks = ", ".join(map(_quoted, [self._column, *names])), ", ?" * len(names)
-        self._insert = f"INSERT INTO {_quoted(table)} ({columns}) VALUES (?{marks})"  # nosec B608: names are quoted
+        columns, marks = ", ".join(map(quoted, [self._column, *names])), ", ?" * len(names)
+        self._insert = f"INSERT INTO {quoted(table)} ({columns}) VALUES (?{marks})"  # nosec B608: names are quoted
         # GDAL's triggers count the rows one by one; they come back when the count is set.
         listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
         self._triggers = dict(self._database.execute(listing, [table]))
         for name in self._triggers:
-            self._database.execute(f"DROP TRIGGER {_quoted(name)}")
+            self._database.execute(f"DROP TRIGGER {quoted(name)}")
 
     def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
         """Add rows, in one transaction for the whole table."""

@@ -152,7 +152,7 @@ def read_control(values: Values, log: Log) -> tuple[Source, Points] | None:
 def read_observations(values: Values, log: Log, progress: Progress) -> Observations:
     """All of the input and its control."""
     reader = open_input(values, log)
-    reader.use_epoch_parameters(reader.crs.coordinateEpoch())
+    reader.use_epoch_parameters(reader.crs)
     use_ids(reader)
     progress.total = reader.features.featureCount()
     observations = Observations(reader.describe(), reader.single_points(progress.advance), read_options(values), log)

@@ -43,7 +43,9 @@ def staged_place(values: Values, name: str) -> Place | None:
     """The file that an output is staged for; None for memory, a database, or an append to an existing layer."""
     given, place = values.parameters.get(name), place_of_sink(values.text(name))
     appending = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
-    return place if place and place.path and not appending else None
+    if appending or not (place and place.path) or (place.layer and place.path.suffix.lower() == ".sqlite"):
+        return None
+    return place
 
 
 class Sink:
@@ -110,7 +112,7 @@ class Sink:
         if self._file:
             self.source = self._file.publish(log)
             if self.history:
-                self._save_metadata(log)
+                self._save_metadata(self._file, log)
             if self._definition and (project := self._definition.destinationProject):
                 title = self._definition.destinationName or self._file.layer
                 details = QgsProcessingContext.LayerDetails(title, project, self.name)
@@ -120,13 +122,14 @@ class Sink:
     def _metadata(self) -> QgsLayerMetadata:
         metadata = QgsLayerMetadata()
         metadata.setType("dataset")
-        metadata.setCrs(self.crs)
+        # No CRS here: see `shares_its_epoch`.
         metadata.setAbstract("\n".join(self.history))
         metadata.setHistory(self.history)
         return metadata
 
-    def _save_metadata(self, log: Log) -> None:
-        saved, cause = QgsProviderRegistry.instance().saveLayerMetadata("ogr", self.source, self._metadata())
+    def _save_metadata(self, file: StagedFile, log: Log) -> None:
+        source = f"{file.target}|layername={file.layer}" if file.driver == "GPKG" else self.source
+        saved, cause = QgsProviderRegistry.instance().saveLayerMetadata("ogr", source, self._metadata())
         if not saved:
             log.warnings.append(tr("The layer is written, but its metadata is not: {cause}", cause=cause))
 
@@ -137,6 +140,8 @@ class Sink:
         layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
         if layer is None:
             return
+        if not self._file:
+            layer.setCrs(self.crs)  # a new memory layer lacks the coordinate epoch
         if self.history:
             layer.setMetadata(self._metadata())
         style.label_fields(layer, self.added)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sqlite3
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,8 @@ from ..errors import Euref89Error
 from ..files import staging_folder, write_error
 from ..i18n import tr
 from ..jobs.log import Log
-from .geopackage import TableWriter
+from .compat import close_dataset
+from .geopackage import TableWriter, quoted
 
 # These hold WGS 84 only, so GDAL would pick a datum step, or relabel the coordinates.
 _WGS84_ONLY = ("KML", "LIBKML", "GPX", "GeoJSONSeq", "GeoRSS")
@@ -79,12 +81,12 @@ class StagedFile:
                 self._table.write(rows, columns, wkbs)
 
     @contextmanager
-    def _failing_loudly(self) -> Iterator[None]:
+    def _failing_loudly(self) -> Iterator[list[str]]:
         """GDAL reports some failures, such as that of the last commit, to its error handler alone."""
         failures: list[str] = []
         gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
         try:
-            yield
+            yield failures
         except (OSError, RuntimeError, sqlite3.Error) as error:
             raise write_error(self.target, failures[0] if failures else error) from None
         finally:
@@ -119,7 +121,7 @@ class StagedFile:
     def publish(self, log: Log) -> str:
         """Put the file in its place, and return the layer's source."""
         with self._failing_loudly():
-            if self.driver in ("GPKG", "SQLite") and self.target.is_file() and self.target.stat().st_size:
+            if self.driver == "GPKG" and self.target.is_file() and self.target.stat().st_size:
                 others = self._merge()
                 if others and not self._chose_layer:
                     log.warnings.append(
@@ -143,15 +145,39 @@ class StagedFile:
             os.replace(part, self.target.with_name(part.name))
 
     def _merge(self) -> int:
-        """Replace one layer in a single transaction, under SQLite's locks. Returns how many others there are."""
-        database = gdal.OpenEx(str(self.target), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        options = ["-overwrite", "-ds_transaction", "-gt", "unlimited", "-preserve_fid", "-nln", self.layer]
+        """Replace one layer, under SQLite's locks. Returns how many others there are.
+
+        GDAL's own overwrite loses the old layer if the disk fills up. So the new one is first copied in under
+        a name of its own, and then takes the old one's place in one small transaction.
+        """
+        partial = f"euref89_partial_{uuid.uuid4().hex[:8]}"
         try:
-            if not (database and gdal.VectorTranslate(database, str(self._staged), options=options)):
-                raise OSError(tr("not every feature was written"))
-            return database.GetLayerCount() - 1
+            with self._failing_loudly(), self._opened_target() as database:
+                options = ["-update", "-gt", "unlimited", "-preserve_fid", "-nln", partial]
+                if not gdal.VectorTranslate(database, str(self._staged), options=options):
+                    raise OSError(tr("not every feature was written"))
+            with self._failing_loudly() as failures, self._opened_target() as database:
+                database.StartTransaction()
+                _drop_layer(database, self.layer)
+                database.ExecuteSQL(f"ALTER TABLE {partial} RENAME TO {quoted(self.layer)}")
+                (database.RollbackTransaction if failures else database.CommitTransaction)()
+                return database.GetLayerCount() - 1
+        except Euref89Error:
+            self._staged.unlink()  # makes room for the tidying
+            with suppress(Euref89Error), self._failing_loudly(), self._opened_target() as database:
+                _drop_layer(database, partial)
+            raise
+
+    @contextmanager
+    def _opened_target(self) -> Iterator[Any]:
+        """Closed when the block ends, and not when a traceback lets go of it."""
+        database = gdal.OpenEx(str(self.target), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
+        if database is None:
+            raise OSError(tr("not every feature was written"))
+        try:
+            yield database
         finally:
-            del database  # closes it now, and not when a traceback lets go of it
+            close_dataset(database)
 
     def discard(self) -> None:
         """Remove what is left of the staging."""
@@ -160,3 +186,9 @@ class StagedFile:
         if self._table:
             self._table.close()
         self._folder.cleanup()
+
+
+def _drop_layer(database: Any, name: str) -> None:
+    names = [database.GetLayer(index).GetName().lower() for index in range(database.GetLayerCount())]
+    if name.lower() in names:
+        database.DeleteLayer(names.index(name.lower()))

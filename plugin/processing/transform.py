@@ -84,7 +84,7 @@ class Transform(Algorithm):
         """Check all that can be checked before the first feature. The dialog's preview starts here too."""
         reader = inputs.open_input(values, log)
         job = TransformJob(reader.describe(), inputs.read_options(values, self.INVERSE), log)
-        reader.use_epoch_parameters((values.crs("TARGET_CRS") if self.INVERSE else reader.crs).coordinateEpoch())
+        reader.use_epoch_parameters(values.crs("TARGET_CRS") if self.INVERSE else reader.crs)
         if control := inputs.read_control(values, log):
             inputs.use_ids(reader)
             job.set_control(*control)

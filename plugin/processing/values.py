@@ -5,6 +5,7 @@ QGIS's own readers answer a value that they cannot use with the default. Here th
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,7 +38,17 @@ def qgis_crs(definition: str) -> QgsCoordinateReferenceSystem:
     crs = QgsCoordinateReferenceSystem(definition)
     if definition and not crs.isValid():
         raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60]))
+    crs.setCoordinateEpoch(math.nan)
     return crs
+
+
+def shares_its_epoch(crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether a CRS's coordinate epoch may be another layer's.
+
+    Once QGIS (3.22 and 3.40) has read a CRS with an epoch from a project or from metadata, it gives that epoch
+    to every CRS that it makes from the same code.
+    """
+    return QgsCoordinateReferenceSystem(crs.authid()).coordinateEpoch() == crs.coordinateEpoch()
 
 
 @dataclass(frozen=True)

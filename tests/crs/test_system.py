@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from pyproj import CRS
+
+from euref89 import Euref89Error
+from euref89.plugin.crs.system import Datum, describe
+from euref89.plugin.engine.frames import FRAMES
+from euref89.plugin.engine.heights import HEIGHT_SYSTEMS
+from support.oracle import OSLO_EUREF89, OSLO_UTM32
+
+
+def as_newer_proj_has_it(code):
+    """From PROJ 9.7, Norway's CRSs are built on a datum of their own (EPSG:10873-10875, 11022)."""
+    document = CRS(code).to_json_dict()
+    horizontal = document.get("components", [document])[0]
+    base = horizontal.get("base_crs", horizontal)
+    name = "ETRS89-NOR [EUREF89]"
+    base.update(
+        name=name,
+        datum={"type": "GeodeticReferenceFrame", "name": name, "ellipsoid": base.pop("datum_ensemble")["ellipsoid"]},
+    )
+    for part in (document, horizontal, base):
+        part.pop("id", None)
+    return CRS.from_json_dict(document).to_wkt().replace("NN2000 height", "NN2000:2018 height")
+
+
+@pytest.mark.parametrize("dialect", ["WKT2_2019", "WKT1_GDAL", "WKT1_ESRI"])
+@pytest.mark.parametrize(
+    ("code", "datum", "frame", "heights"),
+    [
+        (9000, Datum.ITRF, "ITRF2014", None),
+        (9380, Datum.ITRF, "ITRF2014", None),
+        (9055, Datum.ITRF, "ITRF2000", None),
+        (32632, Datum.WGS84, None, None),
+        (25833, Datum.EUREF89, None, None),
+        (5972, Datum.EUREF89, None, "NN2000"),
+        (6172, Datum.EUREF89, None, "NN1954"),
+        *((code, Datum.OTHER, None, None) for code in (23032, 27393, 4273, 3006, 9069, 8888)),
+    ],
+)
+def test_a_crs_is_known_in_every_dialect(dialect, code, datum, frame, heights):
+    crs = describe(CRS(code).to_wkt(dialect))
+    assert (crs.datum, crs.frame, crs.height_system) == (datum, FRAMES.get(frame), HEIGHT_SYSTEMS.get(heights))
+
+
+@pytest.mark.parametrize("code", [4258, 4936, 4937, 25832, 5972])
+def test_norways_newer_datum_is_euref89(code):
+    crs = describe(as_newer_proj_has_it(code))
+    assert crs.datum is Datum.EUREF89 and bool(crs.height_system) == (code == 5972)
+    if crs.projected:
+        assert crs.from_degrees(*np.array([OSLO_EUREF89[:2]]).T).ravel() == pytest.approx(OSLO_UTM32, abs=0.001)
+
+
+def test_a_later_nn2000_is_not_taken_for_this_one():
+    assert describe(as_newer_proj_has_it(5972).replace("2018", "2025")).height_system is None
+
+
+def test_a_bound_datum_shift_is_never_applied():
+    crs = describe("+proj=utm +zone=32 +ellps=GRS80 +towgs84=100,100,100 +type=crs")
+    assert crs.datum is Datum.UNNAMED
+    assert crs.from_degrees(*np.array([OSLO_EUREF89[:2]]).T).ravel() == pytest.approx(OSLO_UTM32, abs=0.001)
+
+
+@pytest.mark.parametrize(("code", "compound"), [(25832, 5972), (5110, 5950), (4258, 5942), (4937, 5942)])
+def test_a_height_system_gives_the_registered_compound(code, compound):
+    assert describe(f"EPSG:{code}").with_heights(HEIGHT_SYSTEMS["NN2000"]).definition == f"EPSG:{compound}"
+
+
+@pytest.mark.parametrize("definition", ["EPSG:99999", "nonsense", "EPSG:5941"])
+def test_what_is_no_crs_is_refused(definition):
+    with pytest.raises(Euref89Error, match="unknown"):
+        describe(definition)

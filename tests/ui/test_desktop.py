@@ -1,0 +1,124 @@
+"""The built ZIP in the real desktop, under Xvfb. One start serves every test here."""
+
+from pathlib import Path
+
+import pytest
+
+from support.grid_server import GridServer
+from support.oracle import OSLO, OSLO_EUREF89, OSLO_NTM10, OSLO_UTM32, geocentric, worst_mm
+from tools import DATA
+from tools.scratch_profile import ScratchProfile
+
+# The tolerance covers COMPACT, which runs until the grids are downloaded.
+IN_UTM, IN_NTM = (pytest.approx((*plan, OSLO_EUREF89[2]), abs=0.002) for plan in (OSLO_UTM32, OSLO_NTM10))
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    with GridServer() as server, pytest.MonkeyPatch.context() as patch:
+        folder = tmp_path_factory.mktemp("desktop")
+        patch.setenv("XDG_DATA_HOME", str(folder))  # hides any grids in PROJ's folder for the user
+        server.files = {path.name: path.read_bytes() for path in (DATA / "grids").glob("*.tif")}
+        profile = ScratchProfile(folder, settings=f"[euref89]\ngrid_address={server.address}\n")
+        return {**profile.desktop(Path(__file__).with_name("desktop_script.py")), "home": profile.home}
+
+
+def test_the_installed_plugin_has_its_menu_button_and_provider(seen):
+    assert (
+        seen["loaded"] == [1, 1, True] and seen["plugin file"].startswith(str(seen["home"])) and not seen["grids read"]
+    )
+
+
+def test_run_is_off_with_the_reason_until_the_input_can_work(seen):
+    for state, reason in (
+        ("no layer", "Choose a layer"),
+        ("no epoch", "No observation epoch"),
+        ("transformed already", "already"),
+    ):
+        assert not seen[state]["run"] and reason in seen[state]["notice"]
+    assert seen["ready"]["run"] and seen["ready"]["frame"] == "From the CRS: ITRF2014"
+
+
+def test_the_preview_shows_the_first_point(seen):
+    ready = seen["ready"]
+    assert ready["shift"] == "0.82 m south-west, 17 cm down" and "COMPACT (approximate)" in ready["route"]
+    assert (
+        "59.91000000°" in ready["before"] and "6642680.8" in ready["after"] and "AUTO uses COMPACT" in ready["notice"]
+    )
+
+
+def test_two_runs_add_styled_layers(seen):
+    for run in ("first run", "second run"):
+        result, rejected = seen[run]["survey (EUREF89)"], seen[run]["survey (rejected)"]
+        assert (result["count"], result["crs"], result["obs_epoch"], result["style"]) == (
+            1,
+            "EPSG:25832",
+            2025.0,
+            "RuleRenderer",
+        )
+        assert result["point"] == IN_UTM and "Outside" in rejected["reason"]
+    assert seen["second run"]["survey (EUREF89)"]["res_h"] < 2
+
+
+def test_after_a_run_come_counts_rms_the_rejected_and_history(seen):
+    assert (
+        "Transformed: 1. Rejected: 1." in seen["after"]["summary"] and "Rms against control" in seen["after"]["summary"]
+    )
+    assert seen["after"]["rejected"] and "survey (rejected)" in seen["rejected table"][0]
+    assert sum("euref89:transform" in command for command in seen["history"]) == 2
+
+
+def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
+    sizes = [state["size"] for state in seen.values() if isinstance(state, dict) and "size" in state]
+    assert max(width for width, _ in sizes) <= 900 and max(height for _, height in sizes) <= 700
+    wanted = [
+        "epochText",
+        "targetCrs",
+        "fold",
+        "direction",
+        "frame",
+        "strategy",
+        "control",
+        "output",
+        "download",
+        "run",
+    ]
+    assert [name for name in seen["tab order"] if name in wanted] == wanted
+
+
+def test_a_missing_grid_is_one_click_away(seen, data):
+    assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
+    after = seen["after download"]
+    assert after["run"] and not after["grids"] and "60.727 m (NN2000)" in after["after"] and "NKG2020" in after["route"]
+    assert len(list((seen["home"] / "euref89" / "grids").iterdir())) == 6
+
+
+def test_it_takes_a_file_and_asks_for_the_frame(seen):
+    assert not seen["file with no frame"]["run"] and "does not state its frame" in seen["file with no frame"]["summary"]
+    assert seen["file"]["run"] and seen["file"]["shift"] == "0.82 m south-west, 17 cm down"
+
+
+def test_it_offers_the_inverse(seen):
+    assert worst_mm(geocentric(seen["inverse"]["control (ITRF)"]["point"]), geocentric(OSLO)) < 2
+
+
+def test_twenty_background_runs_in_a_row(seen):
+    assert seen["twenty"] == [IN_NTM] * 20
+
+
+def test_two_runs_at_once(seen):
+    assert [(each["count"], each["point"]) for each in seen["two at once"]] == [(120_000, IN_UTM), (120_000, IN_NTM)]
+    assert seen["turns"] > 1 and not seen["on main thread"]
+
+
+def test_a_cancel_in_the_middle_adds_no_layer(seen):
+    assert 0 < seen["cancelled at"] < 100 and seen["cancel"] == {}
+    assert "Cancelled" in seen["after cancel"]["summary"] and seen["after cancel"]["run"]
+
+
+def test_it_unloads_reloads_and_remembers_all_but_the_epoch(seen):
+    assert seen["unloaded"] == [0, 0, False, 0] and seen["reloaded"] == [1, 1, True]
+    assert (
+        seen["remembered"] == ["EPSG:5110", True, ""]
+        and seen["run after reload"]["survey (EUREF89)"]["point"] == IN_NTM
+    )
