@@ -14,8 +14,8 @@ cp -r __init__.py __main__.py plugin ui "$scratch/euref89"
 cp -r tools pyproject.toml "$scratch"
 (cd "$scratch" && mypy -p euref89 -p tools)
 
-# QGS4 holds the rules for Qt 6; QGS101 to 104 keep imports to qgis.PyQt and the public modules.
-flake8 --isolated --select=QGS101,QGS102,QGS103,QGS104,QGS4 __init__.py plugin ui
+# QGS4 holds the rules for Qt 6; QGS101 to 104 keep imports to qgis.PyQt and the public modules; 107 bans exec_.
+flake8 --isolated --select=QGS101,QGS102,QGS103,QGS104,QGS107,QGS4 __init__.py plugin ui
 
 python -c "import zipfile, pathlib, tools.make_zip as z; zipfile.ZipFile(z.build(pathlib.Path('$scratch/p.zip'))).extractall('$scratch/zip')"
 bandit --quiet --recursive "$scratch/zip" plugin/cli

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 from ..errors import Euref89Error
@@ -25,6 +26,7 @@ _COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments, console = build_parser().parse_args(argv), Console()
+    warnings.filterwarnings("ignore", "Neither gdal.UseExceptions")  # the grids read the same either way
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
     problem, status = "", 2
     try:

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.Int, str: QMetaType.Type.QString}
-else:
-    _TYPES = {float: QVariant.Type.Double, int: QVariant.Type.Int, str: QVariant.Type.String}
+else:  # never on Qt 6
+    _TYPES = {float: QVariant.Type.Double, int: QVariant.Type.Int, str: QVariant.Type.String}  # noqa: QGS402
 
 
 def new_field(name: str, kind: type) -> QgsField:

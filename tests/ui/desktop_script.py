@@ -114,7 +114,9 @@ def main_job(user, seen):
     seen["second run"] = user.new_layers(dialog.run.click)
     seen["after"] = user.look()
     dialog.showRejected.click()
-    tables = [each for each in QApplication.allWidgets() if each.metaObject().className() == "QgsAttributeTableDialog"]
+    tables = [
+        each for each in QApplication.topLevelWidgets() if "(rejected)" in each.windowTitle() and each.isVisible()
+    ]
     seen["rejected table"] = [each.windowTitle() for each in tables]
     for each in tables:
         each.close()
