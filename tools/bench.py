@@ -86,12 +86,9 @@ def engine(folder: Path) -> None:
     )
     if not np.abs(gap).max() < 1e-4:
         raise SystemExit("The two sides do not give the same coordinates.")
-    ours, everywhere, theirs = medians(
-        5,
-        timed(lambda: euref89.transform(site_xyz, site[:, 3], strategy="NKG2020")),
-        timed(lambda: euref89.transform(country_xyz, country[:, 3], strategy="NKG2020")),
-        timed(lambda: peer.transform(*site_xyz.T, site[:, 3])),
-    )
+    one_site = timed(lambda: euref89.transform(site_xyz, site[:, 3], strategy="NKG2020"))
+    all_over = timed(lambda: euref89.transform(country_xyz, country[:, 3], strategy="NKG2020"))
+    ours, theirs = medians(5, one_site, timed(lambda: peer.transform(*site_xyz.T, site[:, 3])))
     report(
         f"API, one site, against pyproj ({theirs / ours:.0f} times faster)",
         ours,
@@ -100,6 +97,7 @@ def engine(folder: Path) -> None:
         "≤ 1/15",
         theirs >= 15 * ours,
     )
+    ours, everywhere = medians(9, one_site, all_over)
     report("API, scattered, against one site", everywhere, ours, "s", "≤ 1.5", everywhere <= 1.5 * ours)
 
 
@@ -109,6 +107,7 @@ def _write_geopackage(path: Path, count: int) -> None:
     np.savetxt(table, rows, "P%d,%.9f,%.9f,%.4f,%.9f", header="name,x,y,z,epoch", comments="")
     source = gdal.OpenEx(
         str(table),
+        gdal.OF_VECTOR,
         open_options=[
             *(f"{axis}_POSSIBLE_NAMES={axis.lower()}" for axis in "XYZ"),
             "KEEP_GEOM_COLUMNS=NO",

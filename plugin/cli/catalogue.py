@@ -52,7 +52,7 @@ def run_grids(arguments: Namespace, console: Console) -> int:
 def _download(grid: GridFile, address: str) -> Generator[bytes, None, None]:
     url = f"{address.rstrip('/')}/{grid.name}"
     try:
-        with urllib.request.urlopen(url, timeout=_STALL_SECONDS) as reply:  # nosec B310: the scheme is checked
+        with urllib.request.urlopen(url, timeout=_STALL_SECONDS) as reply:  # nosec B310  # the scheme is checked
             while chunk := reply.read(1 << 16):
                 yield chunk
     except (OSError, http.client.HTTPException) as error:

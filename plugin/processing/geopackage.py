@@ -1,7 +1,7 @@
 """Points from one GeoPackage to another, as SQLite rows.
 
 This second path earns its place by measurement: through QgsFeature the job takes twice as long as QGIS 3.40's
-own Reproject, and this way about as long (docs/performance.md). Only reading and writing differ, and a test holds
+own Reproject, and this way much less (docs/performance.md). Only reading and writing differ, and a test holds
 the two paths against each other. Values pass as SQLite has them, so the reader and the writer go together.
 """
 
@@ -15,17 +15,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
+import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingFeatureSourceDefinition, QgsWkbTypes
 
 from ..errors import Euref89Error
 from ..i18n import tr
 from .destination import place_of_layer
 from .features import Batch, FeatureReader
+from .rtree import PARTS, PackedIndex
+from .wkb import Geometries
 
 _BATCH_ROWS = 4096
 _PLAIN_HEADER = b"GP\x00\x01"  # version 1, little-endian, no envelope; the CRS's id follows
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
+_INDEX_ROWS = 32_768
 
 
 def quoted(name: str) -> str:
@@ -43,6 +46,16 @@ def _wkb(blob: bytes | None) -> bytes:
     if isinstance(blob, bytes) and len(blob) > 8:
         geometry.fromWkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
     return geometry.asWkb().data()
+
+
+def _wkbs(blobs: list[Any]) -> list[bytes]:
+    """As `_wkb` for each. Where all are alike and have the plain header, that is a slice."""
+    first = _wkb(blobs[0])
+    if first and set(map(type, blobs)) == {bytes} and set(map(len, blobs)) == {8 + len(first)}:
+        starts = np.frombuffer(b"".join(blobs), np.uint8).reshape(len(blobs), -1)[:, :13]
+        if blobs[0].startswith(_PLAIN_HEADER) and blobs[0][8:] == first and (starts == starts[0]).all():
+            return [blob[8:] for blob in blobs]
+    return list(map(_wkb, blobs))
 
 
 @dataclass(frozen=True)
@@ -81,7 +94,7 @@ class TableReader:
         if table not in tables or set(keys) != {*names, tables[table]} or not (names and keys[names[0]]):
             return None
         columns = ", ".join(map(quoted, [tables[table], *names]))
-        return cls(reader, place.path, f"SELECT {columns} FROM {quoted(table)}")  # nosec B608: names are quoted
+        return cls(reader, place.path, f"SELECT {columns} FROM {quoted(table)}")  # nosec B608  # names are quoted
 
     def batches(self) -> Iterator[Batch]:
         """Every row."""
@@ -89,10 +102,7 @@ class TableReader:
             with _connect_to_read(self.path) as database:
                 cursor = database.execute(self.query)
                 while records := cursor.fetchmany(_BATCH_ROWS):
-                    blobs = [record[0] for record in records]
-                    kinds = {isinstance(blob, bytes) and (blob[:4], blob[8:13], len(blob)) for blob in blobs}
-                    usual = kinds == {(_PLAIN_HEADER, _wkb(blobs[0])[:5], 8 + len(_wkb(blobs[0])))}
-                    wkbs = [blob[8:] for blob in blobs] if usual else list(map(_wkb, blobs))
+                    wkbs = _wkbs([record[0] for record in records])
                     yield self.reader.batch([record[1:] for record in records], wkbs)
         except sqlite3.Error as error:
             raise Euref89Error(tr("Cannot read {path}. {cause}", path=self.path, cause=error)) from None
@@ -104,18 +114,18 @@ class TableReader:
 
 
 class TableWriter:
-    """Fills an empty, unindexed table that GDAL has made in a file of our own."""
+    """Fills an empty table that GDAL has made in a file of our own."""
 
     def __init__(self, path: Path, table: str, names: Sequence[str]) -> None:
-        self._path, self._table, self._count = path, table, 0
+        self._table, self._count = table, 0
         self._database = sqlite3.connect(path)
         self._column, srs_id = self._database.execute(
             "SELECT column_name, srs_id FROM gpkg_geometry_columns"
         ).fetchone()
         self._header = _PLAIN_HEADER + struct.pack("<i", srs_id)
         columns, marks = ", ".join(map(quoted, [self._column, *names])), ", ?" * len(names)
-        self._insert = f"INSERT INTO {quoted(table)} ({columns}) VALUES (?{marks})"  # nosec B608: names are quoted
-        # GDAL's triggers count the rows one by one; they come back when the count is set.
+        self._insert = f"INSERT INTO {quoted(table)} ({columns}) VALUES (?{marks})"  # nosec B608  # names are quoted
+        # GDAL's triggers count and index the rows one by one. They come back once that is done in bulk.
         listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
         self._triggers = dict(self._database.execute(listing, [table]))
         for name in self._triggers:
@@ -127,18 +137,28 @@ class TableWriter:
         self._count += self._database.executemany(self._insert, zip(blobs, *zip(*rows), *columns)).rowcount
 
     def finish(self) -> None:
-        """Commit, and let GDAL build the spatial index and the extent."""
+        """Set the count, the extent and the spatial index, and commit."""
         self._database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [self._count])
+        if corners := self._build_index():
+            extent = [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()]
+            self._database.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", extent)
         for trigger in self._triggers.values():
             self._database.execute(trigger)
         self._database.commit()
         self.close()
-        dataset = gdal.OpenEx(str(self._path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        if dataset is None:
-            raise OSError(tr("not every feature was written"))
-        table, column = (name.replace("'", "''") for name in (self._table, self._column))
-        dataset.ReleaseResultSet(dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{table}', '{column}')"))
-        dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {self._table}")
+
+    def _build_index(self) -> list[np.ndarray]:
+        """Returns corners that span the features. They are read back, since SQLite may have given them their ids."""
+        index = PackedIndex(self._database, (quoted(f"rtree_{self._table}_{self._column}_{part}") for part in PARTS))
+        wkb = f"substr({quoted(self._column)}, {len(self._header) + 1})"
+        cursor = self._database.execute(f"SELECT _rowid_, {wkb} FROM {quoted(self._table)}")  # nosec B608
+        corners = []
+        while records := cursor.fetchmany(_INDEX_ROWS):
+            low, high = Geometries([wkb for _, wkb in records]).boxes()
+            index.add(np.array([row for row, _ in records]), low, high)
+            corners += [low.min(axis=0), high.max(axis=0)]
+        index.finish()
+        return corners
 
     def close(self) -> None:
         """Let go of the file."""

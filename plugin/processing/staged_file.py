@@ -53,8 +53,6 @@ class StagedFile:
         options.layerName, options.fileEncoding = self.layer, encoding
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(self.driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(self.driver)
-        if as_rows:
-            options.layerOptions = ["SPATIAL_INDEX=NO"]
         self._table: TableWriter | None = None
         self._folder = staging_folder(target)
         self._staged = Path(self._folder.name, target.name)

@@ -92,6 +92,14 @@ class Geometries:
         z[self._has_z] = self._doubles[self._offsets[self._has_z] + 16]
         return np.column_stack([self._doubles[self._offsets], self._doubles[self._offsets + 8], z])
 
+    def boxes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and the upper corner round each geometry's vertices, each (n, 2)."""
+        plan = self.coordinates()[:, :2]
+        if self.vertex_counts is None:
+            return plan, plan
+        starts = np.cumsum(self.vertex_counts) - self.vertex_counts
+        return np.minimum.reduceat(plan, starts), np.maximum.reduceat(plan, starts)
+
     def with_coordinates(self, coordinates: np.ndarray) -> list[bytes]:
         """Each geometry's WKB with its vertices replaced."""
         self._doubles[self._offsets], self._doubles[self._offsets + 8] = coordinates[:, 0], coordinates[:, 1]

@@ -19,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from euref89.plugin.processing.geopackage import TableReader
-from support.layers import Feedback, layer, rows, save, transform, vertices
+from support.layers import Feedback, layer, rows, run, save, transform, vertices
 from support.oracle import OSLO, OSLO_UTM32, mainland_places
 
 
@@ -97,7 +97,31 @@ def test_both_geopackage_paths_give_the_same_file(tmp_path, bulk_runs, kind):
     assert sorted(each.id() for each in fast.getFeatures(window)) == sorted(
         each.id() for each in plain.getFeatures(window)
     )
-    assert fast.extent().buffered(2).contains(plain.extent()) and plain.extent().buffered(2).contains(fast.extent())
+    assert fast.extent().toString(3) == plain.extent().toString(3)
+
+
+@pytest.mark.parametrize("count", [1, 51, 52, 2700, 40_000])
+def test_the_bulk_loaded_index_passes_sqlites_check_and_follows_later_edits(tmp_path, bulk_runs, count):
+    table = tmp_path / "in.csv"
+    np.savetxt(table, mainland_places(count, 3), "%.9f,%.9f,%.3f", header="x,y,z", comments="")
+    source = run("import", FILE=str(table), SOURCE_FRAME="ITRF2014", OUTPUT=str(tmp_path / "in.gpkg"))["OUTPUT"]
+    result = QgsVectorLayer(transform(source, OUTPUT=str(tmp_path / "out.gpkg"))["OUTPUT"])
+
+    def assert_sound():
+        with closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
+            checks = "SELECT rtreecheck('rtree_out_geom'), count(*) FROM rtree_out_geom"
+            assert database.execute(checks).fetchone() == ("ok", result.featureCount())
+        features = list(result.getFeatures())
+        for feature in features[:: count // 40 + 1]:
+            assert feature.id() in [
+                each.id() for each in result.getFeatures(feature.geometry().boundingBox().buffered(1e-9))
+            ]
+
+    assert bulk_runs and result.featureCount() == count
+    assert_sound()
+    assert result.dataProvider().deleteFeatures(list(range(1, min(count, 2700) + 1)))
+    assert result.dataProvider().addFeatures(list(layer([OSLO] * 60).getFeatures()))[0]
+    assert_sound()
 
 
 def test_filters_and_unsaved_edits_are_respected(tmp_path, bulk_runs):

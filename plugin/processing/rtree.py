@@ -1,0 +1,79 @@
+"""Fill a GeoPackage's empty spatial index by bulk loading, in memory that does not grow with the table.
+
+GDAL inserts point by point before 3.8, which takes longer than the whole transformation, and from 3.8 holds the
+whole tree in memory. This writes SQLite's R*Tree nodes directly, which a test holds to SQLite's own check.
+"""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+import struct
+from collections.abc import Iterable
+
+import numpy as np
+
+PARTS = ("node", "rowid", "parent")
+_CELL = np.dtype([("id", ">i8"), ("low_x", ">f4"), ("high_x", ">f4"), ("low_y", ">f4"), ("high_y", ">f4")])
+_HEADER = struct.Struct(">HH")  # the tree's depth, in the root only; the number of cells
+_ROOT = 1
+
+
+class PackedIndex:
+    """`add` the features' boxes some ten thousand at a time, then `finish`."""
+
+    def __init__(self, database: sqlite3.Connection, quoted_tables: Iterable[str]) -> None:
+        """The tables are the index's own, in the order of `PARTS`."""
+        self._database = database
+        self._nodes, self._rowids, self._parents = quoted_tables
+        (self._node_bytes,) = database.execute(f"SELECT length(data) FROM {self._nodes}").fetchone()  # nosec B608
+        self._capacity = (self._node_bytes - _HEADER.size) // _CELL.itemsize
+        self._next_node = _ROOT + 1
+        self._leaves: list[np.ndarray] = []
+
+    def add(self, ids: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        """Index features by their lower and upper corners, each (n, 2)."""
+        cells = np.empty(len(ids), _CELL)
+        cells["id"] = ids
+        # The index has single precision, so each box is widened by one step to be sure to hold its feature.
+        cells["low_x"], cells["low_y"] = np.nextafter(low.astype(np.float32), np.float32(-np.inf)).T
+        cells["high_x"], cells["high_y"] = np.nextafter(high.astype(np.float32), np.float32(np.inf)).T
+        self._leaves.append(self._pack(cells, self._rowids))
+
+    def finish(self) -> None:
+        """Build the levels above the leaves."""
+        if not self._leaves:
+            return
+        cells, depth = np.concatenate(self._leaves, dtype=_CELL), 1
+        if len(cells) == 1:  # SQLite cannot delete from under a root with one child, so a lone leaf becomes the root
+            for table in (self._nodes, self._rowids):
+                self._database.execute(f"UPDATE OR REPLACE {table} SET nodeno = ? WHERE nodeno > ?", [_ROOT] * 2)  # nosec B608
+            return
+        while len(cells) > self._capacity:
+            cells, depth = self._pack(cells, self._parents), depth + 1
+        self._write(self._nodes, [(_ROOT, self._blob(cells, depth))])
+        self._write(self._parents, [(node, _ROOT) for node in cells["id"].tolist()])
+
+    def _pack(self, cells: np.ndarray, owners_table: str) -> np.ndarray:
+        """Sort-tile-recursive packing: strips along x, cut along y. Returns a cell for each new node."""
+        count, size = len(cells), self._capacity
+        strips = np.arange(count) // (size * math.ceil(math.sqrt(count / size)))
+        by_x = np.argsort(cells["low_x"].astype(np.float32))
+        order = by_x[np.lexsort((cells["low_y"][by_x].astype(np.float32), strips))]
+        packed, starts = cells[order], np.arange(0, count, size)
+        nodes = np.empty(len(starts), _CELL)
+        nodes["id"] = self._next_node + np.arange(len(starts))
+        for side in ("low_x", "high_x", "low_y", "high_y"):
+            nodes[side] = (np.minimum if side.startswith("low") else np.maximum).reduceat(packed[side], starts)
+        owners = np.empty(count, dtype=np.int64)
+        owners[order] = self._next_node + np.arange(count) // size
+        self._next_node += len(starts)
+        self._write(self._nodes, zip(nodes["id"].tolist(), (self._blob(packed[at : at + size]) for at in starts)))
+        self._write(owners_table, zip(cells["id"].tolist(), owners.tolist()))
+        return nodes
+
+    def _blob(self, cells: np.ndarray, depth: int = 0) -> bytes:
+        return (_HEADER.pack(depth, len(cells)) + cells.tobytes()).ljust(self._node_bytes, b"\0")
+
+    def _write(self, table: str, pairs: Iterable[tuple[int, object]]) -> None:
+        self._database.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", pairs)  # nosec B608
