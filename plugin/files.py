@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-import tempfile
+import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,12 +25,15 @@ def write_error(path: Path | str, cause: object) -> Euref89Error:
     )
 
 
-def staging_folder(target: Path) -> tempfile.TemporaryDirectory[str]:
-    """A scratch folder beside the target, from which a rename is atomic."""
+def staging_folder(target: Path) -> Path:
+    """A new scratch folder beside the target, from which a rename is atomic. The caller removes it."""
+    # Not tempfile's: on Windows, a file made in its private folder stays private after the rename.
+    folder = target.parent / f".euref89-partial-{uuid.uuid4().hex[:8]}"
     try:
-        return tempfile.TemporaryDirectory(prefix=".euref89-partial-", dir=target.parent)
+        folder.mkdir()
     except OSError as error:
         raise write_error(target, error) from None
+    return folder
 
 
 @contextmanager
@@ -37,13 +41,14 @@ def whole_file(target: Path) -> Iterator[Path]:
     """Yield a path to write to. It replaces `target` only if the block ends without an error."""
     if target.exists() and not target.is_file():  # a rename would replace a device or a pipe
         raise write_error(target, tr("it is not a regular file"))
-    with staging_folder(target) as folder:
-        staged = Path(folder, target.name)
-        try:
-            yield staged
-            os.replace(staged, target)
-        except OSError as error:
-            raise write_error(target, error) from None
+    staged = staging_folder(target) / target.name
+    try:
+        yield staged
+        os.replace(staged, target)
+    except OSError as error:
+        raise write_error(target, error) from None
+    finally:
+        shutil.rmtree(staged.parent, ignore_errors=True)
 
 
 def same_file(first: Path | str, second: Path | str) -> bool:

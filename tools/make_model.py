@@ -73,6 +73,9 @@ def main() -> None:
         model.addModelParameter(definition, component)
         if definition.name() != "TOLERANCE":
             transform.addParameterSources(definition.name(), [source.fromModelParameter(definition.name())])
+    for choice in transform.algorithm().parameterDefinitions():
+        if choice.type() == "enum":
+            transform.addParameterSources(choice.name(), [source.fromStaticValue(choice.defaultValue())])
     model.setParameterOrder([definition.name() for definition in definitions])
     model.addChildAlgorithm(transform)
 

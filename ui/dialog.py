@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog, QStyle
@@ -22,6 +22,7 @@ from .runner import Run, layer_to_load
 _PAUSE_MS = 150  # after the last keystroke, before the preview is made
 _WIDTH, _TALLEST = 680, 680  # leaves room for a title bar and a task bar on a screen 768 high
 _LEAST_OPTIONS_HEIGHT, _SCROLL_BAR_WIDTH = 170, 16
+_Describe = Callable[[Run, dict[str, Any]], list[str]]
 
 
 class TransformDialog(Form):
@@ -32,6 +33,7 @@ class TransformDialog(Form):
         self.iface = iface
         self.running: Run | None = None
         self._last_run: Run | None = None  # its task may still be ending
+        self._describe: _Describe = _describe_transform  # words for the results of the run in progress
         self._rejected_id = ""
         self._waiting_file = ""  # one that could not be imported with the choices as they were
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -51,7 +53,7 @@ class TransformDialog(Form):
         self.resultBox.hide()
         for area in (self.messages, self.options):
             area.setFixedHeight(_LEAST_OPTIONS_HEIGHT)
-        if iface.activeLayer() is not None and self.layer.model().rowCount():
+        if isinstance(iface.activeLayer(), QgsVectorLayer):
             self.layer.setLayer(iface.activeLayer())
         self.resize(_WIDTH, 0)
 
@@ -116,33 +118,35 @@ class TransformDialog(Form):
         layout.activate()
         self.resize(self.width(), layout.minimumSize().height())
 
-    def _start(
-        self, algorithm_id: str, parameters: dict[str, Any], describe: Callable[[Run, dict[str, Any]], list[str]]
-    ) -> None:
+    def _start(self, algorithm_id: str, parameters: dict[str, Any], describe: _Describe) -> None:
         run = self.running = Run(algorithm_id, parameters)
         self.progress.setValue(0)
         self.resultBox.hide()
         run.feedback.progressChanged.connect(self._show_progress)
-        run.finished.connect(lambda: self._finish(run, describe))
+        self._describe = describe
+        run.finished.connect(self._finish)
         run.start()
         self.refresh()
 
     def _show_progress(self, percent: float) -> None:
         self.progress.setValue(int(percent))
 
-    def _finish(self, run: Run, describe: Callable[[Run, dict[str, Any]], list[str]]) -> None:
-        self.running, self._last_run = None, run
+    def _finish(self) -> None:
+        run = self._last_run = self.sender()
+        self.running = None
         if run.results is None:
             lines = run.feedback.errors or [tr("Cancelled. No result was made.")]
         else:
             lines = [
-                *describe(run, run.results),
+                *self._describe(run, run.results),
                 *(each for each in run.feedback.warnings if each not in self.notice.text()),
             ]
         self._rejected_id = run.layers["REJECTED"].id() if "REJECTED" in run.layers else ""
         self.summary.setText("\n".join(lines))
         self.showRejected.setVisible(bool(self._rejected_id))
         self.resultBox.show()
+        if self._waiting_file:
+            self.fold.setChecked(True)  # where the frame is chosen
         self.refresh()
         QTimer.singleShot(50, self._reveal_result)
 
@@ -182,7 +186,6 @@ class TransformDialog(Form):
             "REJECTED": layer_to_load("", tr("{name} (rejected)", name=Path(path).stem)),
         }
         self._start("euref89:import", {"FILE": path, "SOURCE_FRAME": frame, **outputs}, self._adopt_import)
-        self.running.finished.connect(self._unfold_if_waiting)  # type: ignore[union-attr]
 
     def _adopt_import(self, run: Run, results: dict[str, Any]) -> list[str]:
         self._waiting_file = ""
@@ -190,10 +193,6 @@ class TransformDialog(Form):
         if not run.layers["OUTPUT"].crs().isValid():
             self.fold.setChecked(True)
         return [tr("Imported: {count}.", count=results["IMPORTED_COUNT"])]
-
-    def _unfold_if_waiting(self) -> None:
-        if self._waiting_file:
-            self.fold.setChecked(True)
 
     def _retry_file(self) -> None:
         if self._waiting_file and not self.running:

@@ -29,7 +29,7 @@ _CALENDARS = tuple(
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=T)",
     )
 )
-_NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(?:[12][ \u00a0\u202f]\d{3}|\d+)(?:[.,]\d*)?(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _SINEX = re.compile(r"(\d\d|\d{4}):(\d{3}):(\d{5})", re.ASCII)
 _AMBIGUOUS = re.compile(r"\d\d?([-/])\d\d?\1\d{2,4}\b|\d\d?\.\d\d?\.\d\d\b")
 
@@ -100,7 +100,7 @@ def _from_text(text: str) -> float:
     if not text:
         return np.nan
     if _NUMBER.fullmatch(text):
-        return float(text.replace(",", "."))
+        return float("".join(text.split()).replace(",", "."))  # a spreadsheet may have grouped 2 025,5
     try:
         for pattern in _CALENDARS:
             if match := pattern.fullmatch(text):

@@ -70,12 +70,12 @@ def find_roles(headers: list[str], hints: Hints) -> dict[str, int]:
     return roles
 
 
-def horizontal_roles(roles: dict[str, int], hints: Hints) -> tuple[str, str] | None:
-    """The roles of the east and the north coordinate, if the table has a pair."""
+def horizontal_roles(roles: dict[str, int], hints: Hints) -> list[tuple[str, str]]:
+    """The pairs of an east and a north role that the table has, the likeliest first."""
     pairs = [("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth")]
     if hints.projected:
         pairs.append(pairs.pop(0))
-    return next((pair for pair in pairs if set(pair) <= set(roles)), None)
+    return [pair for pair in pairs if set(pair) <= set(roles)]
 
 
 def height_role(roles: dict[str, int], hints: Hints) -> str | None:

@@ -17,6 +17,7 @@ from .points import Axes, BadRow, Hints
 from .text import TextFile
 
 _TITLE_LINES = 60  # how far down a header is looked for
+_Sample = list[tuple[int, list[str]]]  # the first rows, with their line numbers
 
 
 @dataclass
@@ -53,9 +54,9 @@ def _by_header(text: TextFile, hints: Hints) -> Layout | None:
                 names.pop()
             roles = headers.find_roles(names, hints)
             # A title may well mention north and east; a header has numbers under them.
-            pair = headers.horizontal_roles(roles, hints)
+            pairs = headers.horizontal_roles(roles, hints)
             layout = Layout(delimiter, number, names, roles)
-            if pair and (delimiter != cells.SPACES or _has_numbers(text, layout, roles[pair[0]])):
+            if pairs and (delimiter != cells.SPACES or _has_numbers(text, layout, roles[pairs[0][0]])):
                 return layout
     return None
 
@@ -95,51 +96,53 @@ def _last_title_line(text: TextFile, first_row: int) -> int:
     return next((number for number, line in text.head if re.search(r"\d[.,]\d{3}(?!\d\b)", line)), first_row) - 1
 
 
-def _sample(text: TextFile, layout: Layout) -> list[tuple[int, list[str]]]:
+def _sample(text: TextFile, layout: Layout) -> _Sample:
     below = (line for line in text.head if line[0] > layout.header_line)
     return [row for row in cells.records(below, layout.delimiter, len(layout.headers)) if not isinstance(row, BadRow)]
 
 
-def _decimal_mark(sample: list[tuple[int, list[str]]], columns: list[int]) -> str:
+def _decimal_mark(sample: _Sample, columns: list[int]) -> str:
     """The mark that most coordinates have last."""
     found = (re.search(r"([.,])\d+\D*$", row[column]) for _, row in sample for column in columns)
     marks = Counter(match[1] for match in found if match)
     return marks.most_common(1)[0][0] if marks else ""
 
 
-def _settle_axes(layout: Layout, pair: tuple[str, str], sample: list[tuple[int, list[str]]]) -> None:
-    """Headers say little: Norwegians write X for north. The sizes of the numbers decide."""
-    east, north = (layout.roles[role] for role in pair)
-    layout.east, layout.north = [east], [north]
+def _vote(layout: Layout, pair: tuple[str, str], sample: _Sample) -> tuple[Axes, bool] | None:
+    """What most rows' numbers are by their sizes, and whether the first of the pair is north."""
     if pair[0] in ("lon", "length"):
-        layout.axes = Axes.GEOGRAPHIC
-        for columns, role in ((layout.east, "lon"), (layout.north, "lat")):
-            columns += [layout.roles[part] for part in (f"{role}_minutes", f"{role}_seconds") if part in layout.roles]
-        return
+        return Axes.GEOGRAPHIC, False
     votes: Counter[tuple[Axes, bool]] = Counter()
-    numeric = []
-    for number, row in sample:
-        x, y = _loose_number(row[east]), _loose_number(row[north])
-        numeric += [number] if math.isfinite(x + y) else []
+    for _, row in sample:
+        x, y = (_loose_number(row[layout.roles[role]]) for role in pair)
         if pair[0] == "x" and "z" in layout.roles and is_geocentric(x, y, _loose_number(row[layout.roles["z"]])):
             votes[Axes.GEOCENTRIC, False] += 1
         elif axes := as_east_north(x, y):
             votes[axes, False] += 1
         elif axes := as_east_north(y, x):
             votes[axes, True] += 1
-    if not numeric:
-        return  # every row will be reported as bad
-    (layout.axes, swapped), _ = votes.most_common(1)[0] if votes else ((Axes.PROJECTED, False), 0)
-    if (pair[0] == "x" and not votes) or (pair[0] == "east" and swapped):
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def _settle_axes(layout: Layout, pairs: list[tuple[str, str]], sample: _Sample) -> None:
+    """Headers say little: Norwegians write X for north, and N and E may be offsets. The sizes decide."""
+    pair, vote = next(((pair, vote) for pair in pairs if (vote := _vote(layout, pair, sample))), (pairs[0], None))
+    east, north = (layout.roles[role] for role in pair)
+    layout.axes, swapped = vote or (Axes.PROJECTED, False)
+    layout.east, layout.north = ([north], [east]) if swapped else ([east], [north])
+    if pair[0] in ("lon", "length"):
+        for columns, role in ((layout.east, "lon"), (layout.north, "lat")):
+            columns += [layout.roles[part] for part in (f"{role}_minutes", f"{role}_seconds") if part in layout.roles]
+    # With no numbers at all, every row will be reported as bad instead.
+    lines = [number for number, row in sample if math.isfinite(_loose_number(row[east]) + _loose_number(row[north]))]
+    if lines and ((pair[0] == "x" and not vote) or (pair[0] == "east" and swapped)):
         cause = tr(
             "The sizes of “{first}” and “{second}” do not show which is north, or contradict the headers. Head "
             "the columns north and east, or latitude and longitude, as they really are.",
             first=layout.headers[east],
             second=layout.headers[north],
         )
-        raise Euref89Error(BadRow(numeric[0], "", cause))
-    if swapped:
-        layout.east, layout.north = layout.north, layout.east
+        raise Euref89Error(BadRow(lines[0], "", cause))
 
 
 def _epoch_columns(layout: Layout) -> list[int]:
@@ -157,12 +160,11 @@ def _epoch_columns(layout: Layout) -> list[int]:
 def find_layout(text: TextFile, hints: Hints) -> Layout | None:
     """The layout, or None if the file is no table of points."""
     layout = _by_header(text, hints) or (None if hints.x or hints.y else _without_header(text))
-    pair = layout and headers.horizontal_roles(layout.roles, hints)
-    if not (layout and pair):
+    if layout is None:
         return None
     sample = _sample(text, layout)
     layout.first_row = sample[0][1] if sample else [""] * len(layout.headers)
-    _settle_axes(layout, pair, sample)
+    _settle_axes(layout, headers.horizontal_roles(layout.roles, hints), sample)
     role = "z" if layout.axes is Axes.GEOCENTRIC else headers.height_role(layout.roles, hints)
     if role:
         layout.height, layout.height_role = layout.roles[role], role

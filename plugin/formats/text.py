@@ -71,7 +71,8 @@ class TextFile:
             raise self.error(tr("It is a binary file, not text. Save a spreadsheet as CSV; unpack an archive."))
         if not chunk.isascii() and _STRAY_BYTE.search(chunk):
             chunk = chunk.translate(_WINDOWS_1252)
-        return chunk.replace("\ufeff", "").replace("\x1a", "")  # a byte-order mark; DOS's end of file
+        # A byte-order mark, DOS's end of file, and the no-break space of text that went through an e-mail.
+        return chunk.replace("\ufeff", "").replace("\x1a", "").replace("\u00a0", " ")
 
     def find(self, pattern: str) -> re.Match[str] | None:
         """The first match in a line of the head."""

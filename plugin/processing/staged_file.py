@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sqlite3
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -54,8 +55,7 @@ class StagedFile:
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(self.driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(self.driver)
         self._table: TableWriter | None = None
-        self._folder = staging_folder(target)
-        self._staged = Path(self._folder.name, target.name)
+        self._staged = staging_folder(target) / target.name
         self.sink = QgsVectorFileWriter.create(
             str(self._staged), fields, wkb_type, crs, QgsCoordinateTransformContext(), options
         )
@@ -183,7 +183,7 @@ class StagedFile:
             sip.delete(self.sink)
         if self._table:
             self._table.close()
-        self._folder.cleanup()
+        shutil.rmtree(self._staged.parent, ignore_errors=True)
 
 
 def _drop_layer(database: Any, name: str) -> None:

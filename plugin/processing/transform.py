@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import partial
 from itertools import compress, repeat
@@ -93,7 +92,8 @@ class Transform(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader, job = self.set_up(values, log)
         crs = qgis_crs(job.target.crs.definition)
-        crs.setCoordinateEpoch(reader.epoch if self.INVERSE else math.nan)
+        if self.INVERSE:
+            crs.setCoordinateEpoch(reader.epoch)
         # Where the input's coordinates are columns, or the output can have no others, the new ones are too.
         as_columns = bool(reader.coordinate_fields) or job.target.crs.geocentric
         as_columns |= values.text("OUTPUT").lower().endswith(_WITHOUT_GEOMETRY)

@@ -38,7 +38,8 @@ def qgis_crs(definition: str) -> QgsCoordinateReferenceSystem:
     crs = QgsCoordinateReferenceSystem(definition)
     if definition and not crs.isValid():
         raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60]))
-    crs.setCoordinateEpoch(math.nan)
+    if crs.isValid():
+        crs.setCoordinateEpoch(math.nan)  # see `shares_its_epoch`
     return crs
 
 

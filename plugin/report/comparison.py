@@ -18,7 +18,7 @@ _MOST_PLOTTED = 20_000  # points in one series; a browser stalls on a drone's mi
 
 def _table(title: str, note: str, values: dict[str, np.ndarray], decimals: int) -> dict[str, Any] | None:
     cells = np.hstack(list(values.values()))
-    if not np.isfinite(cells).any():
+    if not np.nan_to_num(cells).any():
         return None
     mean = column_mean(cells)
     summary = {tr("mean"): mean, tr("standard deviation"): column_rms(cells - mean), tr("rms"): column_rms(cells)}
@@ -52,15 +52,22 @@ def comparison_report(comparison: Comparison, warnings: Sequence[str]) -> str:
             2,
         ),
         _table(
+            tr("Scatter (mm)"),
+            tr("The standard deviation of each station's observations about their own mean."),
+            table(stations, "scatter_mm"),
+            1,
+        ),
+        _table(
             tr("Differences between the strategies (mm)"), tr("Each minus {strategy}.", strategy=first), differences, 1
         ),
     ]
+    controlled = any(np.isfinite(each).any() for each in deviations.values())
     names = [station.name for station in stations]
     places = np.array([(station.lon_deg, station.lat_deg) for station in stations])
     data = {
         "strategies": [strategy.label for strategy in comparison.strategies.values()],
         "series": [[_series(series) for series in station.series.values()] for station in stations],
-        "map": page.arrow_map(names, places, deviations if tables[0] else differences),
+        "map": page.arrow_map(names, places, deviations if controlled else differences),
     }
     return page.render(
         "comparison.html",
@@ -72,7 +79,7 @@ def comparison_report(comparison: Comparison, warnings: Sequence[str]) -> str:
         names=names,
         tables=[each for each in tables if each],
         map_title=tr("Map of the residuals")
-        if tables[0]
+        if controlled
         else tr("Map of the differences from {strategy}", strategy=first),
         most_plotted=_MOST_PLOTTED,
     )

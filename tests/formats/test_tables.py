@@ -85,7 +85,7 @@ def test_a_list_with_no_header_is_read_and_says_how(tmp_path):
 
 def test_ntm_and_geocentric_numbers_are_told_by_their_sizes(tmp_path):
     assert read(tmp_path / "a", "X,Y\n1212788.896,113987.314").coordinates[0, :2].tolist() == [113987.314, 1212788.896]
-    assert read(tmp_path / "b", "X,Y,Z\n3169981.6,579956.9,5485936.8").axes is Axes.GEOCENTRIC
+    assert read(tmp_path / "b", "X,Y,Z,N,E\n3169981.6,579956.9,5485936.8,0.01,0.02").axes is Axes.GEOCENTRIC
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Runs inside the real desktop, does what a user would, and returns what it saw for test_desktop.py to judge."""
 
+import gc
 import os
 import sys
 import threading
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProject,
     QgsVectorLayer,
 )
@@ -167,6 +169,53 @@ def file_and_inverse(user, seen):
     dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
 
 
+def processing_dialogs(user, seen):
+    """The toolbox's dialog, batch mode and the model designer, with their widgets' own defaults."""
+    import processing
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    from euref89.plugin.processing.values import Values
+
+    registry, survey = QgsApplication.processingRegistry(), QgsProject.instance().mapLayer(seen["layer"])
+    chosen = {"INPUT": survey.id(), "EPOCH": "2025", "STRATEGY": "COMPACT", "TARGET_CRS": "EPSG:25832"}
+    toolbox = processing.createAlgorithmDialog("euref89:transform", chosen)
+    toolbox.show()
+    unset = Values(toolbox.algorithm(), toolbox.createProcessingParameters(), QgsProcessingContext())
+    seen["toolbox defaults"] = [unset.text(name) for name in ("SOURCE_CRS", "CONTROL", "EPOCH_FIELD", "X_FIELD")]
+    seen["toolbox"] = user.new_layers(
+        lambda: (toolbox.runAlgorithm(), user.wait_until(toolbox.results), user.pause(300))
+    )
+    toolbox.close()
+
+    batch = BatchAlgorithmDialog(registry.createAlgorithmById("euref89:transform"), user.iface.mainWindow())
+    panel, context = batch.mainWidget(), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    if len(panel.wrappers) < 2:
+        panel.addRow()
+    for row, epoch in enumerate(("2020", "2025")):
+        for wrapper in filter(None, panel.wrappers[row]):
+            if (name := wrapper.parameterDefinition().name()) in chosen:
+                wrapper.setParameterValue({**chosen, "EPOCH": epoch}[name], context)
+        for name in ("OUTPUT", "REJECTED"):
+            panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[name]).setValue(
+                os.path.abspath(f"{name}{epoch}.gpkg")
+            )
+    batch.show()
+    batch.runAlgorithm()
+    user.wait_until(lambda: os.path.exists("REJECTED2025.gpkg"))
+    user.pause(500)
+    seen["batch"] = [user.describe(QgsVectorLayer(f"OUTPUT{epoch}.gpkg")) for epoch in (2020, 2025)]
+    batch.close()
+
+    designer = ModelerDialog.create()
+    designer.loadModel(
+        str(Path(sys.modules["euref89"].__file__).parent / "resources/models/residuals_over_tolerance.model3")
+    )
+    seen["model"] = [sorted(designer.model().childAlgorithms()), designer.model().validate()[1]]
+    designer.close()
+
+
 def background(user, seen):
     from euref89.ui.runner import Run
 
@@ -211,6 +260,7 @@ def background(user, seen):
 def reload(user, seen):
     user.dialog.run.click()  # unloading must cope with a run in progress
     qgis.utils.unloadPlugin("euref89")
+    gc.collect()  # frees the old code's PROJ objects
     user.pause(200)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     dialogs = [each for each in user.iface.mainWindow().findChildren(QDialog) if each.objectName() == "TransformDialog"]
@@ -231,6 +281,6 @@ def main(iface, wait_until, pause):
     grid_cache = sys.modules["euref89.plugin.grids.store"]._read.cache_info()
     seen = {"loaded": entries(iface), "plugin file": sys.modules["euref89"].__file__, "grids read": grid_cache.misses}
     user = User(iface, wait_until, pause)
-    for step in (main_job, keyboard, grids, file_and_inverse, background, reload):
+    for step in (main_job, keyboard, grids, file_and_inverse, processing_dialogs, background, reload):
         step(user, seen)
     return seen

@@ -102,6 +102,14 @@ def test_it_offers_the_inverse(seen):
     assert worst_mm(geocentric(seen["inverse"]["control (ITRF)"]["point"]), geocentric(OSLO)) < 2
 
 
+def test_the_toolbox_batch_mode_and_the_model_designer(seen):
+    result = seen["toolbox"]["Transformed"]
+    assert (result["point"], result["strategy"], result["style"]) == (IN_UTM, "COMPACT", "RuleRenderer")
+    assert [each["obs_epoch"] for each in seen["batch"]] == [2020, 2025] and seen["batch"][1]["point"] == IN_UTM
+    assert seen["toolbox defaults"] == [""] * 4
+    assert seen["model"] == [["keep", "transform"], []]
+
+
 def test_twenty_background_runs_in_a_row(seen):
     assert seen["twenty"] == [IN_NTM] * 20
 
