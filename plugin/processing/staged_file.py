@@ -22,8 +22,8 @@ from ..jobs.log import Log
 from .compat import close_dataset
 from .geopackage import TableWriter, quoted
 
-# These hold WGS 84 only, so GDAL would pick a datum step, or relabel the coordinates.
-_WGS84_ONLY = ("KML", "LIBKML", "GPX", "GeoJSONSeq", "GeoRSS")
+# Others would spoil the result without a word: KML and GPX relabel it as WGS 84, MapInfo rounds it and drops Z.
+_FAITHFUL_DRIVERS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "GeoJSON", "GML", "CSV", "XLSX", "ODS")
 _SHAPEFILE_SIDECARS = (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg")
 _PROBE_BYTES = 1 << 16
 
@@ -47,9 +47,12 @@ class StagedFile:
         options = QgsVectorFileWriter.SaveVectorOptions()
         self.driver = options.driverName = QgsVectorFileWriter.driverForExtension(target.suffix)
         unlabelled = self.driver == "GeoJSON" and crs.isValid() and not crs.authid().startswith("EPSG:")
-        if not self.driver or self.driver in _WGS84_ONLY or unlabelled:
+        if self.driver not in _FAITHFUL_DRIVERS or unlabelled:
             raise Euref89Error(
-                tr("The format of {path} is unknown, or cannot hold this CRS. Use GeoPackage.", path=target)
+                tr(
+                    "The format of {path} cannot be trusted with these coordinates or their CRS. Use GeoPackage.",
+                    path=target,
+                )
             )
         options.layerName, options.fileEncoding = self.layer, encoding
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(self.driver)

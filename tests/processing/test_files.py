@@ -184,9 +184,10 @@ def test_a_csv_has_the_new_coordinates_and_no_formulas(grids, tmp_path):
     assert row["name"] == "'=1+1" and (float(row["out_x"]), float(row["out_y"])) == pytest.approx(OSLO_UTM32, abs=0.001)
 
 
-def test_a_format_that_would_relabel_the_result_as_wgs84_is_refused(tmp_path):
-    with pytest.raises(QgsProcessingException, match="cannot hold this CRS"):
-        transform(layer(), OUTPUT=str(tmp_path / "out.kml"))
+@pytest.mark.parametrize("name", ["out.kml", "out.tab", "out.unknown"])
+def test_a_format_that_would_relabel_or_round_the_result_is_refused(tmp_path, name):
+    with pytest.raises(QgsProcessingException, match="cannot be trusted"):
+        transform(layer(), OUTPUT=str(tmp_path / name))
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.shp", "out.csv", "out.geojson"])
