@@ -48,6 +48,8 @@ def _to_csv(file: TextIO, job: TransformJob, columns: Sequence[Column]) -> _Writ
         def kept(column: Any) -> Any:
             if isinstance(column, str):
                 return [column] * int(good.sum())
+            if not outcome.reasons:
+                return column
             return column[good] if isinstance(column, np.ndarray) else list(compress(column, good.tolist()))
 
         writer.write(

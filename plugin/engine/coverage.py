@@ -55,7 +55,7 @@ def on_mainland(lon_deg: np.ndarray, lat_deg: np.ndarray) -> np.ndarray:
     # fmin and fmax send NaN and far-off points to the mask's border, which is outside the outline.
     column = np.fmin(np.fmax((lon_deg - _MASK_WEST) * _CELLS_PER_DEGREE_LON, 0), _MASK_COLUMNS - 1)
     row = np.fmin(np.fmax((lat_deg - _MASK_SOUTH) * _CELLS_PER_DEGREE_LAT, 0), _MASK_ROWS - 1)
-    return _mainland_mask().take(row.astype(np.intp) * _MASK_COLUMNS + column.astype(np.intp))
+    return _mainland_mask()[row.astype(np.intp) * _MASK_COLUMNS + column.astype(np.intp)]
 
 
 def in_extent(lon_deg: np.ndarray, lat_deg: np.ndarray) -> np.ndarray:

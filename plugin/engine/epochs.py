@@ -80,7 +80,7 @@ def parse_epochs(values: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, dict[i
     """Decimal years, NaN where a value is no epoch, and the reason for each such index."""
     if not (len(values) and isinstance(values[0], np.datetime64)):  # these would cast to day counts
         with contextlib.suppress(TypeError, ValueError):
-            epochs = np.array(values, dtype=float)
+            epochs = values.astype(float) if isinstance(values, np.ndarray) else np.fromiter(map(float, values), float)
             problems = {int(row): refusal(epochs[row]) for row in np.flatnonzero(~is_plausible(epochs))}
             epochs[list(problems)] = np.nan
             return epochs, problems

@@ -29,6 +29,11 @@ class Grid:
     lat_step_deg: float
     values: np.ndarray
 
+    @cached_property
+    def _interleaved(self) -> np.ndarray:
+        """A node's components side by side, so that a scattered point costs two reads from memory, not six."""
+        return np.ascontiguousarray(self.values.transpose(1, 2, 0)).ravel()
+
     def sample(self, lon_deg: np.ndarray, lat_deg: np.ndarray) -> np.ndarray:
         """NaN outside the grid, and in every cell that lacks one of its four nodes."""
         components, rows, columns = self.values.shape
@@ -39,14 +44,16 @@ class Grid:
         column, row = np.minimum(np.floor(x), columns - 2), np.minimum(np.floor(y), rows - 2)
         eastward, northward = (x - column).astype(np.float32), (y - row).astype(np.float32)
         eastward[outside] = np.nan
-        node = (row * columns + column).astype(np.intp)
-        nodes = self.values.reshape(components, -1)
-        south_west, south_east, north_west, north_east = (
-            nodes.take(node + offset, axis=1, mode="clip") for offset in (0, 1, columns, columns + 1)
-        )
-        south = south_west + (south_east - south_west) * eastward
-        north = north_west + (north_east - north_west) * eastward
-        return (south + (north - south) * northward).astype(float)
+        first = ((row * columns + column) * components).astype(np.intp)
+        sampled = np.empty((components, len(first)))
+        for component in range(components):  # by indexing: on numpy 2, `take` is three times as slow
+            south_west, south_east, north_west, north_east = (
+                self._interleaved[component + node * components :][first] for node in (0, 1, columns, columns + 1)
+            )
+            south = south_west + (south_east - south_west) * eastward
+            north = north_west + (north_east - north_west) * eastward
+            sampled[component] = south + (north - south) * northward
+        return sampled
 
 
 @dataclass(frozen=True)

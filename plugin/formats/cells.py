@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 from ..i18n import tr
 from .points import BadRow
@@ -16,6 +17,7 @@ DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _LONGEST_CELL_LINES = 50
 # A word, with the unit or the time of day that follows it.
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)')
+Record = tuple[int, list[str]]  # a row's first line, and its cells
 
 
 def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
@@ -35,16 +37,24 @@ def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
     return cells[:-1] if cells[-1] == "." else None
 
 
-def records(lines: Iterable[Line], delimiter: str, width: int) -> Iterator[tuple[int, list[str]] | BadRow]:
-    """Each row as `width` cells, with the number of its first line."""
-    unclosed: list[Line] = []
+def plain_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
+    """All of a block's columns in one go, if each line is simply `width` cells between delimiters."""
+    if delimiter == SPACES or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
+        return None
+    joined = delimiter.join(lines)
+    every = joined.split(delimiter)
+    return None if '"' in joined else [every[column::width] for column in range(width)]
+
+
+def records(lines: Iterable[Line], delimiter: str, width: int, unclosed: list[Line]) -> Iterator[Record | BadRow]:
+    """Each row as `width` cells. `unclosed` carries the lines of an open quote from one call to the next."""
     for number, line in lines:
         cells = split(line, delimiter, width)
         if unclosed:
             # A quoted cell may run over lines, but a stray quote must not swallow the rows after it.
             stands_alone = cells is not None and len(cells) >= width and line.count('"') % 2 == 0
             if stands_alone or len(unclosed) > _LONGEST_CELL_LINES:
-                yield from _abandon(unclosed)
+                yield from abandon(unclosed)
             else:
                 cells = split("\n".join([*(text for _, text in unclosed), line]), delimiter)
                 if cells is not None:
@@ -60,9 +70,9 @@ def records(lines: Iterable[Line], delimiter: str, width: int) -> Iterator[tuple
             yield number, cells[:width]
         elif not line.lstrip().startswith("#"):
             yield BadRow(number, line, count_mismatch(len(cells), width))
-    yield from _abandon(unclosed)
 
 
-def _abandon(unclosed: list[Line]) -> Iterator[BadRow]:
+def abandon(unclosed: list[Line]) -> Iterator[BadRow]:
+    """Give up on a quote."""
     yield from (BadRow(number, line, tr("A quotation mark is not closed.")) for number, line in unclosed)
     unclosed.clear()

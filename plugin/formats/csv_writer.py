@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, TextIO
 
 import numpy as np
@@ -41,17 +42,50 @@ class CsvWriter:
 
     def write(self, columns: Sequence[Sequence[Any] | np.ndarray]) -> None:
         """Add rows. None and NaN become empty cells."""
-        patterns, values = [], []
-        for column, decimals in zip(columns, self._decimals):
-            pattern = "%s" if decimals is None else f"%.{decimals}f"
-            if decimals is None:
-                cells = ["" if value is None else str(value) for value in column]
-                values.append(list(map(_cell, cells)) if _NEEDS_A_LOOK.search("".join(cells)) else cells)
-            elif np.isnan(numbers := np.asarray(column, dtype=float)).any():
-                values.append(["" if value != value else pattern % value for value in numbers.tolist()])
-                pattern = "%s"
-            else:
-                values.append(numbers.tolist())
-            patterns.append(pattern)
-        row = ",".join(patterns) + "\n"
-        self._file.write("".join([row % each for each in zip(*values)]))
+        parts: list[Sequence[str]] = []
+        for as_text, run in groupby(zip(columns, self._decimals), key=lambda pair: pair[1] is None):
+            neighbours = list(run)
+            parts += [_texts(column) for column, _ in neighbours] if as_text else [_number_rows(neighbours)]
+        if parts and len(parts[0]):
+            self._file.write("\n".join(map(",".join, zip(*parts))) + "\n")
+
+
+def _texts(column: Sequence[Any] | np.ndarray) -> Sequence[str]:
+    cells: Any = column
+    if set(map(type, column)) != {str}:
+        cells = ["" if value is None else str(value) for value in column]
+    distinct = set(cells)
+    if not _NEEDS_A_LOOK.search("".join(distinct)):
+        return cells
+    return list(map({text: _cell(text) for text in distinct}.get, cells))  # type: ignore[arg-type]
+
+
+def _number_rows(columns: list[tuple[Any, Any]]) -> list[str]:
+    """Neighbouring columns of numbers as one text a row, set digit by digit: Python's `%` was half of a run's time."""
+    planes = []  # each holds one character of every row; zero where a row has none there
+    for column, decimals in columns:
+        values = np.asarray(column, dtype=float)
+        known = np.abs(values) < 1e15
+        magnitude = np.where(known, np.abs(values), 0)
+        whole = magnitude.astype(np.int64)
+        carry, fraction = np.divmod(np.rint((magnitude - whole) * 10**decimals).astype(np.int64), 10**decimals)
+        whole += carry
+        planes.append(((values < 0) & ((whole > 0) | (fraction > 0))) * np.uint8(ord("-")))
+        digits = _digits(whole, len(str(whole.max(initial=0))))
+        planes += [digit * (whole >= 10**power if power else known) for power, digit in enumerate(digits)][::-1]
+        if decimals:
+            planes += [known * np.uint8(ord(".")), *(digit * known for digit in _digits(fraction, decimals)[::-1])]
+        planes.append(np.full(len(values), ord(","), np.uint8))
+    planes[-1][:] = ord("\n")
+    characters = np.ascontiguousarray(np.array(planes, dtype=np.uint8).T)
+    return characters.tobytes().translate(None, b"\0").decode().split("\n")[:-1]
+
+
+def _digits(numbers: np.ndarray, count: int) -> list[np.ndarray]:
+    """The characters of the last `count` digits, the units first."""
+    digits = []
+    for _ in range(count):
+        tens = numbers // 10
+        digits.append((numbers - tens * 10 + ord("0")).astype(np.uint8))
+        numbers = tens
+    return digits

@@ -17,7 +17,7 @@ from .points import Axes, BadRow, Hints
 from .text import TextFile
 
 _TITLE_LINES = 60  # how far down a header is looked for
-_Sample = list[tuple[int, list[str]]]  # the first rows, with their line numbers
+_Sample = list[cells.Record]  # the first rows
 
 
 @dataclass
@@ -98,7 +98,9 @@ def _last_title_line(text: TextFile, first_row: int) -> int:
 
 def _sample(text: TextFile, layout: Layout) -> _Sample:
     below = (line for line in text.head if line[0] > layout.header_line)
-    return [row for row in cells.records(below, layout.delimiter, len(layout.headers)) if not isinstance(row, BadRow)]
+    return [
+        row for row in cells.records(below, layout.delimiter, len(layout.headers), []) if not isinstance(row, BadRow)
+    ]
 
 
 def _decimal_mark(sample: _Sample, columns: list[int]) -> str:

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import compress, dropwhile, islice
+from itertools import compress
 from typing import Callable
 
 import numpy as np
@@ -19,9 +19,9 @@ from ..i18n import tr
 from . import cells, headers, rows
 from .layout import Layout, find_layout
 from .numbers import parse_angle, parse_number
-from .points import BATCH_SIZE, Axes, BadRow, Column, Hints, PointBatch, PointFile
+from .points import Axes, BadRow, Column, Hints, PointBatch, PointFile
 from .rtklib import relative_warning
-from .text import TextFile
+from .text import Line, TextFile, numbered
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
@@ -72,22 +72,38 @@ def _is_statement(role: str, value: str) -> bool:
     return bool(re.match(rf"{rows.FRAME_NAME}|WGS|NAD|ED ?50|NGO|SWEREF", value, re.IGNORECASE))
 
 
+def _split(text: TextFile, layout: Layout) -> Iterator[tuple[list[int], Sequence[Sequence[str]], list[BadRow]]]:
+    """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split."""
+    width = len(layout.headers)
+    unclosed: list[Line] = []
+    for first, block in text.blocks():
+        above = max(layout.header_line + 1 - first, 0)
+        first, block = first + above, block[above:]
+        plain = None if unclosed else cells.plain_columns(block, layout.delimiter, width)
+        if plain and all(map(str.strip, plain[layout.east[0]])):  # and so none is an empty row
+            yield list(range(first, first + len(block))), plain, []
+            continue
+        records = list(cells.records(numbered(first, block), layout.delimiter, width, unclosed))
+        good = [record for record in records if not isinstance(record, BadRow)]
+        columns = list(zip(*(row for _, row in good))) or [()] * width
+        yield [number for number, _ in good], columns, [record for record in records if isinstance(record, BadRow)]
+    if unclosed:
+        yield [], [()] * width, list(cells.abandon(unclosed))
+
+
 def _batches(text: TextFile, layout: Layout, others: list[int], stated: dict[int, str]) -> Iterator[PointBatch]:
-    below = dropwhile(lambda line: line[0] <= layout.header_line, text.lines())
-    records = cells.records(below, layout.delimiter, len(layout.headers))
-    while some := list(islice(records, BATCH_SIZE)):
-        good = [record for record in some if not isinstance(record, BadRow)]
-        lines = [number for number, _ in good]
-        columns: list[Sequence[str]] = list(zip(*(row for _, row in good))) or [()] * len(layout.headers)
+    for lines, columns, bad in _split(text, layout):
         problems: dict[int, str] = {}
         times = _epochs(layout, columns, problems)
         coordinates = _coordinates(layout, columns, problems)
         for column, value in stated.items():
             if set(columns[column]) != {value}:
                 _each(list(map(str.strip, columns[column])), partial(rows.require_same, first=value), problems)
-        bad = [record for record in some if isinstance(record, BadRow)]
         if problems:
-            bad += [BadRow(lines[row], layout.delimiter.join(good[row][1]), reason) for row, reason in problems.items()]
+            bad += [
+                BadRow(lines[row], layout.delimiter.join(each[row] for each in columns), reason)
+                for row, reason in problems.items()
+            ]
             keep = [row not in problems for row in range(len(lines))]
             columns = [list(compress(column, keep)) for column in columns]
             lines, coordinates, times = list(compress(lines, keep)), coordinates[keep], times[keep]
@@ -110,9 +126,9 @@ def _each(texts: Sequence[str], parse: Callable[[str], float | None], problems: 
 def _numbers(texts: Sequence[str], mark: str, parse: Callable[[str], float], problems: dict[int, str]) -> np.ndarray:
     """Plain decimals all at once; anything else cell by cell."""
     joined = "\n".join(texts)
-    if not re.search(f"[^0-9\n {mark or '.'}-]", joined):
+    if not joined.encode().translate(None, f"0123456789\n -{mark or '.'}".encode()):
         with contextlib.suppress(ValueError):
-            values = np.array(joined.replace(",", ".").split("\n") if mark == "," else texts, dtype=float)
+            values = np.fromiter(map(float, joined.replace(",", ".").split("\n") if mark == "," else texts), float)
             if len(values) == len(texts) and np.isfinite(values).all():
                 return values
     return _each(texts, parse, problems)
@@ -128,7 +144,7 @@ def _height(cell: str, mark: str) -> float:
     return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
 
 
-def _coordinates(layout: Layout, columns: list[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
+def _coordinates(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
     mark = layout.decimal_mark
     coordinates = np.full((len(columns[0]), 3), np.nan)
     if layout.height is not None:
@@ -145,7 +161,7 @@ def _coordinates(layout: Layout, columns: list[Sequence[str]], problems: dict[in
     return coordinates
 
 
-def _epochs(layout: Layout, columns: list[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
+def _epochs(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
     """An empty cell is no epoch, which the transformation will name; an unreadable one is a bad row."""
     if not layout.epoch:
         return np.full(len(columns[0]), np.nan)

@@ -13,7 +13,7 @@ from ..errors import Euref89Error
 from ..i18n import tr
 
 LONGEST_LINE = 1_000_000
-_CHUNK = 1 << 16
+_CHUNK = 1 << 18
 _HEAD_LINES, _HEAD_CHARACTERS = 500, 2 * LONGEST_LINE
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,7 +24,7 @@ _MARKS = (
 # A byte that is not UTF-8 is Windows-1252. Deciding byte by byte needs no look ahead to a file's first æ.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROLS = "".join(map(chr, [*range(0x00, 0x09), *range(0x0E, 0x1A)]))
 
 Line = tuple[int, str]
 
@@ -44,6 +44,11 @@ class TextFile:
 
     def lines(self) -> Iterator[Line]:
         """Each line that is not blank, with its number from 1, and without its line end."""
+        for first, block in self.blocks():
+            yield from numbered(first, block)
+
+    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """All lines, blank ones too, some thousand at a time, with the number of the first."""
         if not self.path.is_file():
             raise self.error(tr("There is no such file."))
         try:
@@ -59,15 +64,15 @@ class TextFile:
                             raise self.error(
                                 tr("Line {line} is over 1 MB long, so this is no point list.", line=number + 1)
                             )
-                        yield from ((at, line) for at, line in enumerate(whole, number + 1) if line.strip())
+                        yield number + 1, whole
                         number += len(whole)
                     if rest.strip():
-                        yield number + 1, rest
+                        yield number + 1, [rest]
         except OSError as error:
             raise self.error(f"{error.strerror}.") from None
 
     def _clean(self, chunk: str) -> str:
-        if _CONTROL.search(chunk):
+        if any(control in chunk for control in _CONTROLS):
             raise self.error(tr("It is a binary file, not text. Save a spreadsheet as CSV; unpack an archive."))
         if not chunk.isascii() and _STRAY_BYTE.search(chunk):
             chunk = chunk.translate(_WINDOWS_1252)
@@ -81,6 +86,11 @@ class TextFile:
     def error(self, cause: object) -> Euref89Error:
         """Why the file as a whole cannot be read."""
         return Euref89Error(tr("Cannot read {path}. {cause}", path=self.path, cause=cause))
+
+
+def numbered(first: int, block: list[str]) -> Iterator[Line]:
+    """The lines of a block that are not blank."""
+    return ((number, line) for number, line in enumerate(block, first) if line.strip())
 
 
 def _encoding(start: bytes) -> str:

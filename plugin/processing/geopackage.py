@@ -22,18 +22,14 @@ from ..errors import Euref89Error
 from ..i18n import tr
 from .destination import place_of_layer
 from .features import Batch, FeatureReader
-from .rtree import PARTS, PackedIndex
+from .rtree import PackedIndex
+from .sql import insert, quoted
 from .wkb import Geometries
 
 _BATCH_ROWS = 4096
+_KEY = "fid"
 _PLAIN_HEADER = b"GP\x00\x01"  # version 1, little-endian, no envelope; the CRS's id follows
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
-_INDEX_ROWS = 32_768
-
-
-def quoted(name: str) -> str:
-    """A table's or a column's name in SQL."""
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _connect_to_read(path: Path) -> closing[sqlite3.Connection]:
@@ -93,17 +89,18 @@ class TableReader:
         # A view has no key; joined and virtual fields are not in the table.
         if table not in tables or set(keys) != {*names, tables[table]} or not (names and keys[names[0]]):
             return None
-        columns = ", ".join(map(quoted, [tables[table], *names]))
+        if _KEY in map(str.lower, names[1:]):  # an ordinary column that GDAL would make the output's key
+            return None
+        columns = ", ".join(map(quoted, [*names, tables[table]]))
         return cls(reader, place.path, f"SELECT {columns} FROM {quoted(table)}")  # nosec B608  # names are quoted
 
     def batches(self) -> Iterator[Batch]:
-        """Every row."""
+        """Every row, with the old geometry left as its last value: cutting it off would copy the row."""
         try:
             with _connect_to_read(self.path) as database:
                 cursor = database.execute(self.query)
                 while records := cursor.fetchmany(_BATCH_ROWS):
-                    wkbs = _wkbs([record[0] for record in records])
-                    yield self.reader.batch([record[1:] for record in records], wkbs)
+                    yield self.reader.batch(records, _wkbs([record[-1] for record in records]))
         except sqlite3.Error as error:
             raise Euref89Error(tr("Cannot read {path}. {cause}", path=self.path, cause=error)) from None
 
@@ -117,14 +114,13 @@ class TableWriter:
     """Fills an empty table that GDAL has made in a file of our own."""
 
     def __init__(self, path: Path, table: str, names: Sequence[str]) -> None:
-        self._table, self._count = table, 0
+        self._count, self._keeps_ids = 0, names[0].lower() == _KEY
+        self._corners: list[np.ndarray] = []
         self._database = sqlite3.connect(path)
-        self._column, srs_id = self._database.execute(
-            "SELECT column_name, srs_id FROM gpkg_geometry_columns"
-        ).fetchone()
+        column, srs_id = self._database.execute("SELECT column_name, srs_id FROM gpkg_geometry_columns").fetchone()
         self._header = _PLAIN_HEADER + struct.pack("<i", srs_id)
-        columns, marks = ", ".join(map(quoted, [self._column, *names])), ", ?" * len(names)
-        self._insert = f"INSERT INTO {quoted(table)} ({columns}) VALUES (?{marks})"  # nosec B608  # names are quoted
+        self._into = f"{quoted(table)} ({', '.join(map(quoted, [column, *names]))})"
+        self._index = PackedIndex(self._database, f"rtree_{table}_{column}")
         # GDAL's triggers count and index the rows one by one. They come back once that is done in bulk.
         listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
         self._triggers = dict(self._database.execute(listing, [table]))
@@ -132,33 +128,26 @@ class TableWriter:
             self._database.execute(f"DROP TRIGGER {quoted(name)}")
 
     def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
-        """Add rows, in one transaction for the whole table."""
+        """Add a `TableReader`'s rows, in one transaction for the whole table."""
         blobs = [self._header + wkb for wkb in wkbs]
-        self._count += self._database.executemany(self._insert, zip(blobs, *zip(*rows), *columns)).rowcount
+        own = list(zip(*rows))[:-1]
+        insert(self._database, self._into, [blobs, *own, *columns])
+        low, high = Geometries(wkbs).boxes()
+        self._index.add(own[0] if self._keeps_ids else range(self._count + 1, self._count + 1 + len(rows)), low, high)
+        self._corners += [low.min(axis=0), high.max(axis=0)]
+        self._count += len(rows)
 
     def finish(self) -> None:
         """Set the count, the extent and the spatial index, and commit."""
         self._database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [self._count])
-        if corners := self._build_index():
+        self._index.finish()
+        if corners := self._corners:
             extent = [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()]
             self._database.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", extent)
         for trigger in self._triggers.values():
             self._database.execute(trigger)
         self._database.commit()
         self.close()
-
-    def _build_index(self) -> list[np.ndarray]:
-        """Returns corners that span the features. They are read back, since SQLite may have given them their ids."""
-        index = PackedIndex(self._database, (quoted(f"rtree_{self._table}_{self._column}_{part}") for part in PARTS))
-        wkb = f"substr({quoted(self._column)}, {len(self._header) + 1})"
-        cursor = self._database.execute(f"SELECT _rowid_, {wkb} FROM {quoted(self._table)}")  # nosec B608
-        corners = []
-        while records := cursor.fetchmany(_INDEX_ROWS):
-            low, high = Geometries([wkb for _, wkb in records]).boxes()
-            index.add(np.array([row for row, _ in records]), low, high)
-            corners += [low.min(axis=0), high.max(axis=0)]
-        index.finish()
-        return corners
 
     def close(self) -> None:
         """Let go of the file."""

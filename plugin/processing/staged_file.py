@@ -20,7 +20,8 @@ from ..files import staging_folder, write_error
 from ..i18n import tr
 from ..jobs.log import Log
 from .compat import close_dataset
-from .geopackage import TableWriter, quoted
+from .geopackage import TableWriter
+from .sql import quoted
 
 # Others would spoil the result without a word: KML and GPX relabel it as WGS 84, MapInfo rounds it and drops Z.
 _FAITHFUL_DRIVERS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "GeoJSON", "GML", "CSV", "XLSX", "ODS")

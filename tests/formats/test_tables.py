@@ -150,6 +150,13 @@ def test_named_columns_overrule_the_headers(tmp_path):
     assert (file.coordinates[0, :2].tolist(), file.epochs) == ([11, 61], [2025.0])
 
 
+def test_lines_and_quotes_are_followed_across_blocks(tmp_path):
+    for row, lines in (("plain,60.0,10.0\n", 1), ('"two\nlines",60.0,10.0\n', 2)):
+        file = read(tmp_path / "a", "name,lat,lon\n" + row * 60_000 + "bad,x,10.0\n")
+        assert len(file.names) == 60_000 and len(set(file.names)) == 1
+        assert [bad.line for bad in file.bad] == [2 + lines * 60_000]
+
+
 def test_a_late_windows_1252_letter_in_a_long_file(tmp_path):
-    file = read(tmp_path / "a", ("name,lat,lon\n" + "a,60.0,10.0\n" * 20_000 + "æøå,61,11\n").encode("cp1252"))
-    assert len(file.names) == 20_001 and file.names[-1] == "æøå"
+    file = read(tmp_path / "a", ("name,lat,lon\n" + "a,60.0,10.0\n" * 40_000 + "æøå,61,11\n").encode("cp1252"))
+    assert len(file.names) == 40_001 and file.names[-1] == "æøå"

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -100,11 +100,13 @@ def test_both_geopackage_paths_give_the_same_file(tmp_path, bulk_runs, kind):
     assert fast.extent().toString(3) == plain.extent().toString(3)
 
 
-@pytest.mark.parametrize("count", [1, 51, 52, 2700, 40_000])
+@pytest.mark.parametrize("count", [1, 51, 52, 2700, 70_000])
 def test_the_bulk_loaded_index_passes_sqlites_check_and_follows_later_edits(tmp_path, bulk_runs, count):
     table = tmp_path / "in.csv"
     np.savetxt(table, mainland_places(count, 3), "%.9f,%.9f,%.3f", header="x,y,z", comments="")
     source = run("import", FILE=str(table), SOURCE_FRAME="ITRF2014", OUTPUT=str(tmp_path / "in.gpkg"))["OUTPUT"]
+    if count == 52:  # a key by another name, which leaves the output to number its own features
+        source = gdal.VectorTranslate(str(tmp_path / "other.gpkg"), source, options="-lco FID=id").GetDescription()
     result = QgsVectorLayer(transform(source, OUTPUT=str(tmp_path / "out.gpkg"))["OUTPUT"])
 
     def assert_sound():
