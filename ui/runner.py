@@ -74,7 +74,9 @@ class Run(QObject):
         if succeeded:
             self.results = results
             for source, details in self._context.layersToLoadOnCompletion().items():
-                layer = self._context.takeResultLayer(QgsProcessingUtils.mapLayerFromString(source, self._context).id())
-                layer.setName(details.name)
-                self.layers[details.outputName] = QgsProject.instance().addMapLayer(layer)
+                layer = QgsProcessingUtils.mapLayerFromString(source, self._context)
+                if not layer.project():  # one that is written anew may be there already
+                    layer.setName(details.name)
+                    QgsProject.instance().addMapLayer(self._context.takeResultLayer(layer.id()))
+                self.layers[details.outputName] = layer
         self.finished.emit()

@@ -22,6 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ..errors import Euref89Error
 from ..files import overwrite_error, whole_file, write_error
 from ..formats.csv_writer import inert
 from ..i18n import tr
@@ -40,12 +41,9 @@ def new_layer(wkb_type: Any = QgsWkbTypes.Type.NoGeometry, crs: str = "") -> Sch
 
 
 def staged_place(values: Values, name: str) -> Place | None:
-    """The file that an output is staged for; None for memory, a database, or an append to an existing layer."""
-    given, place = values.parameters.get(name), place_of_sink(values.text(name))
-    appending = isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping()
-    if appending or not (place and place.path) or (place.layer and place.path.suffix.lower() == ".sqlite"):
-        return None
-    return place
+    """The file that an output is staged for; None for memory or a database."""
+    place = place_of_sink(values.text(name))
+    return place if place and place.path and not (place.layer and place.path.suffix.lower() == ".sqlite") else None
 
 
 class Sink:
@@ -63,6 +61,8 @@ class Sink:
             fields.append(new_field(field_name, attribute.type))
         given = values.parameters.get(name)
         self._definition = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
+        if self._definition and self._definition.useRemapping():  # QGIS would pick a datum step to that layer's CRS
+            raise Euref89Error(tr("Appending to an existing layer is not supported. Write a new layer instead."))
         self._file: StagedFile | None = None
         if (place := staged_place(values, name)) and place.path:
             encoding = (self._definition and self._definition.createOptions.get("fileEncoding")) or "UTF-8"
@@ -142,6 +142,8 @@ class Sink:
             return
         if not self._file:
             layer.setCrs(self.crs)  # a new memory layer lacks the coordinate epoch
+        elif layer.project():  # an earlier result at this place, whose fields and CRS may have been others
+            layer.setDataSource(self.source, layer.name(), "ogr")
         if self.history:
             layer.setMetadata(self._metadata())
         style.label_fields(layer, self.added)
@@ -172,18 +174,12 @@ class Outputs(ExitStack):
         self._sinks: list[Sink] = []
         self._files = self.enter_context(ExitStack())
         self._paths: dict[str, str] = {}
-        self._taken: list[Place] = []
-        self._inputs_known = False
+        layers = (values.layer(name) for name in ("INPUT", "CONTROL"))
+        self._taken = list(filter(None, (place_of_layer(layer) for layer in layers if layer is not None)))
+        self._taken += [Place(Path(path)) for name in ("FILE", "STRATEGY_FILE") if (path := values.text(name))]
 
     def _claim(self, place: Place | None) -> None:
         """Refuse a place that an input or another output has."""
-        if not self._inputs_known:
-            layers = (self._values.layer(name) for name in ("INPUT", "CONTROL"))
-            self._taken += filter(None, (place_of_layer(layer) for layer in layers if layer is not None))
-            self._taken += [
-                Place(Path(path)) for name in ("FILE", "STRATEGY_FILE") if (path := self._values.text(name))
-            ]
-            self._inputs_known = True
         if place:
             if any(map(place.overlaps, self._taken)):
                 raise overwrite_error(place.path or place.layer)

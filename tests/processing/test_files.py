@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRectangle,
+    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
@@ -178,6 +179,14 @@ def test_one_layer_of_a_geopackage_is_replaced_and_the_others_stay(tmp_path):
     whole_file = transform(layer(), OUTPUT=str(path))
     assert whole_file["OUTPUT"] == f"{path}|layername=project" and "other layers" in whole_file.warnings
     assert vertices(QgsVectorLayer(f"{path}|layername=roads")) == [OSLO]
+
+
+def test_an_append_is_refused_since_qgis_would_reproject_it(tmp_path):
+    destination = QgsProcessingOutputLayerDefinition(project_geopackage(tmp_path))
+    destination.setRemappingDefinition(QgsRemappingSinkDefinition())
+    with pytest.raises(QgsProcessingException, match="Appending"):
+        transform(layer(), OUTPUT=destination)
+    assert_as_it_was(tmp_path)
 
 
 def test_a_csv_has_the_new_coordinates_and_no_formulas(grids, tmp_path):

@@ -123,8 +123,12 @@ def main_job(user, seen):
     for each in tables:
         each.close()
     seen["history"] = history()
-    dialog.output.setFilePath("")
+    loaded = next(each for each in QgsProject.instance().mapLayers().values() if "result.gpkg" in each.source())
+    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
     dialog.control.setLayer(None)
+    seen["over the last"] = [list(user.new_layers(dialog.run.click)), user.describe(loaded), user.look()["summary"]]
+    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    dialog.output.setFilePath("")
 
 
 def keyboard(user, seen):

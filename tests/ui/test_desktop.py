@@ -60,6 +60,12 @@ def test_two_runs_add_styled_layers(seen):
     assert seen["second run"]["survey (EUREF89)"]["res_h"] < 2
 
 
+def test_a_run_over_a_loaded_result_renews_that_layer(seen):
+    added, renewed, summary = seen["over the last"]
+    assert added == ["survey (rejected)"] and "Transformed: 1" in summary
+    assert (renewed["crs"], renewed["point"], "res_h" in renewed) == ("EPSG:5110", IN_NTM, False)
+
+
 def test_after_a_run_come_counts_rms_the_rejected_and_history(seen):
     assert (
         "Transformed: 1. Rejected: 1." in seen["after"]["summary"] and "Rms against control" in seen["after"]["summary"]
