@@ -3,10 +3,12 @@
 import pytest
 from qgis.core import QgsNetworkAccessManager, QgsProcessingException, QgsSettings
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from euref89.plugin.engine.catalogue import VELOCITY_2003_GRID as NAME
 from euref89.plugin.grids.registry import GRID_FILES
 from euref89.plugin.processing.download_grids import ADDRESS_SETTING
+from support.grid_server import GridServer
 from support.layers import Feedback, layer, run, transform
 
 SIZE = GRID_FILES[NAME].size_bytes
@@ -44,6 +46,20 @@ def test_a_failure_says_what_happened_and_leaves_nothing(server, grid_folder, se
     with pytest.raises(QgsProcessingException, match=f"{NAME} was not installed.*{cause}"):
         run("downloadgrids", GRIDS=["NKG2008"])
     assert list(grid_folder.iterdir()) == [] and server.requests == [f"/grids/{NAME}"]
+
+
+def test_the_download_goes_through_qgiss_proxy(server):
+    manager = QgsNetworkAccessManager.instance()
+    with GridServer() as proxy:
+        manager.setFallbackProxyAndExcludes(
+            QNetworkProxy(QNetworkProxy.ProxyType.HttpProxy, "127.0.0.1", proxy.server_port), [], []
+        )
+        try:
+            with pytest.raises(QgsProcessingException, match="HTTP 404"):
+                run("downloadgrids", GRIDS=["NKG2008"])
+        finally:
+            manager.setFallbackProxyAndExcludes(QNetworkProxy(QNetworkProxy.ProxyType.NoProxy), [], [])
+    assert proxy.requests == [f"{server.address}/grids/{NAME}"] and not server.requests
 
 
 def test_a_cancel_ends_a_stalled_download(server, grid_folder):
