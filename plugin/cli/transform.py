@@ -23,7 +23,7 @@ from ..jobs.transform import Outcome, TransformJob
 from .console import Console, input_file, output_file, refuse_overwrites
 from .inputs import Input, read_control, read_options
 
-_Write = Callable[[PointBatch, Outcome, np.ndarray], None]
+_Write = Callable[[PointBatch, Outcome], None]
 
 
 def csv_table(file: TextIO, attributes: Sequence[Attribute], others: Sequence[str] = ()) -> CsvWriter:
@@ -44,7 +44,9 @@ def _to_csv(file: TextIO, job: TransformJob, columns: Sequence[Column]) -> _Writ
     own = [Attribute("name", type=str), *position, *(Attribute(name, type=str) for name in labels), *job.attributes]
     writer = csv_table(file, own, [column.name for column in columns])
 
-    def write(batch: PointBatch, outcome: Outcome, good: np.ndarray) -> None:
+    def write(batch: PointBatch, outcome: Outcome) -> None:
+        good = outcome.accepted
+
         def kept(column: Any) -> Any:
             if isinstance(column, str):
                 return [column] * int(good.sum())
@@ -65,7 +67,8 @@ def _open_output(name: str, job: TransformJob, points: Input, stack: ExitStack) 
     source = Source(job.target.crs.definition, points.imported.source.has_z)
     writer = stack.enter_context(kof_file(Path(name), source, AUTO, job.log))
 
-    def write(batch: PointBatch, outcome: Outcome, good: np.ndarray) -> None:
+    def write(batch: PointBatch, outcome: Outcome) -> None:
+        good = outcome.accepted
         names = list(compress(batch.names, good))
         writer.write(names, [""] * len(names), outcome.coordinates[good])
 
@@ -99,9 +102,7 @@ def run(arguments: Namespace, console: Console) -> int:
             bad = batch.bad_rows
             if len(each):
                 outcome = job.run(each)
-                good = np.ones(len(each), dtype=bool)
-                good[list(outcome.reasons)] = False
-                write(batch, outcome, good)
+                write(batch, outcome)
                 bad = sorted(bad + _rejections(batch, outcome))
             if rejected:
                 rejected.write(list(zip(*bad)))

@@ -23,6 +23,7 @@ HEIGHT_SYSTEMS = {
         HeightSystem("SVD2024", "SVD2024", "no_kv_Svalbard_EUREF89_SVD2024.tif", 10999),
     )
 }
+SYSTEM_BY_MODEL = {system.model: system.name for system in HEIGHT_SYSTEMS.values()}
 
 # Values of the `geoid` attribute besides a model's name. Files often lose the vertical part of a CRS
 # (QGIS 3.22 drops it from all of them), so this attribute is what keeps the heights' meaning with the data.

@@ -61,7 +61,7 @@ def _texts(column: Sequence[Any] | np.ndarray) -> Sequence[str]:
 
 
 def _number_rows(columns: list[tuple[Any, Any]]) -> list[str]:
-    """Neighbouring columns of numbers as one text a row, set digit by digit: Python's `%` was half of a run's time."""
+    """Neighbouring columns of numbers as one text a row, set digit by digit: Python's `%` is too slow for millions."""
     planes = []  # each holds one character of every row; zero where a row has none there
     for column, decimals in columns:
         values = np.asarray(column, dtype=float)

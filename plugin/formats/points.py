@@ -11,7 +11,6 @@ import numpy as np
 
 from ..i18n import tr
 
-BATCH_SIZE = 8192
 ORTHOMETRIC = "orthometric"
 
 

@@ -12,11 +12,12 @@ import numpy as np
 from ..errors import Euref89Error
 from ..i18n import tr
 from .numbers import parse_number
-from .points import BATCH_SIZE, BadRow, Column, PointBatch
+from .points import BadRow, Column, PointBatch
 from .text import Line, TextFile
 
 # Any frame's name, usable or not, so that an ETRF file is not taken for one that states nothing.
 FRAME_NAME = r"(?:ITRF|ETRF|ETRS|EUREF|IG[SBb])[ _]?\d{2,4}"
+_BATCH_SIZE = 8192
 _Parsed = TypeVar("_Parsed")
 
 
@@ -44,7 +45,7 @@ def parsed(lines: Iterable[Line], parse: Callable[[int, str], _Parsed | None]) -
 
 def batched(text: TextFile, rows: Iterator[Row | BadRow]) -> Iterator[PointBatch]:
     """Group rows into batches."""
-    while some := list(islice(rows, BATCH_SIZE)):
+    while some := list(islice(rows, _BATCH_SIZE)):
         good = [row for row in some if isinstance(row, Row)]
         yield PointBatch(
             [row.name for row in good],

@@ -13,7 +13,7 @@ from typing import Callable
 import numpy as np
 
 from ..engine import epochs
-from ..engine.heights import HEIGHT_SYSTEMS, NO_GEOID
+from ..engine.heights import NO_GEOID, SYSTEM_BY_MODEL
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import cells, headers, rows
@@ -25,7 +25,6 @@ from .text import Line, TextFile, numbered
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
-_SYSTEM_BY_MODEL = {system.model: system.name for system in HEIGHT_SYSTEMS.values()}
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
@@ -43,7 +42,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     others = [column for column in range(len(layout.headers)) if column not in taken]
 
     emlid = "emlid" in layout.roles  # whose old files call the ellipsoidal height "elevation"
-    heights = _SYSTEM_BY_MODEL.get(stated.get("geoid", ""), "")
+    heights = SYSTEM_BY_MODEL.get(stated.get("geoid", ""), "")
     if layout.height is not None and not heights:
         heights = headers.height_system(layout.headers[layout.height], layout.height_role)
         if layout.height_role == "elevation" and not (heights or emlid):
@@ -68,7 +67,7 @@ def _is_statement(role: str, value: str) -> bool:
     if role == "crs":
         return bool(re.fullmatch(r"(EPSG:)?[0-9]{4,5}", value, re.IGNORECASE))
     if role == "geoid":
-        return value in (*_SYSTEM_BY_MODEL, NO_GEOID)
+        return value in (*SYSTEM_BY_MODEL, NO_GEOID)
     return bool(re.match(rf"{rows.FRAME_NAME}|WGS|NAD|ED ?50|NGO|SWEREF", value, re.IGNORECASE))
 
 

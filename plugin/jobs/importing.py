@@ -139,7 +139,7 @@ class ImportedFile:
             if crs.frame or crs.datum is Datum.EUREF89:
                 self._warn_overruled(crs.name, frame.name)
             return crs.in_frame(frame)
-        if datum == EUREF89 and crs.datum is not Datum.EUREF89:
+        if datum == EUREF89:
             roles.require_euref89(crs, self.path.name)
         return crs
 

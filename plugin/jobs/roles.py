@@ -1,10 +1,10 @@
-"""Which CRS and heights may play which part. Every refusal of a CRS is here."""
+"""Which CRS and heights may play which part: input, target or control."""
 
 from __future__ import annotations
 
 from ..crs.system import Crs, Datum, describe
 from ..engine.frames import FRAMES, Frame, get_frame
-from ..engine.heights import HEIGHT_SYSTEMS, NO_GEOID, UNSTATED_GEOID, HeightSystem
+from ..engine.heights import HEIGHT_SYSTEMS, NO_GEOID, SYSTEM_BY_MODEL, UNSTATED_GEOID, HeightSystem
 from ..errors import Euref89Error
 from ..i18n import tr
 from .log import Log
@@ -13,7 +13,7 @@ from .space import Space
 
 AUTO, ELLIPSOIDAL = "AUTO", "ELLIPSOIDAL"
 HEIGHT_CHOICES = (AUTO, ELLIPSOIDAL, *HEIGHT_SYSTEMS)
-_BY_GEOID = {NO_GEOID: ELLIPSOIDAL, **{system.model: system.name for system in HEIGHT_SYSTEMS.values()}}
+_BY_GEOID = {NO_GEOID: ELLIPSOIDAL, **SYSTEM_BY_MODEL}
 GEOID_VALUES = (*_BY_GEOID, UNSTATED_GEOID)
 _PLAIN_WGS84 = FRAMES["ITRF2020"]
 

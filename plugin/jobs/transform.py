@@ -45,6 +45,7 @@ class Outcome:
     coordinates: np.ndarray  # (vertices, 3)
     columns: list[Any]  # for each of the job's attributes: (n,) floats with NaN for none, or one text
     reasons: dict[int, str]  # by rejected feature
+    accepted: np.ndarray  # (n,) True for the others
 
 
 class TransformJob:
@@ -161,7 +162,7 @@ class TransformJob:
         if self._best:
             gaps = np.linalg.norm(self._transform(self._best, xyz, points).xyz - result.xyz, axis=1)
             self._largest_gap_m = np.fmax.reduce(gaps, initial=self._largest_gap_m)
-        return Outcome(coordinates, columns, reasons)
+        return Outcome(coordinates, columns, reasons, good)
 
     def _transform(self, strategy: Strategy, xyz: np.ndarray, points: Points) -> Result:
         given = points.velocities

@@ -1,4 +1,4 @@
-"""Fill a GeoPackage's empty spatial index by bulk loading, in memory that does not grow with the table.
+"""Fill a GeoPackage's empty spatial index by bulk loading, in memory that hardly grows with the table.
 
 GDAL inserts point by point before 3.8, which takes longer than the whole transformation, and from 3.8 holds the
 whole tree in memory. This writes SQLite's R*Tree nodes directly, which a test holds to SQLite's own check.

@@ -156,7 +156,7 @@ def _write_transformed(batch: Batch, outcome: Outcome, as_columns: bool, output:
     rows, wkbs = batch.rows, batch.geometries.with_coordinates(outcome.coordinates)
     cells = list(map(_cells, columns))
     if outcome.reasons:
-        good = [row not in outcome.reasons for row in range(len(rows))]
+        good = outcome.accepted.tolist()
         rows, wkbs = list(compress(rows, good)), list(compress(wkbs, good))
         cells = [compress(column, good) for column in cells]
     output.write(rows, cells, wkbs)
