@@ -14,7 +14,7 @@ from ..plugin.i18n import tr
 from ..plugin.jobs.importing import EUREF89
 from ..plugin.jobs.roles import AUTO
 from ..plugin.jobs.transform import describe_rms
-from ..plugin.processing.compat import plain_values
+from ..plugin.layers.compat import plain_values
 from .form import Form
 from .preview import Preview, look_ahead
 from .runner import Run, layer_to_load

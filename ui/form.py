@@ -26,8 +26,8 @@ from ..plugin.engine.heights import HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
 from ..plugin.i18n import tr
 from ..plugin.jobs.roles import AUTO, ELLIPSOIDAL
-from ..plugin.processing.features import is_imported
-from ..plugin.processing.values import crs_definition
+from ..plugin.layers.features import is_imported
+from ..plugin.layers.values import crs_definition
 
 TRANSFORM, INVERSE = "euref89:transform", "euref89:inverse"
 _SETTINGS, _SETTINGS_VERSION = "euref89/dialog/", 1

@@ -16,7 +16,7 @@ from ..plugin.i18n import mark, tr
 from ..plugin.jobs.attributes import SHIFT
 from ..plugin.jobs.log import Log
 from ..plugin.jobs.space import Space
-from ..plugin.processing.values import Values
+from ..plugin.layers.values import Values
 
 _SAMPLE = 1000  # features tried when the first one fails
 _BEARINGS = (

@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..plugin.processing.compat import add_to_history
+from ..plugin.layers.compat import add_to_history
 
 
 class Feedback(QgsProcessingFeedback):

@@ -1,1 +1,1 @@
-"""The Processing provider: one file an algorithm, and feature batches in and out."""
+"""The Processing provider, and one file an algorithm."""

@@ -20,8 +20,8 @@ from qgis.PyQt.QtGui import QIcon
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..jobs.log import Log
-from .outputs import Outputs
-from .values import Values
+from ..layers.outputs import Outputs
+from ..layers.values import Values
 
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 

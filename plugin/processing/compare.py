@@ -16,11 +16,11 @@ from qgis.core import (
 from ..i18n import tr
 from ..jobs.compare import DEFAULT_STRATEGIES, TABLE_ATTRIBUTES, compare, split_names
 from ..jobs.log import Log
+from ..layers.outputs import Outputs, new_layer
+from ..layers.values import Values
 from ..report.comparison import comparison_report
 from . import inputs
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs, new_layer
-from .values import Values
 
 
 class Compare(Algorithm):

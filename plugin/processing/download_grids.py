@@ -24,9 +24,9 @@ from ..i18n import tr
 from ..jobs.compare import split_names
 from ..jobs.grids import install_grids
 from ..jobs.log import Log
+from ..layers.outputs import Outputs
+from ..layers.values import Values
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs
-from .values import Values
 
 ADDRESS_SETTING = "euref89/grid_address"
 _BUFFER_BYTES = 1 << 18

@@ -18,11 +18,11 @@ from ..i18n import tr
 from ..jobs.export_kof import kof_file
 from ..jobs.log import Log
 from ..jobs.roles import HEIGHT_CHOICES
+from ..layers.features import FeatureReader
+from ..layers.outputs import Outputs
+from ..layers.values import Values
 from . import inputs
 from .algorithm import Algorithm, Progress
-from .features import FeatureReader
-from .outputs import Outputs
-from .values import Values
 
 
 class ExportKof(Algorithm):

@@ -23,12 +23,13 @@ from ..i18n import tr
 from ..jobs.fit import STATION_ATTRIBUTES, fit
 from ..jobs.log import Log
 from ..json_text import readable_json
+from ..layers import style
+from ..layers.outputs import Outputs, new_layer
+from ..layers.values import Values
+from ..layers.wkb import point_wkbs
 from ..report.fit import fit_report
-from . import inputs, style
+from . import inputs
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs, new_layer
-from .values import Values
-from .wkb import point_wkbs
 
 
 class Fit(Algorithm):

@@ -24,10 +24,10 @@ from ..jobs import attributes, roles
 from ..jobs.attributes import Attribute
 from ..jobs.importing import FRAME_CHOICES, ImportedFile
 from ..jobs.log import Log
+from ..layers.outputs import Outputs, new_layer
+from ..layers.values import Values, crs_definition
+from ..layers.wkb import point_wkbs
 from .algorithm import Algorithm, Progress
-from .outputs import Outputs, new_layer
-from .values import Values, crs_definition
-from .wkb import point_wkbs
 
 _OWN = (
     Attribute("name", type=str),

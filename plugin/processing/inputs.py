@@ -18,9 +18,9 @@ from ..jobs.observations import Observations
 from ..jobs.points import Points, Source
 from ..jobs.roles import AUTO, HEIGHT_CHOICES
 from ..jobs.transform import Options
+from ..layers.features import FeatureReader
+from ..layers.values import Values, crs_definition
 from .algorithm import Algorithm, Progress
-from .features import FeatureReader
-from .values import Values, crs_definition
 
 _USUAL_ID_FIELDS = ("name", "station")
 

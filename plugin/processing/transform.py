@@ -22,13 +22,14 @@ from ..jobs.attributes import Attribute
 from ..jobs.log import Log
 from ..jobs.roles import HEIGHT_CHOICES
 from ..jobs.transform import Outcome, TransformJob
-from . import inputs, style
+from ..layers import style
+from ..layers.features import Batch, FeatureReader
+from ..layers.geopackage import TableReader
+from ..layers.outputs import Outputs, Sink, staged_place
+from ..layers.staged_file import Schema
+from ..layers.values import Values, qgis_crs
+from . import inputs
 from .algorithm import Algorithm, Progress
-from .features import Batch, FeatureReader
-from .geopackage import TableReader
-from .outputs import Outputs, Sink, staged_place
-from .staged_file import Schema
-from .values import Values, qgis_crs
 
 _WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
 

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime
 
-from euref89.plugin.processing.compat import plain_values
+from euref89.plugin.layers.compat import plain_values
 
 from .oracle import OSLO
 

@@ -179,7 +179,7 @@ def processing_dialogs(user, seen):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
     from processing.modeler.ModelerDialog import ModelerDialog
 
-    from euref89.plugin.processing.values import Values
+    from euref89.plugin.layers.values import Values
 
     registry, survey = QgsApplication.processingRegistry(), QgsProject.instance().mapLayer(seen["layer"])
     chosen = {"INPUT": survey.id(), "EPOCH": "2025", "STRATEGY": "COMPACT", "TARGET_CRS": "EPSG:25832"}

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from euref89.plugin.processing.geopackage import TableReader
+from euref89.plugin.layers.geopackage import TableReader
 from support.layers import Feedback, layer, rows, run, save, transform, vertices
 from support.oracle import OSLO, OSLO_UTM32, mainland_places
 
