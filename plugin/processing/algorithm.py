@@ -18,9 +18,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..errors import Euref89Error
-from ..i18n import tr
 from ..jobs.log import Log
 from ..layers.outputs import Outputs
+from ..layers.progress import Progress
 from ..layers.values import Values
 
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
@@ -29,34 +29,6 @@ RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 def plugin_icon() -> QIcon:
     """The icon of the provider, its algorithms and the dialog."""
     return QIcon(str(RESOURCES / "icons" / "euref89.svg"))
-
-
-class Progress:
-    """Passes progress and the log on to QGIS, and stops the run when the user cancels."""
-
-    def __init__(self, feedback: QgsProcessingFeedback, log: Log) -> None:
-        self.feedback, self._log = feedback, log
-        self.total, self.done = 0, 0
-
-    def advance(self, count: int) -> None:
-        """`count` more of `total` are done."""
-        self.done += count
-        self.show(self.done / self.total if self.total > 0 else 0)
-
-    def show(self, fraction: float) -> None:
-        """So much of the whole is done."""
-        self.flush()
-        self.feedback.setProgress(100 * min(fraction, 1))
-        self.check_cancelled()
-
-    def check_cancelled(self) -> None:
-        """Stop if the user has asked for it."""
-        if self.feedback.isCanceled():
-            raise Euref89Error(tr("Cancelled. No result was made."))
-
-    def flush(self) -> None:
-        """Show what the log has gathered."""
-        self._log.show_new(self.feedback.pushInfo, self.feedback.pushWarning)
 
 
 class Algorithm(QgsProcessingAlgorithm):

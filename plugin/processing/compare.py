@@ -17,10 +17,11 @@ from ..i18n import tr
 from ..jobs.compare import DEFAULT_STRATEGIES, TABLE_ATTRIBUTES, compare, split_names
 from ..jobs.log import Log
 from ..layers.outputs import Outputs, new_layer
+from ..layers.progress import Progress
 from ..layers.values import Values
 from ..report.comparison import comparison_report
 from . import inputs
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 
 class Compare(Algorithm):

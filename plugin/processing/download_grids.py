@@ -25,8 +25,9 @@ from ..jobs.compare import split_names
 from ..jobs.grids import install_grids
 from ..jobs.log import Log
 from ..layers.outputs import Outputs
+from ..layers.progress import Progress
 from ..layers.values import Values
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 ADDRESS_SETTING = "euref89/grid_address"
 _BUFFER_BYTES = 1 << 18

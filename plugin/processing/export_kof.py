@@ -20,9 +20,10 @@ from ..jobs.log import Log
 from ..jobs.roles import HEIGHT_CHOICES
 from ..layers.features import FeatureReader
 from ..layers.outputs import Outputs
+from ..layers.progress import Progress
 from ..layers.values import Values
 from . import inputs
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 
 class ExportKof(Algorithm):

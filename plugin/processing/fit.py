@@ -25,11 +25,12 @@ from ..jobs.log import Log
 from ..json_text import readable_json
 from ..layers import style
 from ..layers.outputs import Outputs, new_layer
+from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
 from ..report.fit import fit_report
 from . import inputs
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 
 class Fit(Algorithm):

@@ -25,9 +25,10 @@ from ..jobs.attributes import Attribute
 from ..jobs.importing import FRAME_CHOICES, ImportedFile
 from ..jobs.log import Log
 from ..layers.outputs import Outputs, new_layer
+from ..layers.progress import Progress
 from ..layers.values import Values, crs_definition
 from ..layers.wkb import point_wkbs
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 _OWN = (
     Attribute("name", type=str),

@@ -19,8 +19,9 @@ from ..jobs.points import Points, Source
 from ..jobs.roles import AUTO, HEIGHT_CHOICES
 from ..jobs.transform import Options
 from ..layers.features import FeatureReader
+from ..layers.progress import Progress
 from ..layers.values import Values, crs_definition
-from .algorithm import Algorithm, Progress
+from .algorithm import Algorithm
 
 _USUAL_ID_FIELDS = ("name", "station")
 
