@@ -76,19 +76,33 @@ def facts(definition: str) -> dict[str, Any] | None:
     in_degrees = geodetic.is_geocentric or abs(geodetic.axis_info[0].unit_conversion_factor - np.pi / 180) < 1e-12
     last_axis = [horizontal, *vertical][-1].axis_info[-1]
     return {
-        "name": _crs(definition).name,
+        "name": _name(_crs(definition)),
         "geocentric": horizontal.is_geocentric,
         "projected": horizontal.is_projected,
-        "projection": horizontal.coordinate_operation.name if horizontal.is_projected else "",
         "datum": geodetic.datum.name,
         "semi_major_m": geodetic.ellipsoid.semi_major_metre,
         "inverse_flattening": geodetic.ellipsoid.inverse_flattening,
         "greenwich_degrees": in_degrees and geodetic.prime_meridian.longitude == 0,
         "dimensions": len(horizontal.axis_info),
         "vertical": vertical[0].name if vertical else None,
-        "metres_up": (last_axis.direction, last_axis.unit_conversion_factor) == ("up", 1),
+        "last_axis": (last_axis.direction, last_axis.unit_conversion_factor),
+        "metres_per_unit": horizontal.axis_info[0].unit_conversion_factor if horizontal.is_projected else 1.0,
+        "projection_terms": _projection_terms(horizontal) if horizontal.is_projected else (),
         "horizontal": _definition(horizontal) if vertical else definition,
     }
+
+
+def _name(crs: Any) -> str:
+    """A PROJ string has no name of its own."""
+    return crs.coordinate_operation.name if crs.name == "unknown" and crs.coordinate_operation else crs.name
+
+
+def _projection_terms(projected: Any) -> tuple[Any, ...]:
+    """What makes two map projections the same, whatever they are called."""
+    conversion = projected.coordinate_operation
+    values = {each.name.lower(): round(each.value * each.unit_conversion_factor, 9) for each in conversion.params}
+    unit = projected.axis_info[0].unit_conversion_factor
+    return ("method", conversion.method_name.lower()), ("unit", unit), *sorted(values.items())
 
 
 @lru_cache(maxsize=16)
@@ -108,21 +122,35 @@ def project(definition: str, x: np.ndarray, y: np.ndarray, direction: str) -> np
 
 
 @_on_own_thread
-def with_vertical(definition: str, vertical_epsg: int, vertical_name: str) -> str:
-    """The compound of a CRS's horizontal part and a height system, even one newer than this PROJ."""
+def with_vertical(definition: str, vertical_epsg: int, vertical_name: str, down: bool, code: int | None) -> str:
+    """The compound of a CRS's horizontal part and a height system, even one newer than this PROJ.
+
+    `code` is the compound's own in the EPSG registry, if it has one.
+    """
+    from pyproj import CRS
     from pyproj.crs import CompoundCRS
 
-    horizontal = _parts(definition)[0]
-    if len(horizontal.axis_info) == 3:
-        horizontal = _crs(_two_dimensional(horizontal))
+    if code and _crs(f"EPSG:{code}") is not None:
+        return f"EPSG:{code}"
+    horizontal = _crs(_two_dimensional(_parts(definition)[0]))
+    axis = '"depth (D)",down' if down else '"gravity-related height (H)",up'
     vertical = _crs(f"EPSG:{vertical_epsg}") or _crs(
-        f'VERTCRS["{vertical_name} height",VDATUM["{vertical_name}"],CS[vertical,1],'
-        f'AXIS["gravity-related height (H)",up,LENGTHUNIT["metre",1]]]'
+        f'VERTCRS["{vertical_name}",VDATUM["{vertical_name.rpartition(" ")[0]}"],CS[vertical,1],'
+        f'AXIS[{axis},LENGTHUNIT["metre",1]],ID["EPSG",{vertical_epsg}]]'
     )
-    return _definition(CompoundCRS(f"{horizontal.name} + {vertical.name}", [horizontal, vertical]))
+    compound = CompoundCRS(f"{horizontal.name} + {vertical.name}", [horizontal, vertical])
+    return _definition(CRS(compound.to_wkt()))
+
+
+@_on_own_thread
+def without_heights(definition: str) -> str:
+    """The two-dimensional part of a geographic or projected CRS."""
+    return _two_dimensional(_parts(definition)[0])
 
 
 def _two_dimensional(crs: Any) -> str:
+    if len(crs.axis_info) == 2:
+        return _definition(crs)
     document = crs.to_json_dict()
     document.pop("id", None)
     del document["coordinate_system"]["axis"][2:]

@@ -6,19 +6,31 @@ import enum
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from ..engine.ellipsoid import GRS80, WGS84, Ellipsoid
 from ..engine.frames import Frame, find_frame
-from ..engine.heights import HEIGHT_SYSTEMS, HeightSystem
+from ..engine.heights import HEIGHT_SYSTEMS, MODELLED, HeightSystem, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import proj
 
-# EPSG's and ESRI's spellings. A later realisation, such as NN2000:2025, has another geoid and must not match.
-_VERTICAL_NAMES = {"NN2000": r"NN2000(:2018)?", "NN1954": r"NN(19)?54", "SVD2024": r"SVD2024"}
 _EUREF89 = r"European Terrestrial Reference System 1989( ensemble)?|ETRS ?(19)?89|.*\bEUREF89\b.*"
+_GEOGRAPHIC_EPSG = 4258
+_ZONES = {"UTM": range(28, 38), "NTM": range(5, 31)}
+_FIRST_EPSG = {"UTM": 25800, "NTM": 5100}
+# Codes that the installed PROJ may lack, as a horizontal CRS's code and a height system.
+_COMPOUNDS: dict[str, tuple[int, HeightSystem]] = {
+    **{
+        f"EPSG:{code}": (horizontal, system)
+        for system in HEIGHT_SYSTEMS.values()
+        for horizontal, code in system.compound_epsg.items()
+    },
+    "EPSG:11558": (_GEOGRAPHIC_EPSG, HEIGHT_SYSTEMS["NN2000"]),
+    "EPSG:11565": (_GEOGRAPHIC_EPSG, HEIGHT_SYSTEMS["CHART_DATUM"]),
+}
 
 
 class Datum(enum.Enum):
@@ -43,10 +55,11 @@ class Crs:
     ellipsoid: Ellipsoid
     geocentric: bool
     projected: bool
-    projection_name: str  # "UTM zone 32N"
+    projection_terms: tuple[tuple[str, Any], ...]  # equal for equal projections; empty if there is none
+    metres_per_unit: float  # of a map projection
     ellipsoidal_heights: bool  # the CRS itself says so
     vertical_name: str | None
-    height_system: HeightSystem | None  # the vertical part, if it is one of Norway's
+    height_system: HeightSystem | None  # the vertical part, if there is a model of it
 
     def to_degrees(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Longitude and latitude, shape (2, n)."""
@@ -56,11 +69,56 @@ class Crs:
         """x and y, shape (2, n)."""
         return proj.project(self.definition, lon, lat, "FORWARD") if self.projected else np.array([lon, lat])
 
-    def with_heights(self, system: HeightSystem) -> Crs:
-        """The compound CRS with a height system."""
+    @property
+    def zone(self) -> tuple[str, int] | None:
+        """The map projection as a UTM or an NTM zone, if it is one."""
+        meridian_deg = np.degrees(dict(self.projection_terms).get("longitude of natural origin", 0))
+        for zone in (("UTM", round((meridian_deg + 183) / 6)), ("NTM", round(meridian_deg - 0.5))):
+            if (code := zone_code(*zone)) and describe(code).projection_terms == self.projection_terms:
+                return zone
+        return None
+
+    @property
+    def _euref89_epsg(self) -> int | None:
+        """The classic code of these horizontal coordinates in EUREF89. Newer registries have two for each."""
+        if self.zone:
+            return _FIRST_EPSG[self.zone[0]] + self.zone[1]
+        return None if self.projected or self.geocentric else _GEOGRAPHIC_EPSG
+
+    def _compound_epsg(self, system: HeightSystem | None) -> int | None:
+        return system.compound_epsg.get(self._euref89_epsg or 0) if system and self.datum is Datum.EUREF89 else None
+
+    @property
+    def code(self) -> str | None:
+        """The EPSG code, as "EPSG:11403", even where the installed PROJ lacks it."""
+        if self.definition.upper().startswith("EPSG:") and "+" not in self.definition:
+            return self.definition.upper()
+        return f"EPSG:{code}" if (code := self._compound_epsg(self.height_system)) else None
+
+    def with_heights(self, system: HeightSystem | None) -> Crs:
+        """The compound CRS with a height system; with None, the CRS that says nothing of heights."""
+        if system is None:
+            return describe(proj.without_heights(self.definition))
         if self.height_system is system:
             return self
-        return describe(proj.with_vertical(self.definition, system.vertical_epsg, system.name))
+        vertical = system.vertical_epsg, system.vertical_name, system.sign < 0
+        return describe(proj.with_vertical(self.definition, *vertical, self._compound_epsg(system)))
+
+    def in_euref89(self) -> Crs:
+        """The same kind of coordinates, in the same map projection, but labelled as EUREF89's."""
+        if self.zone:
+            return describe(f"EPSG:{self._euref89_epsg}")
+        if self.projected:
+            return describe(proj.on_other_datum(self.definition, f"EPSG:{_GEOGRAPHIC_EPSG}"))
+        return describe("EPSG:4936" if self.geocentric else "EPSG:4937")
+
+    def in_wgs84(self) -> Crs:
+        """The same, labelled as plain WGS 84's."""
+        if self.zone and self.zone[0] == "UTM":
+            return describe(f"EPSG:{32600 + self.zone[1]}")
+        if self.projected:
+            return describe(proj.on_other_datum(self.definition, "EPSG:4326"))
+        return describe("EPSG:4978" if self.geocentric else "EPSG:4979")
 
     def in_frame(self, frame: Frame) -> Crs:
         """The same kind of coordinates, in the same map projection, but labelled as an ITRF's."""
@@ -70,10 +128,30 @@ class Crs:
         return describe(f"EPSG:{frame.geocentric_epsg}" if self.geocentric else geographic)
 
 
-@lru_cache(maxsize=64)
+def zone_code(kind: str, number: int) -> str | None:
+    """EUREF89's CRS in a UTM or an NTM zone, if there is such a zone."""
+    return f"EPSG:{_FIRST_EPSG[kind] + number}" if number in _ZONES[kind] else None
+
+
+def is_height_code(text: str) -> bool:
+    """Whether a text is the EPSG code of a Norwegian CRS with heights. `describe` knows these, if QGIS does not."""
+    return text.strip().upper() in _COMPOUNDS or _as_sum(text) is not None
+
+
+def _as_sum(text: str) -> tuple[int, HeightSystem] | None:
+    """EPSG:25832+11394."""
+    if match := re.fullmatch(r"EPSG:(\d+) ?\+ ?(?:EPSG:)?(\d+)", text.strip().upper()):
+        systems = [system for system in MODELLED.values() if system.vertical_epsg == int(match[2])]
+        return (int(match[1]), systems[0]) if systems else None
+    return None
+
+
+@lru_cache(maxsize=128)
 def describe(definition: str) -> Crs:
     """The CRS of an authority code, a WKT or a PROJ string."""
     facts = proj.facts(definition)
+    if parts := _as_sum(definition) or (facts is None and _COMPOUNDS.get(definition.strip().upper())):
+        return describe(f"EPSG:{parts[0]}").with_heights(parts[1])
     if facts is None:
         raise Euref89Error(
             tr(
@@ -98,11 +176,9 @@ def describe(definition: str) -> Crs:
     else:
         datum = Datum.UNNAMED if name.lower().startswith(("unknown", "not specified")) else Datum.OTHER
     vertical = facts["vertical"]
-    systems = (
-        HEIGHT_SYSTEMS[system]
-        for system, pattern in _VERTICAL_NAMES.items()
-        if vertical and facts["metres_up"] and re.fullmatch(pattern + "([ _]height)?", vertical)
-    )
+    system = MODELLED.get(named_kind(vertical or ""))
+    if system and facts["last_axis"] != ("up" if system.sign > 0 else "down", 1):
+        system = None
     return Crs(
         definition,
         facts["horizontal"],
@@ -112,8 +188,9 @@ def describe(definition: str) -> Crs:
         ellipsoid,
         facts["geocentric"],
         facts["projected"],
-        facts["projection"],
+        facts["projection_terms"],
+        facts["metres_per_unit"],
         facts["dimensions"] == 3,
         vertical,
-        next(systems, None),
+        system,
     )

@@ -8,30 +8,20 @@ import datetime as dt
 import numbers
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
 from ..errors import Euref89Error
 from ..i18n import tr
+from . import dates
 
 EARLIEST, LATEST = 1980.0, 2100.0
+UNIX_START, GPS_START, MJD_START = (np.datetime64(day, "us") for day in ("1970-01-01", "1980-01-06", "1858-11-17"))
+WEEK_SECONDS = 604_800
 
-_TIME = (
-    r"(?:(?:T|,?\s+)(?P<hour>\d{1,2})(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d+)?))?)?)?"
-    r"\s*(?:Z|UTC|GMT|GPST)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
-)
-_CALENDARS = tuple(
-    re.compile(date + _TIME, re.IGNORECASE | re.ASCII)
-    for date in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=T)",
-    )
-)
 _NUMBER = re.compile(r"[+-]?(?:[12][ \u00a0\u202f]\d{3}|\d+)(?:[.,]\d*)?(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-_SINEX = re.compile(r"(\d\d|\d{4}):(\d{3}):(\d{5})", re.ASCII)
-_AMBIGUOUS = re.compile(r"\d\d?([-/])\d\d?\1\d{2,4}\b|\d\d?\.\d\d?\.\d\d\b")
+_COMPACT_DATE = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d(?:\d{6})?", re.ASCII)
 
 
 def decimal_year(year: int, day_of_year: float) -> float:
@@ -60,35 +50,65 @@ def refusal(value: float) -> str:
     )
 
 
-def parse_epoch(value: object) -> float:
+def from_seconds(start: np.datetime64, seconds: np.ndarray) -> np.ndarray:
+    """Decimal years from seconds since `start`; NaN for no number, or one that is centuries off.
+
+    >>> from_seconds(UNIX_START, np.array([1751457600.0])).tolist()
+    [2025.5]
+    """
+    usable = np.abs(seconds) < 1e11
+    time = start + (np.where(usable, seconds, 0) * 1e6).astype("timedelta64[us]")
+    year = time.astype("datetime64[Y]")
+    first, following = year.astype(time.dtype), (year + 1).astype(time.dtype)
+    return np.where(usable, 1970 + year.astype(int) + (time - first) / (following - first), np.nan)
+
+
+def from_gps_week(week: float, second: float) -> float:
+    """The epoch of a GPS week and a second in it. The leap seconds move no point by a micrometre."""
+    return float(from_seconds(GPS_START, np.array(week * WEEK_SECONDS + second, dtype=float)))
+
+
+def parse_epoch(value: object, day_first: bool | None = None) -> float:
     """A decimal year from a number, a date, a time or text. A time with no zone is read as UTC.
 
-    >>> parse_epoch("2025,5"), parse_epoch("01.01.2025"), parse_epoch("24:184:00000")
-    (2025.5, 2025.0, 2024.5)
+    `day_first` is the order of a date such as 03/04/2025, where it is known.
+
+    >>> parse_epoch("2025,5"), parse_epoch("1. januar 2025"), parse_epoch("24:184:00000"), parse_epoch(20250101)
+    (2025.5, 2025.0, 2024.5, 2025.0)
     """
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]").item()
     if isinstance(value, dt.date):
         value = value.isoformat()
-    epoch = float(value) if isinstance(value, numbers.Real) else _from_text(str(value or "").strip())
+    if isinstance(value, numbers.Real) and _COMPACT_DATE.fullmatch(digits := f"{float(value):.15g}"):
+        value = digits
+    epoch = float(value) if isinstance(value, numbers.Real) else _from_text(str(value or "").strip(), day_first)
     if not EARLIEST <= epoch <= LATEST:
         raise Euref89Error(refusal(epoch))
     return epoch
 
 
-def parse_epochs(values: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
-    """Decimal years, NaN where a value is no epoch, and the reason for each such index."""
+def parse_epochs(
+    values: Sequence[Any] | np.ndarray, order: Callable[[], bool | None] | None = None
+) -> tuple[np.ndarray, dict[int, str]]:
+    """Decimal years, NaN where a value is no epoch, and the reason for each such index.
+
+    Where the values are part of a longer column, `order` tells if its dates have the day first.
+    """
     if not (len(values) and isinstance(values[0], np.datetime64)):  # these would cast to day counts
         with contextlib.suppress(TypeError, ValueError):
             epochs = values.astype(float) if isinstance(values, np.ndarray) else np.fromiter(map(float, values), float)
-            problems = {int(row): refusal(epochs[row]) for row in np.flatnonzero(~is_plausible(epochs))}
-            epochs[list(problems)] = np.nan
-            return epochs, problems
+            if not (epochs > 1e7).any():  # 20250702 is a date
+                return plausible_only(epochs)
+    distinct = set(values)
+    day_first = None
+    if any(map(dates.has_either_order, distinct)):
+        day_first = order() if order else dates.is_day_first(distinct)
     parsed: dict[Any, float] = {}
     refused: dict[Any, str] = {}
-    for value in set(values):
+    for value in distinct:
         try:
-            parsed[value] = parse_epoch(value)
+            parsed[value] = parse_epoch(value, day_first)
         except Euref89Error as error:
             refused[value] = str(error)
     epochs = np.array([parsed.get(value, np.nan) for value in values], dtype=float)
@@ -96,46 +116,30 @@ def parse_epochs(values: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, dict[i
     return epochs, {int(row): refused.get(values[row]) or refusal(np.nan) for row in rows}
 
 
-def _from_text(text: str) -> float:
+def plausible_only(epochs: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+    """The same array with NaN for what is no epoch, and the reason for each such index."""
+    problems = {int(row): refusal(epochs[row]) for row in np.flatnonzero(~is_plausible(epochs))}
+    epochs[list(problems)] = np.nan
+    return epochs, problems
+
+
+def _from_text(text: str, day_first: bool | None) -> float:
     if not text:
         return np.nan
-    if _NUMBER.fullmatch(text):
+    if _NUMBER.fullmatch(text) and not _COMPACT_DATE.fullmatch(text):
         return float("".join(text.split()).replace(",", "."))  # a spreadsheet may have grouped 2 025,5
     try:
-        for pattern in _CALENDARS:
-            if match := pattern.fullmatch(text):
-                return _from_calendar(match)
-        if match := _SINEX.fullmatch(text):
-            return _from_sinex(*map(int, match.groups()))
-    except ValueError:
-        raise Euref89Error(tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)) from None
-    if _AMBIGUOUS.match(text):
+        if date := dates.year_and_day(" ".join(text.split()), day_first):
+            return decimal_year(*date)
+    except dates.AmbiguousDateError:
         raise Euref89Error(
             tr("The epoch “{text}” is ambiguous. Write the date as yyyy-mm-dd or dd.mm.yyyy.", text=text)
-        )
+        ) from None
+    except ValueError:
+        raise Euref89Error(tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)) from None
     raise Euref89Error(
         tr(
             "The epoch “{text}” cannot be read. Write it like 2025.5, 2025-07-02, 02.07.2025 or 25:183:43200.",
             text=text[:60],
         )
     )
-
-
-def _from_calendar(match: re.Match[str]) -> float:
-    year = int(match["year"])
-    day = dt.date(year, int(match["month"]), int(match["day"])).toordinal() - dt.date(year, 1, 1).toordinal()
-    hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
-    second = float((match["second"] or "0").replace(",", "."))
-    zone_minutes = int(match["zone_hour"] or 0) * 60 + int(match["zone_minute"] or 0)
-    if hour > 24 or minute > 59 or second >= 61 or zone_minutes > 14 * 60:
-        raise ValueError(match.string)
-    minutes = hour * 60 + minute + (zone_minutes if match["sign"] == "-" else -zone_minutes)
-    return decimal_year(year, day + 1 + (minutes * 60 + second) / 86400)
-
-
-def _from_sinex(year: int, day: int, second: int) -> float:
-    if year < 100:
-        year += 2000 if year <= 50 else 1900
-    if not 1 <= day <= 365 + calendar.isleap(year) or second > 86400:
-        raise ValueError(day, second)
-    return decimal_year(year, day + second / 86400)

@@ -40,7 +40,7 @@ _ITRF93 = Helmert((50.4, -3.3, 60.2), (2.81, 3.38, -0.4), -4.29,
                   (2.8, 0.1, 2.5), (0.11, 0.19, -0.07), -0.12, 2010.0, citation="EPSG:8074")
 FRAMES = {frame.name: frame for frame in (
     Frame("ITRF2020", 9989, 9988, _recent(9991, (1.4, 0.9, -1.4), 0.42, (0, 0.1, -0.2), 0, 2015.0).negated(),
-          ("IGS20", "IGb20", "ITRF2020-u2023", "WGS 84 (G2296)")),
+          ("IGS20", "IGb20", "IGc20", "ITRF2020-u2023", "ITRF2020-u2024", "WGS 84 (G2296)")),
     Frame("ITRF2014", 7912, 7789, None, ("IGS14", "IGb14", "WGS 84 (G2139)")),
     Frame("ITRF2008", 7911, 5332, _recent(7790, (-1.6, -1.9, -2.4), 0.02, (0, 0, 0.1), -0.03, 2010.0),
           ("IGS08", "IGb08", "WGS 84 (G1674)", "WGS 84 (G1762)")),
@@ -63,9 +63,12 @@ FRAME_NAMES = (*FRAMES, *(alias for frame in FRAMES.values() for alias in frame.
 
 
 def _key(name: str) -> str:
-    """One spelling: case and punctuation go, as do "WGS 84" before a realisation and an ITRF's century."""
-    key = re.sub(r"[^A-Z0-9]", "", name.upper())
-    return re.sub(r"^WGS84(?=G)|(?<=^ITRF)(19|20)(?=\d\d)", "", key)
+    """One spelling: case and punctuation go, as does what changes no coordinate.
+
+    That is "WGS 84" before a realisation, an ITRF's century, ITRF2020's yearly update, and Bernese's `_0`.
+    """
+    key = re.sub(r"[^A-Z0-9]", "", re.sub(r"(?<=\d)_\d$", "", name.strip().upper()))
+    return re.sub(r"^WGS84(?=G)|(?<=^ITRF)(19|20)(?=\d\d)|(?<=20)U20\d\d$", "", key)
 
 
 _BY_KEY = {_key(name): frame for frame in FRAMES.values() for name in (frame.name, *frame.aliases)}

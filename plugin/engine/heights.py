@@ -1,30 +1,135 @@
-"""Norway's height systems: each is the EUREF89 ellipsoidal height less a geoid model."""
+"""The kinds of height. A height system is the EUREF89 ellipsoidal height less a model, and is one entry here."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..i18n import mark, tr
 
 
 @dataclass(frozen=True)
-class HeightSystem:
-    """A height system with its geoid model, the model's grid file and the vertical CRS's EPSG code."""
+class Tie:
+    """An official grid of differences, which is added to a height to give the height in another system."""
 
-    name: str
+    system: str
     model: str
     grid_name: str
+
+
+@dataclass(frozen=True, eq=False)
+class HeightSystem:
+    """A height system with its model of the surface that it counts from."""
+
+    name: str  # as a parameter's value
+    full_name: str  # as it is shown; untranslated
+    model: str  # the value of the `geoid` attribute
+    grid_name: str
     vertical_epsg: int
+    vertical_name: str  # EPSG's
+    spellings: str  # a pattern for its names in headers, comments and CRSs
+    accuracy_mm: float  # the model's, from the EPSG registry
+    compound_epsg: Mapping[int, int] = field(default_factory=dict)  # by the horizontal CRS's code
+    sign: int = 1  # -1 for a depth, which is positive down
+    tie: Tie | None = None  # the way to every other system, where that is not through the ellipsoid
+
+    @property
+    def label(self) -> str:
+        """The name for people."""
+        return tr(self.full_name)
 
 
-HEIGHT_SYSTEMS = {
-    system.name: system
-    for system in (
-        HeightSystem("NN2000", "HREF2018B", "no_kv_HREF2018B_NN2000_EUREF89.tif", 5941),
-        HeightSystem("NN1954", "HREF2008A", "no_kv_href2008a.tif", 5776),
-        HeightSystem("SVD2024", "SVD2024", "no_kv_Svalbard_EUREF89_SVD2024.tif", 10999),
-    )
+def _codes(geographic: int, utm: Mapping[int, int], ntm: Mapping[int, int]) -> dict[int, int]:
+    """PROJ cannot be asked: old versions lack the new codes, and new ones build the old codes on other CRSs."""
+    by_zone = {25800 + zone: code for zone, code in utm.items()} | {5100 + zone: code for zone, code in ntm.items()}
+    return {4258: geographic, **by_zone}
+
+
+def _run(first_zone: int, last_zone: int, first_code: int) -> dict[int, int]:
+    return {zone: first_code + zone - first_zone for zone in range(first_zone, last_zone + 1)}
+
+
+# fmt: off
+NN2000 = HeightSystem(
+    "NN2000", "NN2000:2018", "HREF2018B", "no_kv_HREF2018B_NN2000_EUREF89.tif", 5941, "NN2000 height",
+    r"NN ?2000\W?2018|HREF ?2018B?|NN ?2000(?!\W?20\d\d(?![-.]\d))", 20,
+    _codes(5942, _run(31, 36, 5971), _run(5, 30, 5945)),
+)
+HEIGHT_SYSTEMS = {system.name: system for system in (
+    NN2000,
+    HeightSystem(
+        "NN2000:2025", "NN2000:2025", "HREF2025A", "no_kv_HREF2025A_NN2000_EUREF89.tif", 11394, "NN2000:2025 height",
+        r"NN ?2000\W?2025(?![-.]\d)|HREF ?2025A?", 20,  # no accuracy is at hand: HREF2018B's stands in
+        _codes(11399, {31: 11400, **_run(32, 36, 11403)}, _run(5, 7, 11435) | _run(8, 30, 11408)),
+    ),
+    HeightSystem(
+        "NN1954", "NN1954", "HREF2008A", "no_kv_href2008a.tif", 5776, "NN54 height",
+        r"NN ?(19)?54|HREF ?2008A?", 30, _codes(6144, _run(31, 36, 6171), _run(5, 30, 6145)),
+        tie=Tie("NN2000", "HREF2018B_NN54", "no_kv_HREF2018B_NN54_NN2000.tif"),
+    ),
+    HeightSystem(
+        "SVD2024", "SVD2024", "SVD2024", "no_kv_Svalbard_EUREF89_SVD2024.tif", 10999, "SVD2024 height",
+        r"SVD ?2024", 1000,
+    ),
+    HeightSystem(
+        "CHART_DATUM", mark("depth below chart datum"), "CD_v2023b", "no_kv_CD_above_Ell_ETRS89_v2023b.tif", 9672,
+        "CD Norway depth", r"CD Norway|CD v2023b", 500, {4258: 9883}, sign=-1,
+    ),
+)}
+# A global model, which only input may be in.
+EGM96 = HeightSystem("EGM96", "EGM96", "EGM96", "us_nga_egm96_15.tif", 5773, "EGM96 height", r"EGM\W?(19)?96", 1000)
+# fmt: on
+MODELLED = {**HEIGHT_SYSTEMS, EGM96.name: EGM96}
+FULL_NAMES = {NN2000.full_name: NN2000.name}  # as parameters' values
+
+# A kind of height is one of these, a system's name, or the name of a geoid that there is no model of here.
+ELLIPSOIDAL = "ELLIPSOIDAL"
+ABOVE_SEA = "unstated geoid"  # is, or may well be, above sea level
+KEEP = "KEEP"  # as a choice: carry Z unchanged, whatever it is
+# Files often lose the vertical part of a CRS, so the `geoid` attribute keeps the heights' meaning with the data.
+NO_GEOID = "ellipsoid"
+_KIND_BY_MODEL = {
+    NO_GEOID: ELLIPSOIDAL,
+    ABOVE_SEA: ABOVE_SEA,
+    **{system.model: system.name for system in MODELLED.values()},
+    **{system.tie.model: system.name for system in MODELLED.values() if system.tie},
 }
-SYSTEM_BY_MODEL = {system.model: system.name for system in HEIGHT_SYSTEMS.values()}
+_OTHER_GEOIDS = (
+    r"EGM\W?(?:2008|08|84|2020)|EVRF ?20\d\d|RH ?(?:2000|70)|DVR ?90|N2000|NAVD ?88|CGVD ?\d+|DHHN ?\d+|LHN ?95|"
+    r"NN ?2000\W?20\d\d|chart datum|sjøkartnull"  # of a version, or in a direction, that is not stated
+)
 
-# Values of the `geoid` attribute besides a model's name. Files often lose the vertical part of a CRS
-# (QGIS 3.22 drops it from all of them), so this attribute is what keeps the heights' meaning with the data.
-NO_GEOID, UNSTATED_GEOID = "ellipsoid", "unstated geoid"
+
+def kind_of_model(value: str) -> str:
+    """The kind of height that a value of the `geoid` attribute stands for; empty if it names none."""
+    return _KIND_BY_MODEL.get(value) or named_kind(value)
+
+
+def model_of_kind(kind: str) -> str:
+    """The way back. A geoid whose name would not be known again is just "unstated"."""
+    if kind in MODELLED:
+        return MODELLED[kind].model
+    return NO_GEOID if kind == ELLIPSOIDAL else kind if named_kind(kind) == kind else ABOVE_SEA
+
+
+def named_kind(text: str) -> str:
+    """The height system or the geoid that a text names; empty if it names none.
+
+    >>> named_kind("Høyde (NN2000)"), named_kind("HREF2025A_NN2000_EUREF89"), named_kind("H_EGM2008")
+    ('NN2000', 'NN2000:2025', 'EGM2008')
+    """
+    text = text.replace("_", " ")
+    # NN2000's plain name is part of the names of the other systems' models, so it is tried last.
+    for system in reversed(MODELLED.values()):
+        if re.search(rf"(?:{system.spellings})(?!\d)", text, re.IGNORECASE):
+            return system.name
+    other = re.search(rf"(?<![a-z])(?:{_OTHER_GEOIDS})(?!\d)", text, re.IGNORECASE)
+    return other[0].upper() if other else ""
+
+
+def kind_label(kind: str) -> str:
+    """A kind of height, for people."""
+    if kind in MODELLED:
+        return MODELLED[kind].label
+    return {ELLIPSOIDAL: tr("ellipsoidal"), ABOVE_SEA: tr("above sea level")}.get(kind, kind)

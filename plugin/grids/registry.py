@@ -16,6 +16,7 @@ class GridFile:
     used_by: str
     size_bytes: int
     sha256: str
+    bands: int = 0  # how many of them to read; 0 for all
 
     def matches(self, content: bytes) -> bool:
         """Whether these are the published bytes."""
@@ -60,6 +61,31 @@ GRID_FILES = {
             "SVD2024",
             237115,
             "01a1f422924fbe888cdfcf94feea42dde875460ce19fd695fcec75a1781d8dff",
+        ),
+        GridFile(
+            "no_kv_HREF2025A_NN2000_EUREF89.tif",
+            "NN2000:2025",
+            299597,
+            "6005c5bfb7c6b87e4dbb4c4f75fa589bd8fbceef71b711220bf173fab5fbb9f7",
+        ),
+        GridFile(
+            "no_kv_HREF2018B_NN54_NN2000.tif",
+            "NN1954",
+            443391,
+            "e5ec1d7114c6ba3ace224503b3d23f38050210865ee04d747384aafc79f67c3f",
+        ),
+        GridFile(
+            "no_kv_CD_above_Ell_ETRS89_v2023b.tif",
+            "CHART_DATUM",
+            2900030,
+            "4cfa3faaccd8e33a54cca404f5cf533b905648893772c81cc755f82ab83f912a",
+            bands=1,  # the second is a standard deviation
+        ),
+        GridFile(
+            "us_nga_egm96_15.tif",
+            "EGM96",
+            2710815,
+            "db493027562c9b004d7220fa881f5603adada4e1c5029b933fa7de4547b0e78d",
         ),
     )
 }

@@ -56,7 +56,7 @@ def _folders() -> Iterator[Path]:
 @lru_cache(maxsize=2 * len(GRID_FILES))
 def _read(grid: GridFile, path: Path, _changed_ns: int) -> Grid | None:
     content = path.read_bytes()
-    return decode(content) if grid.matches(content) else None
+    return decode(content, grid.bands) if grid.matches(content) else None
 
 
 def find(name: str) -> Search:

@@ -51,8 +51,22 @@ def test_norways_newer_datum_is_euref89(code):
         assert crs.from_degrees(*np.array([OSLO_EUREF89[:2]]).T).ravel() == pytest.approx(OSLO_UTM32, abs=0.001)
 
 
-def test_a_later_nn2000_is_not_taken_for_this_one():
-    assert describe(as_newer_proj_has_it(5972).replace("2018", "2025")).height_system is None
+def test_each_nn2000_is_told_from_the_others():
+    assert describe(as_newer_proj_has_it(5972).replace("2018", "2025")).height_system.name == "NN2000:2025"
+    assert describe(as_newer_proj_has_it(5972).replace("2018", "2033")).height_system is None
+
+
+@pytest.mark.parametrize(("code", "compound"), [(25832, 5972), (5110, 5950), (4258, 5942)])
+def test_the_compound_code_does_not_depend_on_how_proj_builds_it(code, compound):
+    assert describe(as_newer_proj_has_it(code)).with_heights(HEIGHT_SYSTEMS["NN2000"]).code == f"EPSG:{compound}"
+
+
+@pytest.mark.parametrize("name", HEIGHT_SYSTEMS)
+def test_the_table_of_compounds_is_the_registrys_where_proj_has_the_codes(name):
+    system = HEIGHT_SYSTEMS[name]
+    for horizontal, code in system.compound_epsg.items():
+        crs = describe(f"EPSG:{code}")
+        assert (crs.height_system, crs.code, crs.zone) == (system, f"EPSG:{code}", describe(f"EPSG:{horizontal}").zone)
 
 
 def test_a_bound_datum_shift_is_never_applied():
