@@ -10,9 +10,9 @@ from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog, QStyle
 
+from ..plugin.formats.claims import EUREF89
 from ..plugin.i18n import tr
-from ..plugin.jobs.importing import EUREF89
-from ..plugin.jobs.roles import AUTO
+from ..plugin.jobs.settle import AUTO
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
 from .form import Form

@@ -22,11 +22,11 @@ from qgis.PyQt.QtWidgets import QCalendarWidget, QComboBox, QDialog, QMenu, QWid
 from ..plugin.crs.system import describe
 from ..plugin.engine.catalogue import ADVICE, strategy_label
 from ..plugin.engine.frames import FRAME_NAMES
-from ..plugin.engine.heights import HEIGHT_SYSTEMS
+from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
 from ..plugin.i18n import tr
-from ..plugin.jobs.roles import AUTO, ELLIPSOIDAL
-from ..plugin.layers.features import is_imported
+from ..plugin.jobs.settle import AUTO
+from ..plugin.layers.claims import is_imported
 from ..plugin.layers.values import crs_definition
 
 TRANSFORM, INVERSE = "euref89:transform", "euref89:inverse"

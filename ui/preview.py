@@ -64,11 +64,7 @@ def _position(coordinates: np.ndarray, space: Space) -> str:
     if space.crs.geocentric:
         return f"X {x:.3f}   Y {y:.3f}   Z {z:.3f}"
     place = f"N {y:.8f}°   E {x:.8f}°" if space.in_degrees else f"N {y:.3f}   E {x:.3f}"
-    return (
-        place
-        if math.isnan(z)
-        else f"{place}   {z:.3f} m ({space.heights.name if space.heights else tr('ellipsoidal')})"
-    )
+    return place if math.isnan(z) else f"{place}   {z:.3f} m ({space.heights_label})"
 
 
 def look_ahead(algorithm_id: str, parameters: dict[str, Any]) -> Preview:

@@ -10,7 +10,8 @@ from ..engine.catalogue import STRATEGY_NAMES
 from ..engine.fitting import MODELS
 from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS
 from ..jobs.compare import DEFAULT_STRATEGIES
-from ..jobs.roles import AUTO, HEIGHT_CHOICES
+from ..jobs.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ..jobs.settle import AUTO
 
 _EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
 
@@ -25,26 +26,49 @@ def _trio(text: str) -> list[str]:
     return text.split(",")
 
 
+def _add_heights(command: argparse.ArgumentParser, option: str, choices: tuple[str, ...], explanation: str) -> None:
+    command.add_argument(option, type=str.upper, choices=choices, default=AUTO, help=explanation)
+
+
 def _add_points(command: argparse.ArgumentParser, output_help: str, frame_help: str) -> None:
     add = command.add_argument
     add("input", metavar="IN", help="a file of points in any format that is recognised; - for standard input")
     add("output", metavar="OUT", nargs="?", default="-", help=f"{output_help}; - (the default) for standard output")
     add("--frame", default=AUTO, help=frame_help)
+    add("--source-crs", type=_crs, default="", metavar="CRS", help="where the file does not state its map projection")
+    _add_heights(command, "--height-system", HEIGHT_CHOICES, "of the EUREF89 heights; by default the CRS's")
+    for role in ("id", "x", "y", "z"):
+        add(f"--{role}-field", default="", metavar="COLUMN", help="a header, or a place such as column_2")
+    add("--verbose", action="store_true", help="also print the PROJ pipeline")
+    # What a command has no option for.
+    command.set_defaults(
+        **dict.fromkeys(("epoch", "strategy", "velocity_xyz", "velocity_neu")),
+        **dict.fromkeys(("epoch_field", "strategy_file", "control", "target_crs", "report"), ""),
+        **dict.fromkeys(("source_heights", "control_height_system"), AUTO),
+    )
+
+
+def _add_observations(command: argparse.ArgumentParser, from_itrf: bool = True) -> None:
+    add = command.add_argument
     epoch = command.add_mutually_exclusive_group().add_argument
     epoch("--epoch", help="a decimal year or a date, for all points; by default the file's own epochs")
     epoch("--epoch-field", default="", metavar="COLUMN", help="the column that holds the epochs")
-    add("--source-crs", type=_crs, default="", metavar="CRS", help="where the file does not state its map projection")
+    if from_itrf:
+        explanation = "what the input's Z is; KEEP moves the points and carries Z unchanged"
+        _add_heights(command, "--source-heights", SOURCE_HEIGHT_CHOICES, explanation)
     add("--strategy-file", default="", metavar="FILE", help="a strategy file, which runs as CUSTOM")
-    heights = {"type": str.upper, "choices": HEIGHT_CHOICES, "default": AUTO}
-    add("--height-system", help="of the EUREF89 heights; by default the CRS's, else ellipsoidal", **heights)  # type: ignore[arg-type]
     add("--control", default="", metavar="FILE", help="known positions, matched by name")
     add("--control-crs", type=_crs, default="", metavar="CRS", help="where the control file does not state it")
-    add("--control-height-system", help="where it differs from --height-system", **heights)  # type: ignore[arg-type]
-    for role in ("id", "x", "y", "z"):
-        add(f"--{role}-field", default="", metavar="COLUMN", help="where the table's header is not recognised")
+    _add_heights(command, "--control-height-system", HEIGHT_CHOICES, "where it differs from --height-system")
     velocity = command.add_mutually_exclusive_group().add_argument
     velocity("--velocity-xyz", type=_trio, metavar="VX,VY,VZ", help="columns with each point's own ITRF velocity, m/yr")
     velocity("--velocity-neu", type=_trio, metavar="VN,VE,VU", help="the same as north, east, up")
+
+
+def _add_target(command: argparse.ArgumentParser, default: str) -> None:
+    add = command.add_argument
+    add("--target-crs", type=_crs, default="", metavar="CRS", help=f"such as EPSG:5972; by default {default}")
+    add("--rejected", default="", metavar="FILE", help="a CSV of rejected rows; by default standard error")
 
 
 def _add_strategy(command: argparse.ArgumentParser, what: str) -> None:
@@ -68,19 +92,21 @@ def build_parser() -> argparse.ArgumentParser:
     ):
         each = command(name, summary)
         _add_points(each, "CSV, or KOF if its name ends in .kof", frame_help)
+        _add_observations(each, from_itrf=name == "transform")
         _add_strategy(each, "see `euref89 strategies`")
-        each.add_argument(
-            "--target-crs", type=_crs, default="", metavar="CRS", help="such as EPSG:5972; by default geographic"
-        )
-        each.add_argument(
-            "--rejected", default="", metavar="FILE", help="a CSV of rejected rows; by default standard error"
-        )
+        _add_target(each, "geographic")
+    heights = command("heights", "convert the heights of data that is in EUREF89 already")
+    _add_points(heights, "CSV, or KOF if its name ends in .kof", "EUREF89, for CPOS data that is labelled WGS 84")
+    _add_heights(heights, "--source-heights", ANY_HEIGHT_CHOICES, "what the input's Z is, where it does not say")
+    _add_target(heights, "the input's")
 
     compare = command("compare", "each strategy's mean deviation and trend at named stations")
     _add_points(compare, "the table, as CSV", source_frame)
+    _add_observations(compare)
     compare.add_argument("--strategies", default=",".join(DEFAULT_STRATEGIES), help="by default %(default)s")
     fit = command("fit", "fit a strategy file to control points")
     _add_points(fit, "the strategy file", source_frame)
+    _add_observations(fit)
     _add_strategy(fit, "the base")
     fit.add_argument("--model", type=str.upper, choices=MODELS, default=MODELS[0], help="by default %(default)s")
     fit.add_argument("--exclude-blunders", action="store_true", help="fit without the points that are flagged")

@@ -16,6 +16,7 @@ from .console import Console
 _COMMANDS = {
     "transform": transform.run,
     "inverse": transform.run,
+    "heights": transform.run,
     "compare": study.run_compare,
     "fit": study.run_fit,
     "strategies": catalogue.run_strategies,

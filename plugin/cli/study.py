@@ -9,14 +9,12 @@ from typing import Any, TextIO
 
 from ..jobs import compare, fit
 from ..jobs.attributes import Attribute
-from ..jobs.importing import EUREF89
 from ..jobs.observations import Observations
-from ..jobs.points import gather
 from ..json_text import readable_json
 from ..report.comparison import comparison_report
 from ..report.fit import fit_report
 from .console import Console, input_file, output_file, refuse_overwrites
-from .inputs import Input, read_control, read_options
+from .inputs import Input, open_control, read_options
 from .transform import csv_table
 
 
@@ -26,13 +24,10 @@ def _read(arguments: Namespace, console: Console, *outputs: str) -> tuple[Observ
     options = read_options(arguments)
     with input_file(arguments.input) as path:
         file = Input(path, arguments, options, console)
-        points = gather(each for _, each in file.batches())
-    if not any(points.ids):  # a track with no names is one station
-        points.ids = [path.stem] * len(points)
-    observations = Observations(file.imported.source, points, options, console.log)
+        observations = Observations(file, options, console.log)
     if arguments.control:
-        observations.set_control(*read_control(arguments, EUREF89, console))
-    return observations, file.imported.bad_count
+        observations.set_control(open_control(arguments, console))
+    return observations, file.bad_count
 
 
 def _write_table(file: TextIO, attributes: Sequence[Attribute], rows: Iterable[list[Any]]) -> None:

@@ -1,4 +1,4 @@
-"""euref89 transform, and euref89 inverse."""
+"""euref89 transform, inverse and heights."""
 
 from __future__ import annotations
 
@@ -12,16 +12,17 @@ from typing import Any, Callable, TextIO
 
 import numpy as np
 
+from ..crs.system import Crs
 from ..formats.csv_writer import CsvWriter
 from ..formats.points import BadRow, Column, PointBatch
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.export_kof import kof_file
-from ..jobs.importing import EUREF89
+from ..jobs.heights import HeightsJob
+from ..jobs.job import Job, Options, Outcome
 from ..jobs.points import Source
-from ..jobs.roles import AUTO
-from ..jobs.transform import Outcome, TransformJob
+from ..jobs.transform import TransformJob
 from .console import Console, input_file, output_file, refuse_overwrites
-from .inputs import Input, read_control, read_options
+from .inputs import Input, open_control, read_options
 
 _Write = Callable[[PointBatch, Outcome], None]
 
@@ -33,14 +34,22 @@ def csv_table(file: TextIO, attributes: Sequence[Attribute], others: Sequence[st
     return CsvWriter(file, [*names, *free_names(others, names)], [*decimals, *[None] * len(others)])
 
 
-def _to_csv(file: TextIO, job: TransformJob, columns: Sequence[Column]) -> _Write:
+def _without_code(crs: Crs) -> str:
+    """A compound with no code of its own is the sum of two codes, where its parts have them."""
+    if crs.height_system and (code := crs.with_heights(None).code):
+        return f"{code}+{crs.height_system.vertical_epsg}"
+    return crs.name
+
+
+def _to_csv(file: TextIO, job: Job, columns: Sequence[Column]) -> _Write:
     """The headers are ones that the readers know, so that the output can be an input."""
     crs = job.target.crs
     axes = "x y z" if crs.geocentric else "east north height" if crs.projected else "longitude latitude height"
+    axes = axes.replace("height", "depth") if job.target.is_depth else axes
     horizontal = 10 if job.target.in_degrees else 4
     position = [Attribute(name, decimals=decimals) for name, decimals in zip(axes.split(), (horizontal, horizontal, 4))]
-    labels = {"crs": crs.definition if crs.definition.upper().startswith("EPSG:") else crs.name}
-    labels.update({"frame": job.frame.name} if job.options.inverse else {})
+    labels = {"crs": crs.code or _without_code(crs)}
+    labels.update({"frame": job.frame.name} if isinstance(job, TransformJob) and job.options.inverse else {})
     own = [Attribute("name", type=str), *position, *(Attribute(name, type=str) for name in labels), *job.attributes]
     writer = csv_table(file, own, [column.name for column in columns])
 
@@ -61,25 +70,36 @@ def _to_csv(file: TextIO, job: TransformJob, columns: Sequence[Column]) -> _Writ
     return write
 
 
-def _open_output(name: str, job: TransformJob, points: Input, stack: ExitStack) -> _Write:
+def _open_output(name: str, job: Job, points: Input, stack: ExitStack) -> _Write:
     if not name.lower().endswith(".kof"):
-        return _to_csv(stack.enter_context(output_file(name)), job, points.imported.file.columns)
-    source = Source(job.target.crs.definition, points.imported.source.has_z)
-    writer = stack.enter_context(kof_file(Path(name), source, AUTO, job.log))
+        return _to_csv(stack.enter_context(output_file(name)), job, points.file.columns)
+    heights = job.target.height_kind if job.input.has_z else ""
+    writer = stack.enter_context(kof_file(Path(name), job.target.crs, heights, job.log))
+    codes = next((at for at, column in enumerate(points.file.columns) if column.name.lower() in ("code", "kode")), None)
 
     def write(batch: PointBatch, outcome: Outcome) -> None:
         good = outcome.accepted
         names = list(compress(batch.names, good))
-        writer.write(names, [""] * len(names), outcome.coordinates[good])
+        texts = [""] * len(names) if codes is None else [code or "" for code in compress(batch.values[codes], good)]
+        writer.write(names, texts, outcome.coordinates[good])
 
     return write
 
 
 def _rejections(batch: PointBatch, outcome: Outcome) -> list[BadRow]:
-    def text(row: int) -> str:
-        return " ".join([batch.names[row], *map(repr, batch.coordinates[row].tolist())]).strip()
+    return [BadRow(batch.lines[row], batch.text_of(row), reason) for row, reason in outcome.reasons.items()]
 
-    return [BadRow(batch.lines[row], text(row), reason) for row, reason in outcome.reasons.items()]
+
+def set_up(source: Source, arguments: Namespace, options: Options, console: Console) -> Job:
+    """The command's job."""
+    if arguments.command == "heights":
+        return HeightsJob(source, options, console.log)
+    job = TransformJob(source, options, console.log)
+    if arguments.verbose:
+        console.log.notes.append(job.describe_pipeline())
+    if arguments.control:
+        job.set_control(open_control(arguments, console))
+    return job
 
 
 def run(arguments: Namespace, console: Console) -> int:
@@ -91,14 +111,12 @@ def run(arguments: Namespace, console: Console) -> int:
     # With no file for them, rejected rows are listed at the end, and not at all if the whole run fails.
     with tempfile.TemporaryFile("w+", encoding="utf-8") as listing, ExitStack() as stack:
         points = Input(stack.enter_context(input_file(arguments.input)), arguments, options, console)
-        job = TransformJob(points.imported.source, options, console.log)
-        if arguments.control:
-            job.set_control(*read_control(arguments, job.frame.name if options.inverse else EUREF89, console))
+        job = set_up(points, arguments, options, console)
         write = _open_output(arguments.output, job, points, stack)
         rejected = None
         if arguments.rejected:
             rejected = CsvWriter(stack.enter_context(output_file(arguments.rejected)), BadRow._fields, [None] * 3)
-        for batch, each in points.batches():
+        for batch, each in points.with_points():
             bad = batch.bad_rows
             if len(each):
                 outcome = job.run(each)
@@ -113,6 +131,6 @@ def run(arguments: Namespace, console: Console) -> int:
         listing.seek(0)
         for line in listing:
             console.say(line.rstrip())
-    failed = job.tally.rejected + points.imported.bad_count
+    failed = job.tally.rejected + points.bad_count
     console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")
     return 1 if failed else 0

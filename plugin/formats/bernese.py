@@ -9,7 +9,8 @@ from itertools import dropwhile, islice
 from ..engine.epochs import parse_epoch
 from ..i18n import tr
 from . import rows
-from .points import Axes, Column, Hints, PointFile
+from .claims import Axes, file_claims
+from .points import Column, Hints, PointFile
 from .rows import Row
 from .text import TextFile
 
@@ -42,4 +43,5 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
 
     table = islice(dropwhile(lambda line: not re.match(_HEADER, line[1]), text.lines()), 1, None)
     batches = rows.batched(text, rows.parsed(table, parse))
-    return PointFile("Bernese CRD", Axes.GEOCENTRIC, batches, _COLUMNS, datum[1].strip() or None, warnings=warnings)
+    claims = file_claims(Axes.GEOCENTRIC, datum[1].strip(), dated=not math.isnan(epoch))
+    return PointFile("Bernese CRD", claims, batches, _COLUMNS, warnings)

@@ -6,27 +6,32 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from itertools import repeat
+from typing import Callable, Optional
 
+from ..errors import Euref89Error
 from ..i18n import tr
 from .points import BadRow
 from .rows import count_mismatch
 from .text import Line
 
-SPACES = " "
-DELIMITERS = ("\t", ";", ",", "|", SPACES)
+SPACES, PADDING = " ", "  "  # columns that are padded apart may hold single spaces: 6 642 680,879
+DELIMITERS = ("\t", ";", ",", "|", SPACES, PADDING)
+COMMENT_MARKS = ("#", "%", "!", "//")
 _LONGEST_CELL_LINES = 50
 # A word, with the unit or the time of day that follows it.
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)')
 Record = tuple[int, list[str]]  # a row's first line, and its cells
+Cut = Callable[[str], Optional[list[str]]]  # a line as cells, as `split` gives them; empty for a line to pass over
 
 
 def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
     """The cells of a line; None while a quote is open. With spaces, `width` says how many there should be."""
+    if delimiter == PADDING:
+        return re.split(r"\s{2,}|\t", line.strip())
     if delimiter == SPACES:
         words = [quoted or plain for quoted, plain in _WORD.findall(line)]
-        # Columns that are padded apart may hold single spaces: 6 642 680,879.
-        padded = re.split(r"\s{2,}|\t", line.strip())
-        return padded if len(words) != width and len(padded) == width else words
+        padded = split(line, PADDING) if len(words) != width else None
+        return padded if padded and len(padded) == width else words
     if '"' not in line:
         return line.split(delimiter)
     try:
@@ -39,27 +44,33 @@ def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
 
 def plain_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
     """All of a block's columns in one go, if each line is simply `width` cells between delimiters."""
-    if delimiter == SPACES or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
+    if delimiter in (SPACES, PADDING) or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
         return None
     joined = delimiter.join(lines)
     every = joined.split(delimiter)
     return None if '"' in joined else [every[column::width] for column in range(width)]
 
 
-def records(lines: Iterable[Line], delimiter: str, width: int, unclosed: list[Line]) -> Iterator[Record | BadRow]:
+def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -> Iterator[Record | BadRow]:
     """Each row as `width` cells. `unclosed` carries the lines of an open quote from one call to the next."""
     for number, line in lines:
-        cells = split(line, delimiter, width)
+        try:
+            cells = cut(line)
+        except Euref89Error as error:
+            yield BadRow(number, line, str(error))
+            continue
         if unclosed:
             # A quoted cell may run over lines, but a stray quote must not swallow the rows after it.
             stands_alone = cells is not None and len(cells) >= width and line.count('"') % 2 == 0
             if stands_alone or len(unclosed) > _LONGEST_CELL_LINES:
                 yield from abandon(unclosed)
             else:
-                cells = split("\n".join([*(text for _, text in unclosed), line]), delimiter)
+                cells = cut("\n".join([*(text for _, text in unclosed), line]))
                 if cells is not None:
                     number = unclosed[0][0]
                     unclosed.clear()
+        if cells is None and not unclosed and line.lstrip().startswith(COMMENT_MARKS):
+            continue
         if cells is None:
             unclosed.append((number, line))
         elif len(cells) == width and cells[0].strip():
@@ -68,7 +79,7 @@ def records(lines: Iterable[Line], delimiter: str, width: int, unclosed: list[Li
             continue  # a spreadsheet's empty row
         elif len(cells) >= width and not "".join(cells[width:]).strip():
             yield number, cells[:width]
-        elif not line.lstrip().startswith("#"):
+        elif not line.lstrip().startswith(COMMENT_MARKS):
             yield BadRow(number, line, count_mismatch(len(cells), width))
 
 

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator
 
 from ..engine.epochs import parse_epoch
+from ..engine.heights import ELLIPSOIDAL
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows
+from .claims import Axes, Claim, RowClaims, Topic, column_source, file_claims
 from .numbers import parse_angle, parse_number
-from .points import Axes, BadRow, Column, Hints, PointFile
+from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .text import TextFile
 
@@ -34,12 +36,13 @@ def read_summary(text: TextFile, hints: Hints) -> PointFile | None:
             if any(len(each) < 8 or each[2:4] != words[0][2:4] for each in words):
                 raise rows.malformed("CSRS-PPP")
             xyz, sigmas = rows.numbers(each[5] for each in words), [rows.optional_number(each[7]) for each in words]
-            yield Row(lines["X"][0], marker[1] if marker else text.path.stem, xyz, parse_epoch(words[0][3]), sigmas)
+            yield Row(lines["X"][0], marker[1] if marker else text.stem, xyz, parse_epoch(words[0][3]), sigmas)
         except Euref89Error as error:
             yield BadRow(*lines["X"], str(error))
 
     columns = rows.number_columns(["sigma95_x", "sigma95_y", "sigma95_z"])
-    return PointFile("CSRS-PPP .sum", Axes.GEOCENTRIC, rows.batched(text, point()), columns, "".join(words[0][2:3]))
+    claims = file_claims(Axes.GEOCENTRIC, "".join(words[0][2:3]))
+    return PointFile("CSRS-PPP .sum", claims, rows.batched(text, point()), columns)
 
 
 def read_track(text: TextFile, hints: Hints) -> PointFile | None:
@@ -50,8 +53,6 @@ def read_track(text: TextFile, hints: Hints) -> PointFile | None:
     names = [_TIME if name.startswith(_TIME) else name for name in header[0].split()]
     if not {"STN", _DATE, _TIME, *_LATITUDE, *_LONGITUDE, _HEIGHT} <= set(names):
         raise text.error(rows.malformed("CSRS-PPP"))
-    first = text.find(r"^(?:FWD|BWD|SCA)\s+(\S+)")
-    frame = first and first[1]
     moved = text.find(r"^NOTE.*transformed to epoch\s+(\d{4}\.\d+)")
     others = [name for name in names if name.split("(")[0] in _SIDE_COLUMNS]
 
@@ -61,13 +62,12 @@ def read_track(text: TextFile, hints: Hints) -> PointFile | None:
         words = line.split()
         rows.require_count(words, len(names))
         cells = dict(zip(names, words))
-        rows.require_same(cells["FRAME"], frame)
         lon, lat = (parse_angle(" ".join(cells[part] for part in parts)) for parts in (_LONGITUDE, _LATITUDE))
         epoch = parse_epoch(moved[1] if moved else f"{cells[_DATE]} {cells[_TIME]}")
         values = [cells["DIR"], *(rows.optional_number(cells[name]) for name in others)]
-        return Row(number, cells["STN"], (lon, lat, parse_number(cells[_HEIGHT])), epoch, values)
+        return Row(number, cells["STN"], (lon, lat, parse_number(cells[_HEIGHT])), epoch, values, [cells["FRAME"]])
 
     columns = (Column("direction", str), *rows.number_columns(others))
-    return PointFile(
-        "CSRS-PPP .pos", Axes.GEOGRAPHIC, rows.batched(text, rows.parsed(text.lines(), parse)), columns, frame
-    )
+    claims = file_claims(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
+    claims.by_row.append(RowClaims(lambda frame: (Claim(Topic.FRAME, frame, column_source("FRAME")),)))
+    return PointFile("CSRS-PPP .pos", claims, rows.batched(text, rows.parsed(text.lines(), parse)), columns)

@@ -1,109 +1,203 @@
-"""Which column of a table is which, by headers in English or Norwegian."""
+"""What a column's header says, word by word, in English or Norwegian."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
 
-from ..errors import Euref89Error
-from ..i18n import tr
-from .points import ORTHOMETRIC, Hints
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
+from .statements import FRAME_NAME
 
-# For each role, its headers from the most telling to the least, as `_key` spells them.
-_HEADERS = {
-    "name": "name navn punktnavn pointname punkt punktnr punktnummer punktid pkt pktnr point pointid pointno "
-    "station stasjon site marker id nr",
-    "lat": "latitude lat breddegrad",
-    "lon": "longitude lon long lng lengdegrad",
-    "north": "north northing nord nordkoordinat n",
-    "east": "east easting ost ostkoordinat aust e o",
-    "x": "x xkoordinat ecefx xecef",
-    "y": "y ykoordinat ecefy yecef",
-    "breadth": "bredde",  # also plain width and length, so these two come last
+# For each role, the words that give it, from the most telling to the least.
+_ROLE_WORDS = {
+    "lat": "latitude lat breddegrad nlat",
+    "lon": "longitude lon long lng lengdegrad elong",
+    "north": "north northing nord nordlig n",
+    "east": "east easting ost ostlig aust e o",
+    "height": "height hoyde hogde h hgt hght ht heights hoyder hae",
+    "elevation": "elevation elev altitude alt ele kote",
+    "x": "x xcoord",
+    "y": "y ycoord",
+    "z": "z zcoord",
+    "breadth": "bredde",  # also plain width and length, so these two are a last resort
     "length": "lengde",
-    "lat_minutes": "latmin latmn latitudeminutes breddemin",
-    "lat_seconds": "latsec latsek latss latitudeseconds breddesek",
-    "lon_minutes": "lonmin lonmn longitudeminutes lengdemin",
-    "lon_seconds": "lonsec lonsek lonss longitudeseconds lengdesek",
-    "z": "z zkoordinat ecefz zecef",
-    "ellipsoidal": "ellipsoidalheight ellipsoidheight ellipsoidehoyde ellipsoidiskhoyde ellheight ellhoyde ellh "
-    "hell heightell hoydeell hoydeellipsoide hae",
-    "height": "height hoyde hogde h hgt",
-    "elevation": "elevation elev altitude alt",
-    "orthometric": "orthometricheight orthoheight ortometriskhoyde normalhoyde moh nn2000 nn1954 hoydenn2000 "
-    "hoydenn1954 heightnn2000 heightnn1954 hnn2000 hnn1954 nn2000hoyde nn2000height",
-    "epoch": "epoch epoke decimalyear desimalar datetime datotid timestamp tidspunkt date dato observasjonsdato "
-    "observationdate obsdate maledato averagingstart collectionstart",
-    "time": "time tid utc",
-    "year": "year",
-    "day": "dayofyear",
-    "hour": "decimalhour",
-    "frame": "frame referenceframe referanseramme",
-    "crs": "crs epsg",
-    "geoid": "geoid",
-    "emlid": "averagingstart collectionstart",
+    "depth": "depth dybde",
 }
+_ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell hae"
+_SEA = (
+    "orthometric ortometrisk ortho orto orth normal moh msl amsl masl asl sea hav havet geoid geoide geoiden geoidal "
+    "href nn"
+)
+# These make a column something else than the point's own position.
+_NOT_POSITION = (
+    "sigma sig sd std stddev stdev dev deviation rms error err feil accuracy acc noyaktighet precision prec quality "
+    "kvalitet cq var variance cov corr residual res avvik diff delta d offset shift velocity vel speed hastighet rate "
+    "base antenna antenne ant instrument pole rod stang target reflector prism relative rel agl ground terreng bakke "
+    "separation sep undulation undulasjon mask angle vinkel units unit enhet type mode source model modell image "
+    "pixel px im dop"
+)
+_NEUTRAL = (
+    "coordinate coordinates coord coords koordinat koordinater koord position pos point punkt gps gnss global grid "
+    "ecef cartesian geocentric geosentrisk geo geodetic geographic m meter meters metre metres i in deg degree degrees "
+    "grad grader dd dms decimal desimal above over the of mean level absolute abs utm ntm zone sone"
+)
+_PARTS = {"minutes": "min mn minutes minutter", "seconds": "sec sek ss seconds sekunder", "sign": "ref"}
+_OTHER_UNITS = "ft feet foot ftus usft sft ift fot mm cm km gon rad radians"
+_NAME_WORDS = "name navn namn punkt pkt point pt station stasjon site marker id nr no nummer number"
+_TITLE_WORDS = "label filename sourcefile image photo bilde"  # serve as the name, and stay as columns too
+_TIME_WORDS = (
+    "epoch epoke year ar datetime timestamp tidspunkt date dato averaging collection time tid utc gpst t datum "
+    "unix posix mjd week uke tow sow sod day dag doy month maned hour seconds"
+)
+_TIME_QUALIFIERS = (
+    "obs observation observed observasjon observasjons survey measured measurement male malt malings datafangst gps "
+    "gnss local lokal start original stamp decimal desimal of s sec seconds second ms millis milliseconds og and "
+    "create yyyy mm dd"
+)
+_STATEMENT_HEADERS = {
+    "frame": "frame referenceframe referanseramme refframe ramme datum geodeticdatum geodetiskdatum horizontaldatum "
+    "mapdatum gpsmapdatum",
+    "crs": "crs epsg srs srid epsgcode epsgkode csname coordinatesystem koordinatsystem koordsys projection projeksjon",
+    "zone": "utmzone utmsone",
+    "geoid": "geoid geoide geoidmodel geoidemodell heightsystem hoydesystem verticaldatum vertdatum vertikaltdatum "
+    "hoydedatum heightdatum heightreference hoydereferanse heighttype altitudetype",
+}
+_VOCABULARY = frozenset(
+    " ".join(
+        [*_ROLE_WORDS.values(), *_PARTS.values(), _ELLIPSOID, _SEA, _NOT_POSITION, _NEUTRAL, _OTHER_UNITS]
+        + [_NAME_WORDS, _TITLE_WORDS, _TIME_WORDS, _TIME_QUALIFIERS, "local lokal est"]
+    ).split()
+)
+_COMPOUNDS = {"hell": ("h", "ell"), "ellh": ("ell", "h"), "xecef": ("x",), "yecef": ("y",), "zecef": ("z",)}
+_COMPOUNDS |= {f"ecef{axis}": (axis,) for axis in "xyz"} | {f"{axis}koordinat": (axis,) for axis in "xyzne"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_SUFFIX = re.compile(r"[ _](m|deg|degrees?|dd|dms|grader|decimal_degree|utm ?\d*|ntm ?\d*)$")
-_OTHER_UNITS = re.compile(r"[(\[](ft|feet|ftus|mm|cm|km|gon|rad)[)\]]", re.IGNORECASE)
+_NAMED_SYSTEM = re.compile(rf"{FRAME_NAME}|(?:NN|EGM|SVD|HREF|EPSG)[\W_]?\d+[AB]?(?:\W20\d\d)?|[UN]TM[\W_]?\d+N?", re.I)
+_PACKINGS = {
+    "DD.MMSS": r"d\.m+s|\bdms\b|_dms\b|g\.m+s",
+    "DDMMSS": r"ddmmss",
+    "DDMM.MM": r"ddmm\.m",
+}
+_LONGEST = 120  # characters; a longer cell is no header
+_UNKNOWN_WORD = 1000
 
 
-def _key(header: str) -> str:
-    text = _SUFFIX.sub("", _BRACKETS.sub("", header).strip().lower())
-    text = unicodedata.normalize("NFKD", text.replace("ø", "o").replace("oe", "o"))
-    return re.sub(r"[^a-z0-9]", "", text)
+class Header(NamedTuple):
+    """A header's meaning."""
+
+    role: str  # empty if it has none
+    rank: int = 0  # of two columns with one role, the lower is the more telling
+    words: frozenset[str] = frozenset()
+    heights: str = ""  # the kind of height that it states
+    packing: str = ""  # how degrees, minutes and seconds are run together
+
+    @property
+    def is_other_unit(self) -> bool:
+        """Whether it states a unit that is neither metres nor degrees."""
+        return not self.packing and _has(self.words, _OTHER_UNITS)
+
+    @property
+    def is_no_position(self) -> bool:
+        """Whether it is an error, an offset, a time or the like."""
+        return _has(self.words, _NOT_POSITION) or self.role in ("name", "title", "time", *_STATEMENT_HEADERS)
 
 
-def find_roles(headers: list[str], hints: Hints) -> dict[str, int]:
-    """The column of each role that the headers fill. The user's hints overrule."""
-    keys = [_key(header) for header in headers]
-    roles = {}
-    for role, spellings in _HEADERS.items():
-        if key := next((key for key in spellings.split() if key in keys), None):
-            roles[role] = keys.index(key)
-    lowered = [header.strip().lower() for header in headers]
-    if hints.x or hints.y:
-        roles = {role: column for role, column in roles.items() if role not in ("lat", "north", "x", "breadth")}
-    for role in ("name", "x", "y", "z", "epoch"):
-        if (wanted := getattr(hints, role).lower()) and wanted in lowered:
-            roles[role] = lowered.index(wanted)
-    return roles
+def _has(words: frozenset[str], some: str) -> bool:
+    return not words.isdisjoint(some.split())
 
 
-def horizontal_roles(roles: dict[str, int], hints: Hints) -> list[tuple[str, str]]:
-    """The pairs of an east and a north role that the table has, the likeliest first."""
-    pairs = [("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth")]
-    if hints.projected:
-        pairs.append(pairs.pop(0))
-    return [pair for pair in pairs if set(pair) <= set(roles)]
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.lower().replace("ø", "o").replace("oe", "o").replace("δ", " delta "))
+    return "".join(letter for letter in text if not unicodedata.combining(letter))
 
 
-def height_role(roles: dict[str, int], hints: Hints) -> str | None:
-    """The role that gives the height: the ellipsoidal one where there is a choice."""
-    order = ("z",) if hints.z else ("ellipsoidal", "height", "z", "elevation", "orthometric")
-    return next((role for role in order if role in roles), None)
+def _parts(word: str) -> tuple[str, ...] | None:
+    """A compound as known words: ellipsoidehoyde, punktnr."""
+    if word in _VOCABULARY or word in _COMPOUNDS:
+        return _COMPOUNDS.get(word, (word,))
+    for cut in range(min(len(word) - 2, 16), 1, -1):
+        if word[:cut] in _VOCABULARY and len(word) < 32 and (rest := _parts(word[cut:])):
+            return (word[:cut], *rest)
+    return None
 
 
-def height_system(header: str, role: str) -> str:
-    """What a height column's header says of a geoid: a system's name, ORTHOMETRIC, or nothing."""
-    if named := re.search(r"NN ?(2000|1954)|SVD2024", header, re.IGNORECASE):
-        return named[0].upper().replace(" ", "")
-    return ORTHOMETRIC if role == "orthometric" or re.search(r"m\.?o\.?h|msl|orth?o", header, re.IGNORECASE) else ""
+def _words(text: str) -> list[str]:
+    text = re.sub(r"(?i)\bm\.o\.h\b", "moh", _NAMED_SYSTEM.sub(" ", text))
+    words: list[str] = []
+    for run in re.findall(r"[^\W\d_]+", text):
+        pieces = (
+            [run]
+            if _parts(_plain(run))
+            else re.sub(r"(?<=[a-zø])(?=[A-ZØ])|(?<=[A-Z])(?=[A-Z][a-z])", " ", run).split()
+        )
+        words += [part for piece in pieces for word in _plain(piece).split() for part in _parts(word) or (word,)]
+    return words
 
 
-def check(headers: list[str], columns: list[int], hints: Hints) -> None:
-    """Refuse headers that leave doubt about the chosen coordinate `columns`, and hints that name no column."""
-    lowered, keys = [header.strip().lower() for header in headers], [_key(header) for header in headers]
-    for wanted in (hints.name, hints.x, hints.y, hints.z, hints.epoch):
-        if wanted and wanted.lower() not in lowered:
-            raise Euref89Error(
-                tr("There is no field “{name}”. The fields are: {known}.", name=wanted, known=", ".join(headers))
-            )
-    for column in columns:
-        if _OTHER_UNITS.search(headers[column]):
-            raise Euref89Error(tr("The column “{name}” is not in metres or degrees. Convert it.", name=headers[column]))
-        chosen = lowered[column] in (hints.x.lower(), hints.y.lower(), hints.z.lower())
-        if (lowered.count(lowered[column]) if chosen else keys.count(keys[column])) > 1:
-            raise Euref89Error(
-                tr("Several columns are headed like “{name}”. Rename all but one.", name=headers[column])
-            )
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    """The meaning of one header.
+
+    >>> [read_header(text).role for text in ("WGS84 Ellip. Height [m]", "Antennehøyde", "GPSLatitude", "X/Easting")]
+    ['height', '', 'lat', 'east']
+    """
+    if len(text) > _LONGEST:
+        return Header("")
+    key = re.sub(r"[^a-z]", "", _plain(_BRACKETS.sub("", text)))
+    own, inside = _words(_BRACKETS.sub(" ", text)), _words(" ".join(_BRACKETS.findall(text)))
+    words = frozenset(own + inside)
+    for role, keys in _STATEMENT_HEADERS.items():
+        if key in keys.split():
+            return Header(role, keys.split().index(key), words)
+    if key in _TITLE_WORDS.split():
+        return Header("title", _TITLE_WORDS.split().index(key), words)
+    for role, giving, allowed in (("name", _NAME_WORDS, ""), ("time", _TIME_WORDS, _TIME_QUALIFIERS)):
+        ranks = [giving.split().index(word) for word in own if word in giving.split()]
+        if ranks and set(own) <= {*giving.split(), *allowed.split()}:
+            return Header(role, 10 * min(ranks) + len(own), words)
+    return _position(text, own, words)
+
+
+def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
+    above_sea = ABOVE_SEA if _has(words, _SEA) else ""
+    heights = named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
+    packing = next((name for name, pattern in _PACKINGS.items() if re.search(pattern, text, re.IGNORECASE)), "")
+    if packing:  # whose letters are no words
+        own = [word for word in own if not re.fullmatch("[dgms]+", word)]
+        words = frozenset(word for word in words if not re.fullmatch("[dgms]+", word))
+    found = [(role, spellings.split()) for role, spellings in _ROLE_WORDS.items() if set(own) & set(spellings.split())]
+    if not found and heights:
+        found = [("height", [*own, ""])]  # "moh", "NN2000", "Ellipsoidal"
+    if not found or _has(words, _NOT_POSITION):
+        return Header("", 0, words)
+    role, spellings = found[0]
+    # X/Easting has two names for one axis; "north and east" is no header.
+    same_axis = {*spellings, *["x", "y", "z", "h"], *(_ROLE_WORDS["elevation"].split() if role == "height" else "")}
+    known = {*same_axis, *_NEUTRAL.split(), *_OTHER_UNITS.split(), *_ELLIPSOID.split(), *_SEA.split()}
+    if role in ("lat", "lon", "breadth", "length"):
+        known |= set("nsewo")
+        for part, part_words in _PARTS.items():
+            if set(own) & set(part_words.split()) and not _has(words, "deg degrees grader"):
+                return Header(f"{'lat' if role in ('lat', 'breadth') else 'lon'}_{part}", 0, words)
+    if role == "elevation" and "ref" in own:
+        return Header("height_sign", 0, words)
+    unknown = [word for word in own if word not in known]
+    is_height = role in ("height", "elevation", "z", "depth")
+    if len(unknown) > 1 or (unknown and is_height and not heights):  # a tree's height is no coordinate
+        return Header("", 0, words)
+    rank = min(spellings.index(word) for word in [*own, ""] if word in spellings)
+    rank += 20 * len(own) + _UNKNOWN_WORD * (len(unknown) + _has(words, "local lokal"))
+    if (
+        is_height
+        and _has(words, "geoid geoide geoidal")
+        and not _has(words, "above over")
+        and own[0].startswith("geoid")
+    ):
+        rank += _UNKNOWN_WORD  # strictly, a "geoid height" is the geoid's own
+    return Header(role, rank, words, heights if is_height else "", packing)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell is a unit and nothing more, as in a row of units under the headers."""
+    return text.strip().strip("()[]").lower() in ("m", "deg", "°", "grader", "degrees", "s", *_OTHER_UNITS.split())

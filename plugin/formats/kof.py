@@ -1,102 +1,222 @@
-"""KOF 2.00, the Norwegian surveyors' exchange format: reading its points (record 05)."""
+"""KOF, the Norwegian surveyors' exchange format: reading its positions."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows
-from .numbers import as_east_north, parse_number
-from .points import ORTHOMETRIC, Axes, Column, Hints, PointFile
+from .claims import Axes, Claim, Claims, RowClaims, Topic
+from .numbers import are_geocentric, are_norwegian_metres, loose_number, parse_number
+from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
+from .statements import statements_in, statements_in_lines
+from .system_codes import system_claim
 from .text import TextFile
 
-EPSG_BY_SYSTEM = {
-    **{zone - 10: 25800 + zone for zone in range(29, 37)},  # EUREF89 UTM
-    **{200 + zone: 5100 + zone for zone in range(5, 31)},  # EUREF89 NTM
-    **{zone + 30: 32600 + zone for zone in range(29, 37)},  # WGS 84 UTM
+
+class _Layout(NamedTuple):
+    """A type of record that holds a position."""
+
+    axes: Axes
+    heights: str
+    spans: tuple[tuple[int, int], ...]  # of its three coordinates
+
+
+_GRID, _DEGREES, _XYZ = ((24, 36), (37, 48), (49, 57)), ((24, 37), (38, 51), (52, 62)), ((24, 36), (37, 49), (50, 62))
+_POSITIONS = {
+    "05": _Layout(Axes.PROJECTED, ABOVE_SEA, _GRID),
+    "50": _Layout(Axes.PROJECTED, ELLIPSOIDAL, _GRID),
+    **dict.fromkeys(("32", "35"), _Layout(Axes.GEOGRAPHIC, ELLIPSOIDAL, _DEGREES)),
+    **dict.fromkeys(("42", "45"), _Layout(Axes.GEOCENTRIC, ELLIPSOIDAL, _XYZ)),
 }
+_DATE = "46"
+_SILENT = ("00", "06", "08", "09", "34", "44", "47", "51")  # comments, attributes, drawing codes and errors
+_KNOWN = {*_POSITIONS, *_SILENT, _DATE, "01", "02", "03", "04", "07", "33", "43"}
 HEIGHTS_COMMENT = " 00 Høydesystem: "  # KOF has no field for it
-_RECORD = re.compile(r"\s*(\d\d)(?:[\s_]|$)")
+_RECORD = re.compile(r"\s*(\d\d)(?:[\s_]|$)", re.ASCII)
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?", re.ASCII)
-_DECIMAL = re.compile(r"-?\d{3,}[.,]\d+", re.ASCII)
-_WITHOUT_POINTS = ("00", "08", "09")  # comments, attributes and drawing codes
+_METRES = re.compile(r"-?\d{3,}[.,]\d+", re.ASCII)
+_ANGLE = re.compile(r"-?\d{1,3}[.,]\d{4,}", re.ASCII)
+_FOOT_M = 0.3048
+
+
+class _Job(NamedTuple):
+    """What record 01 sets."""
+
+    system: int | None = None
+    east_first: bool = False
+    unit_m: float = 1.0
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
-    """The file, if it is KOF: mostly numbered records of a few types, unlike a list of numbered points."""
-    types = [match[1] for _, line in text.head if (match := _RECORD.match(line.removeprefix("-")))]
-    numbered_points = len(types) > 1 and len(set(types)) == len(types) and text.find(r"^\s*0[1-4]\s.*\d{6}[.,]\d")
-    if len(types) <= len(text.head) / 2 or not {"01", "05"} & set(types) or numbered_points:
+    """The file, if it is KOF."""
+    if not _is_kof(text):
         return None
-    header = text.find(r"^\s*01\s.*")
-    system = _system(header[0]) if header else None
-    east_first = False
+    types = Counter(match[1] for _, line in text.lines() if (match := _RECORD.match(line)))
+    kinds = [_POSITIONS[each].axes for each, _ in types.most_common() if each in _POSITIONS] or [Axes.PROJECTED]
+    axes = next(each for each in (hints.axes, Axes.PROJECTED, kinds[0]) if each in kinds)
+    comments = [line for line in text.head if re.match(r"\s*(00\s|!)", line[1])]
+    claims = Claims(axes, statements_in_lines(line for line in comments if not line[1].startswith(HEIGHTS_COMMENT)))
+    source = tr("the file")
+    claims.statements += [
+        claim for _, line in comments if line.startswith(HEIGHTS_COMMENT) for claim in statements_in(line, source)
+    ]
+    if "05" not in types or axes is not Axes.PROJECTED:  # the job's geoid is not in these heights
+        claims.statements = [claim for claim in claims.statements if claim.topic is not Topic.HEIGHTS]
+    claims.epoch_source = tr("KOF's record {type}", type=_DATE) if _DATE in types else ""
+    claims.by_row = [
+        RowClaims(lambda code: (system_claim(code, "KOF", tr("KOF's record {type}", type="01")),) if code else ()),
+        RowClaims(lambda kind: (Claim(Topic.HEIGHTS, _POSITIONS[kind].heights, tr("KOF's record {type}", type=kind)),)),
+    ]
     warnings: list[str] = []
+    columns = (
+        Column("code", str),
+        Column("remark", str),
+        *([] if axes is Axes.PROJECTED else [Column("antenna", float)]),
+    )
+    return PointFile("KOF", claims, rows.batched(text, _points(text, axes, hints, warnings)), columns, warnings)
 
-    def warn(warning: str) -> None:
-        if warning not in warnings:
-            warnings.append(warning)
 
-    current = system
-
-    def parse(number: int, line: str) -> Row | None:
-        nonlocal current, east_first
-        if line.startswith("-"):
-            return None
-        record = _RECORD.match(line)
-        if not record:
-            raise rows.malformed("KOF")
-        if record[1] == "01":
-            current, east_first = _system(line) or current, "$2" in line
-        elif record[1] == "05":
-            rows.require_same(current, system)
-            name, code, first, second, height, remark = _fields(line, record.end(1))
-            east, north = (first, second) if east_first else (second, first)
-            if as_east_north(north, east) is Axes.PROJECTED:
-                east, north = north, east
-                warn(tr("The order of north and east is not as the file declares. It was read from their sizes."))
-            return Row(number, name, (east, north, height), math.nan, [code, remark])
-        elif record[1] not in _WITHOUT_POINTS:
-            warn(tr("KOF records of type {type} are not read.", type=record[1]))
-        return None
-
-    known = system in EPSG_BY_SYSTEM
-    heights = text.find(rf"^{HEIGHTS_COMMENT}(NN2000|NN1954|SVD2024)\b")
-    return PointFile(
-        "KOF",
-        Axes.PROJECTED,
-        rows.batched(text, rows.parsed(text.lines(), parse)),
-        (Column("code", str), Column("remark", str)),
-        frame=f"KOF {system}" if system and not known else None,
-        crs=f"EPSG:{EPSG_BY_SYSTEM[system]}" if system and known else None,
-        heights=heights[1] if heights else ORTHOMETRIC,
-        warnings=warnings,
+def _is_kof(text: TextFile) -> bool:
+    """Mostly records of KOF's few types. In a list of numbered points, each line has coordinates."""
+    lines = [line.removeprefix("-") for _, line in text.head if not line.lstrip().startswith("!")]
+    records = [(match[1], line) for line in lines if (match := _RECORD.match(line))]
+    if len(records) <= len(lines) / 2:
+        return False
+    types = Counter(kind for kind, _ in records)
+    listed = [
+        line
+        for kind, line in records
+        if kind not in (*_POSITIONS, "00", "08", "09", "43")
+        and re.search(r"\d{7}[.,]\d+\s+-?\d{3,}[.,]|\d{3}[.,]\d+\s+\d{7}[.,]|\d[.,]\d{6,}\s+\d+[.,]\d{6}", line)
+    ]
+    if len(listed) > len(records) / 10 or sum(types[kind] for kind in _KNOWN) <= len(records) / 2:
+        return False
+    # A list whose ids happen to be 32 and 35 has them at the very start of its lines.
+    return bool({"01", "05"} & set(types)) or any(
+        kind in _POSITIONS and (line[0] == " " or types[kind] > 1 or "00" in types) for kind, line in records
     )
 
 
-def _system(line: str) -> int | None:
-    """Record 01's system code: from its columns, or else as the second number after the date."""
-    if re.fullmatch(r" +[0-9]+ *", line[29:38]) and "\t" not in line:
-        return int(line[29:38]) or None
-    strayed = re.search(r"\s\d{8}\s+\d{1,3}\s+(\d{1,3})(?:\s|$)", line)
-    return int(strayed[1]) or None if strayed else None
+def _job(line: str, before: _Job) -> _Job:
+    """Version 1 has five texts and nothing else. Later ones have a system, which may stray from its columns."""
+    units = re.search(r"\$(\d)\d?(\d)?", line)
+    in_columns = (
+        re.fullmatch(r"(?:\d{8}| {8}) +\d? (?= *\d+ *$)(.*)", line[17:38].ljust(21), re.ASCII)
+        if "\t" not in line
+        else None
+    )
+    found = in_columns if in_columns and (units or line[25:29].strip()) else None
+    found = found or re.search(
+        r"\s\d{8}\s{1,4}\d\s+(\d{1,3})(?:\s|$)" if not units else r"\s\d{8}\s+\d{1,3}\s+(\d{1,3})\s", line, re.ASCII
+    )
+    system = (int(found[1]) if found else None) or before.system
+    return _Job(system, bool(units and units[1] == "2"), _FOOT_M if units and units[2] == "2" else 1.0)
 
 
-def _fields(line: str, start: int) -> tuple[str, str, float, float, float, str]:
-    """Name, code, two coordinates, height and remark: from their columns, or else word by word."""
-    padded = line.ljust(58)
-    name, code, remark = padded[4:14].strip(), padded[15:23].strip(), padded[58:].strip()
-    numbers = [padded[24:36].strip(), padded[37:48].strip(), padded[49:57].strip()]
-    in_columns = start == 3 and "\t" not in line and all(padded[gap] == " " for gap in (14, 23, 36, 48, 57))
-    if not (in_columns and all(map(_NUMBER.fullmatch, [*numbers[:2], numbers[2] or "0"]))):
-        words = line[start:].split()
-        at = next((at for at in range(len(words) - 1) if all(map(_DECIMAL.fullmatch, words[at : at + 2]))), None)
-        if at is None:
-            raise Euref89Error(tr("The record has no north and east coordinates."))
-        name, code = "".join(words[: min(at, 1)]), " ".join(words[1:at])
-        numbers, remark = [*words[at : at + 3], ""], " ".join(words[at + 3 :])
-    height = parse_number(numbers[2]) if numbers[2] else math.nan
-    return name, code, parse_number(numbers[0]), parse_number(numbers[1]), height, remark
+def _points(text: TextFile, axes: Axes, hints: Hints, warnings: list[str]) -> Iterator[Row | BadRow]:
+    header = text.find(r"^\s*01\s.*")
+    job = _Job(_job(header[0], _Job()).system if header else None)
+    waiting: Row | None = None  # for a date that may follow it
+    for number, whole in text.lines():
+        line, _, comment = re.sub(r"(?<![\s\d])!(?<!^!)", "\0", whole).partition("!")
+        line = line.replace("\0", "!")  # one inside a name opens no comment
+        record = _RECORD.match(line)
+        kind = record[1] if record else ""
+        if not line.strip() or kind in _SILENT:
+            continue
+        try:
+            if waiting and kind == _DATE:
+                waiting = waiting._replace(epoch=_date(line, hints))
+            if waiting:
+                yield waiting
+            waiting = None
+            if kind == "01":
+                job = _job(line, job)
+            elif kind in _POSITIONS:
+                if _POSITIONS[kind].axes is not axes:
+                    raise Euref89Error(
+                        tr(
+                            "The record is {found}, but the file is read as {kind}. Split the file.",
+                            found=tr(_POSITIONS[kind].axes.value),
+                            kind=tr(axes.value),
+                        )
+                    )
+                waiting = _point(number, line, comment.strip(), job, warnings)
+            elif not (record or line.startswith("-")):
+                raise rows.malformed("KOF")
+            elif record and kind != _DATE:
+                rows.warn_once(warnings, tr("{format} records of type {type} are not read.", format="KOF", type=kind))
+        except Euref89Error as error:
+            yield BadRow(number, whole, str(error))
+    if waiting:
+        yield waiting
+
+
+def _date(line: str, hints: Hints) -> float:
+    match = re.match(r"\s*46\s+(\d\d)(\d\d)(\d{4})(?:\s+(\d\d:\d\d:\d\d))?", line)
+    return rows.optional_epoch(
+        f"{match[3]}-{match[2]}-{match[1]} {match[4] or ''}".strip() if match else line[3:], hints
+    )
+
+
+def _point(number: int, line: str, comment: str, job: _Job, warnings: list[str]) -> Row:
+    kind = line.split()[0][:2]
+    layout = _POSITIONS[kind]
+    name, code, numbers, rest = _in_columns(line, layout) or _word_by_word(line, layout)
+    first, second = rows.numbers(numbers[:2])
+    third = (parse_number(numbers[2]) if numbers[2] else math.nan) * job.unit_m
+    if layout.axes is Axes.PROJECTED:
+        east, north = (each * job.unit_m for each in ((first, second) if job.east_first else (second, first)))
+        if are_norwegian_metres(north, east):
+            east, north = north, east
+            rows.warn_once(
+                warnings, tr("The order of north and east is not as the file declares. It was read from their sizes.")
+            )
+        return Row(
+            number, name, (east, north, third), math.nan, [code, f"{rest} {comment}".strip()], [job.system, kind]
+        )
+    if layout.axes is Axes.GEOGRAPHIC:
+        position = (*rows.degrees(numbers[1], numbers[0]), third)
+    elif not are_geocentric(*(position := (first * job.unit_m, second * job.unit_m, third))):
+        raise rows.malformed("KOF")
+    antenna_m = loose_number("".join(rest.split()[:1])) * job.unit_m
+    if antenna_m > 0:
+        rows.warn_once(warnings, tr("The antenna height is kept as a column. It is not taken off the position."))
+    values = [code, comment, None if math.isnan(antenna_m) else antenna_m]
+    return Row(number, name, position, math.nan, values, [job.system, kind])
+
+
+def _in_columns(line: str, layout: _Layout) -> tuple[str, str, list[str], str] | None:
+    """Name, code, three coordinates and the rest; None if the line strays from the columns."""
+    end = layout.spans[-1][1]
+    padded = line.ljust(end + 1)
+    numbers = [padded[start:stop].strip() for start, stop in layout.spans]
+    gaps = (0, 3, 14, 23, *(stop for _, stop in layout.spans))
+    if (
+        "\t" in line
+        or any(padded[gap] != " " for gap in gaps)
+        or not all(map(_NUMBER.fullmatch, [*numbers[:2], numbers[2] or "0"]))
+    ):
+        return None
+    return padded[4:14].strip(), padded[15:23].strip(), numbers, padded[end:].strip()
+
+
+def _word_by_word(line: str, layout: _Layout) -> tuple[str, str, list[str], str]:
+    found = list(re.finditer(r"\S+", line.expandtabs(5)))[1:]
+    words = [word[0] for word in found]
+    coordinate = _ANGLE if layout.axes is Axes.GEOGRAPHIC else _METRES
+    at = next((at for at in range(len(words) - 1) if all(map(coordinate.fullmatch, words[at : at + 2]))), None)
+    if at is None:
+        raise Euref89Error(tr("The record has no north and east coordinates."))
+    # Past the height's blank columns, one or two digits are a calculation code.
+    if words[at + 2 :] and re.fullmatch(r"\d\d?", words[at + 2]) and found[at + 2].start() - found[at + 1].end() > 7:
+        words.insert(at + 2, "")
+    return "".join(words[: min(at, 1)]), " ".join(words[1:at]), [*words[at : at + 3], ""], " ".join(words[at + 3 :])

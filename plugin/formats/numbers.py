@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
+from typing import Any
+
+import numpy as np
 
 from ..errors import Euref89Error
 from ..i18n import tr
-from .points import Axes
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}(?P<gap>[ '’.,])\d{3}(?:(?P=gap)\d{3})*)(?:(?!(?P=gap))[.,](\d*))?", re.ASCII)
@@ -52,7 +55,7 @@ def parse_angle(text: str, kind: str = "") -> float:
     text = text.translate(_SPELLINGS).strip()
     if _PLAIN.fullmatch(text):
         return parse_number(text)
-    if match := _ANGLE.fullmatch(text):
+    if match := _ANGLE.fullmatch(text[:80].replace(" deg", "°")):  # as exiftool writes it
         parts = [float(part.replace(",", ".")) for part in match.group("degrees", "minutes", "seconds") if part]
         hemisphere = (match["before"] or "") + (match["after"] or "")
         well_formed = all(part.is_integer() for part in parts[:-1]) and all(part <= 60 for part in parts[1:])
@@ -65,18 +68,48 @@ def parse_angle(text: str, kind: str = "") -> float:
     )
 
 
-def as_east_north(east: float, north: float) -> Axes | None:
-    """What two numbers are if, in this order, they make a place in Norway; else None.
+def parse_packed(text: str, packing: str, kind: str = "") -> float:
+    """Degrees from a number in which degrees, minutes and seconds are run together. Other angles read as usual.
 
-    No pair passes in both orders, which is how a Norwegian X for north is told from a GIS's x for east.
+    >>> parse_packed("59.5436", "DD.MMSS"), parse_packed("104500.0", "DDMMSS"), parse_packed("5954.6", "DDMM.MM")
+    (59.91, 10.75, 59.91)
     """
-    if -4 <= east <= 40 and 55 <= north <= 85:
-        return Axes.GEOGRAPHIC
-    utm = -1e6 <= east <= 2e6 and 6.1e6 <= north <= 9.5e6
-    ntm = 1e4 <= east <= 4e5 and 7e5 <= north <= 2.7e6
-    return Axes.PROJECTED if utm or ntm else None
+    match = re.fullmatch(r"([+-]?)(\d{1,7})(?:[.,](\d*))? ?([NSEWØV]?)", text.strip(), re.ASCII)
+    if not match:
+        return parse_angle(text, kind)
+    sign, whole, fraction, hemisphere = match[1], match[2].zfill(5), (match[3] or "").ljust(4, "0"), match[4]
+    parts = {
+        "DD.MMSS": (whole, fraction[:2], f"{fraction[2:4]}.{fraction[4:]}0"),
+        "DDMMSS": (whole[:-4], whole[-4:-2], f"{whole[-2:]}.{fraction}"),
+        "DDMM.MM": (whole[:-2], f"{whole[-2:]}.{fraction}"),
+    }[packing]
+    if any(float(part) > 60 for part in parts[1:]):
+        raise Euref89Error(tr("“{text}” is not {packing}, as the header says it is.", text=text[:40], packing=packing))
+    return parse_angle(f"{sign}{int(parts[0])} {' '.join(parts[1:])}{hemisphere}", kind)
 
 
-def is_geocentric(x: float, y: float, z: float) -> bool:
-    """Whether three numbers are a position on the Earth, with a Z that is no height."""
-    return abs(z) > 1e5 and 6.3e6 < math.hypot(x, y, z) < 6.5e6
+def loose_number(text: str) -> float:
+    """A number or an angle in any spelling; NaN for anything else."""
+    if any(map(str.isdigit, text[:8].strip() or text.strip()[:8])):
+        for parse in (parse_number, parse_angle):
+            with contextlib.suppress(Euref89Error):
+                return parse(text.strip().removesuffix("m"))
+    return math.nan
+
+
+def are_norwegian_degrees(lon: Any, lat: Any) -> Any:
+    """Whether numbers, in this order, make a place in or near Norway. No pair passes in both orders."""
+    return (lon >= -4) & (lon <= 40) & (lat >= 55) & (lat <= 85)
+
+
+def are_norwegian_metres(east: Any, north: Any) -> Any:
+    """The same for UTM and NTM, which is how a Norwegian X for north is told from a GIS's x for east."""
+    utm = (east >= -1e6) & (east <= 2e6) & (north >= 6.1e6) & (north <= 9.5e6)
+    return utm | ((east >= 1e4) & (east <= 4e5) & (north >= 7e5) & (north <= 2.7e6))
+
+
+def are_geocentric(x: Any, y: Any, z: Any) -> Any:
+    """Whether numbers are a position on the Earth, with a Z that is no height."""
+    with np.errstate(over="ignore"):
+        scaled = np.hypot(np.hypot(x, y), z * 1.003364)  # makes the ellipsoid a sphere
+    return (np.abs(z) > 1e5) & (np.abs(scaled - 6_378_137) < 20_000)

@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-import enum
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from ..i18n import tr
-
-ORTHOMETRIC = "orthometric"
-
-
-class Axes(enum.Enum):
-    """What a file's three coordinates are, always in this order."""
-
-    GEOCENTRIC = "X, Y, Z in metres"
-    GEOGRAPHIC = "longitude, latitude in degrees, height in metres"
-    PROJECTED = "easting, northing, height in metres"
+from .claims import Axes, Claims
 
 
 class Column(NamedTuple):
@@ -42,15 +33,16 @@ class BadRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says of a table's columns, by their headers. What is left empty is recognised."""
+    """What the user says of a file. Columns go by header, or as column_3. What is left empty is recognised."""
 
     name: str = ""
     x: str = ""
     y: str = ""
     z: str = ""
     epoch: str = ""
-    wants_epoch: bool = True  # False leaves a date column unread, so that it cannot spoil a row
-    projected: bool = False  # prefer north and east where a table has latitude and longitude too
+    wants_epoch: bool = True  # False lets no date spoil a row
+    axes: Axes | None = None  # the kind to prefer, where a file has several kinds of coordinates
+    heights: str = ""  # likewise the kind of height
 
 
 @dataclass
@@ -64,6 +56,26 @@ class PointBatch:
     values: list[list[Any]]  # one list for each of `PointFile.columns`
     bad_rows: list[BadRow]
     fraction_read: float  # of the file, for progress
+    stated: list[Sequence[Any]] = field(default_factory=list)  # the cells of each of `Claims.by_row`
+
+    def without(self, problems: dict[int, str], text_of: Callable[[int], str]) -> PointBatch:
+        """The same, with some rows moved to the bad ones."""
+        keep = [row not in problems for row in range(len(self.names))]
+        bad = [BadRow(self.lines[row], text_of(row), reason) for row, reason in problems.items()]
+        return PointBatch(
+            list(compress(self.names, keep)),
+            self.coordinates[keep],
+            self.epochs[keep],
+            list(compress(self.lines, keep)),
+            [list(compress(column, keep)) for column in self.values],
+            sorted(self.bad_rows + bad),
+            self.fraction_read,
+            [list(compress(column, keep)) for column in self.stated],
+        )
+
+    def text_of(self, row: int) -> str:
+        """A point as a line of text."""
+        return " ".join([self.names[row], *map(repr, self.coordinates[row].tolist())]).strip()
 
 
 @dataclass
@@ -71,11 +83,8 @@ class PointFile:
     """A recognised file. `batches` reads it as it is iterated, once."""
 
     format: str
-    axes: Axes
+    claims: Claims
     batches: Iterator[PointBatch]
     columns: tuple[Column, ...] = ()
-    frame: str | None = None  # the datum as the file spells it, ITRF or not; None if it states none
-    crs: str | None = None  # "EPSG:25832", where the file states its CRS
-    heights: str = ""  # a height system's name, or ORTHOMETRIC; empty unless they are known to be above a geoid
-    has_heights: bool = True
     warnings: list[str] = field(default_factory=list)  # may grow while `batches` is read
+    by_lines: bool = True  # False where a point is not a line of text

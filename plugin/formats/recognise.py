@@ -2,15 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, Callable
 
 from ..i18n import tr
-from . import bernese, csrs_ppp, kof, rtklib, sinex, sinex_tms, ssc, table, tenv3
+from . import (
+    bernese,
+    csrs_ppp,
+    dialects,
+    gcp_list,
+    gpx,
+    kml,
+    kof,
+    nmea,
+    packing,
+    rtklib,
+    sinex,
+    sinex_tms,
+    sosi,
+    spreadsheets,
+    ssc,
+    tenv3,
+)
 from .points import Hints, PointFile
+from .table import Table
 from .text import TextFile
 
-# Each returns None for a file that is not its own. The table reader is the least choosy, so it is last.
-READERS = (
+# Each returns None for a file that is not its own.
+# These go by the first bytes, since a line may be very long, or binary.
+_BY_START = (gpx.read, kml.read, nmea.read)
+_BY_LINES = (
     sinex.read,
     sinex_tms.read,
     ssc.read,
@@ -19,24 +41,32 @@ READERS = (
     csrs_ppp.read_summary,
     rtklib.read,
     tenv3.read,
+    sosi.read,
+    gcp_list.read,
+    dialects.odm_geo,
+    dialects.dji_mrk,
+    dialects.metashape,
+    dialects.pride,
+    dialects.ginan,
+    dialects.terrapos,
     kof.read,
-    table.read,
 )
 
 
-def open_points(path: Path, hints: Hints | None = None) -> PointFile:
-    """Recognise a file and read its header. Its points are read as they are asked for."""
-    text = TextFile(path)
+def open_texts(path: Path) -> tuple[list[TextFile], bool]:
+    """The text in a file or an archive, or that of each sheet; and whether they are sheets."""
+    sheets = spreadsheets.sheets(path)
+    return list(map(TextFile, sheets or [packing.unpack(path)])), bool(sheets)
+
+
+def recognise(text: TextFile, hints: Hints) -> PointFile | Table | None:
+    """A format's points, or its table. None if it is no format of its own, and so may be anyone's table."""
+    if file := _first(_BY_START, text, hints):
+        return file
     if not text.head:
         raise text.error(tr("The file is empty."))
-    for read in READERS:
-        if file := read(text, hints or Hints()):
-            return file
-    raise text.error(
-        tr(
-            "Its format is not recognised; line {line} is “{text}”. A table needs a header with latitude and "
-            "longitude, north and east, or X, Y and Z.",
-            line=text.head[0][0],
-            text=text.head[0][1][:80],
-        )
-    )
+    return _first(_BY_LINES, text, hints)
+
+
+def _first(readers: Sequence[Callable[..., Any]], text: TextFile, hints: Hints) -> Any:
+    return next(filter(None, (read(text, hints) for read in readers)), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -9,14 +10,15 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..engine.epochs import parse_epoch
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
+from .claims import Claim, RowClaims, Topic, Weight
 from .numbers import parse_number
-from .points import BadRow, Column, PointBatch
+from .points import BadRow, Column, Hints, PointBatch
 from .text import Line, TextFile
 
-# Any frame's name, usable or not, so that an ETRF file is not taken for one that states nothing.
-FRAME_NAME = r"(?:ITRF|ETRF|ETRS|EUREF|IG[SBb])[ _]?\d{2,4}"
 _BATCH_SIZE = 8192
 _Parsed = TypeVar("_Parsed")
 
@@ -29,6 +31,7 @@ class Row(NamedTuple):
     coordinates: Sequence[float]
     epoch: float
     values: Sequence[Any] = ()
+    stated: Sequence[Any] = ()  # a cell for each of `Claims.by_row`
 
 
 def parsed(lines: Iterable[Line], parse: Callable[[int, str], _Parsed | None]) -> Iterator[_Parsed | BadRow]:
@@ -53,8 +56,9 @@ def batched(text: TextFile, rows: Iterator[Row | BadRow]) -> Iterator[PointBatch
             np.array([row.epoch for row in good], dtype=float),
             [row.line for row in good],
             [list(column) for column in zip(*(row.values for row in good))],
-            [row for row in some if isinstance(row, BadRow)],
+            sorted(row for row in some if isinstance(row, BadRow)),
             text.fraction_read,
+            list(zip(*(row.stated for row in good))),
         )
 
 
@@ -71,14 +75,6 @@ def count_mismatch(found: int, expected: int) -> str:
         found=found,
         expected=expected,
     )
-
-
-def require_same(found: object, first: object) -> None:
-    """One file becomes one layer, which has one CRS."""
-    if found != first:
-        raise Euref89Error(
-            tr("The row is in {found}, but the file began in {first}. Split the file.", found=found, first=first)
-        )
 
 
 def malformed(format_name: str) -> Euref89Error:
@@ -102,3 +98,58 @@ def optional_number(word: str) -> float | None:
 def number_columns(names: Iterable[str]) -> tuple[Column, ...]:
     """Columns named as in a header, less units and punctuation."""
     return tuple(Column(re.sub(r"\W+", "_", re.sub(r"\(.*\)", "", name)).lower(), float) for name in names)
+
+
+def warn_once(warnings: list[str], warning: str) -> None:
+    """Add a warning that many rows may give."""
+    if warning not in warnings:
+        warnings.append(warning)
+
+
+def relative_warning() -> str:
+    """For every solution that was made against a base station."""
+    return tr(
+        "A relative (RTK or PPK) solution is in its base station's frame, and at the epoch of the base's "
+        "coordinates. With a base in EUREF89, such as CPOS, it is EUREF89 already and must not be transformed."
+    )
+
+
+def receiver_height(altitude_m: float, separation_m: float | None, hints: Hints) -> tuple[float, str]:
+    """A receiver's height and its kind. With the geoid separation that it used, that is ellipsoidal."""
+    if math.isnan(altitude_m):
+        return altitude_m, ""
+    if separation_m is None or hints.heights == KEEP:
+        return altitude_m, ABOVE_SEA
+    return altitude_m + separation_m, ELLIPSOIDAL
+
+
+def receiver_heights(alone: str, summed: str) -> RowClaims:
+    """The claims of rows whose cell is `receiver_height`'s kind. The arguments are the sources of its two cases."""
+    claims = {
+        ABOVE_SEA: (Claim(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
+        ELLIPSOIDAL: (Claim(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
+    }
+    return RowClaims(lambda kind: claims.get(kind, ()))
+
+
+def no_fix() -> Euref89Error:
+    """For a row that its own program marks as having no usable position."""
+    return Euref89Error(tr("The receiver or the program marks this position as invalid or not measured."))
+
+
+def degrees(lon: str, lat: str) -> tuple[float, float]:
+    """A longitude and a latitude in decimal degrees."""
+    x, y = numbers([lon, lat])
+    if abs(x) > 360 or abs(y) > 90:
+        raise Euref89Error(tr("The latitude or longitude is out of range. Are they degrees?"))
+    return x, y
+
+
+def optional_epoch(word: str, hints: Hints) -> float:
+    """NaN where there is none. An unreadable one spoils its row only if it is needed."""
+    try:
+        return parse_epoch(word) if word else math.nan
+    except Euref89Error:
+        if hints.wants_epoch:
+            raise
+        return math.nan

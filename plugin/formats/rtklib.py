@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
 
-from ..engine.epochs import parse_epoch
+from ..engine.epochs import WEEK_SECONDS, from_gps_week, parse_epoch
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ..i18n import tr
 from . import rows
+from .claims import Axes, file_claims
 from .numbers import parse_angle, parse_number
-from .points import ORTHOMETRIC, Axes, Hints, PointFile
+from .points import Hints, PointFile
 from .rows import Row
 from .text import TextFile
 
-_GPS_START = dt.datetime(1980, 1, 6)
 _RELATIVE_QUALITIES = ("1", "2", "4")  # fix, float, DGPS
-
-
-def relative_warning() -> str:
-    """For every solution that was made against a base station."""
-    return tr(
-        "A relative (RTK or PPK) solution is in its base station's frame, and at the epoch of the base's "
-        "coordinates. With a base in EUREF89, such as CPOS, it is EUREF89 already and must not be transformed."
-    )
+_LLH_HEADER = "latitude longitude height Q ns sdn sde sdu sdne sdeu sdun age ratio"
+_LLH_ROW = r"^\d{4}/\d\d/\d\d [\d:.]+(?: +-?\d{1,3}\.\d{7,}){2} +-?\d+\.\d+ +\d +\d+(?: +-?\d+\.\d+){8}\s*$"
 
 
 def _words(line: str) -> list[str]:
@@ -30,17 +24,18 @@ def _words(line: str) -> list[str]:
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
-    """The file, if it is RTKLIB's."""
-    header = text.find(r"^%\s*(?:GPST|UTC|JST)\b(.*(?:latitude|x-ecef|e-baseline).*)")
-    if not header:
+    """The file, if it is RTKLIB's, or Emlid's LLH, which has the same columns and no header."""
+    found = text.find(r"^%\s*(?:GPST|UTC|JST)\b(.*(?:latitude|x-ecef|e-baseline).*)")
+    if not (found or text.find(_LLH_ROW)):
         return None
-    names = _words(header[1])
-    if "e-baseline" in header[1]:
+    format_name, header = ("RTKLIB", found[1]) if found else ("Emlid LLH", _LLH_HEADER)
+    names = _words(header)
+    if "e-baseline" in header:
         raise text.error(tr("It holds baselines, not positions. Let RTKLIB write latitude and longitude, or X, Y, Z."))
-    geocentric = "x-ecef" in header[1]
-    parts = 3 if "latitude(d'" in header[1] else 1  # words in one angle
+    geocentric = "x-ecef" in header
+    parts = 3 if "latitude(d'" in header else 1  # words in one angle
     legend = text.find(r"^%.*(?:lat/lon/height|x/y/z-ecef)=(\w+)(?:/(\w+))?")
-    warnings = [relative_warning()] if text.find(r"^%\s*ref pos") else []
+    warnings = [rows.relative_warning()] if text.find(r"^%\s*ref pos") else []
 
     def parse(number: int, line: str) -> Row | None:
         if line.startswith("%"):
@@ -51,22 +46,17 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         third, *others = words[2 + 2 * parts :] or [""]
         x, y = rows.numbers([first, second]) if geocentric else (parse_angle(second), parse_angle(first))
         if not warnings and others and others[0] in _RELATIVE_QUALITIES:
-            warnings.append(relative_warning())
+            warnings.append(rows.relative_warning())
         values = list(map(rows.optional_number, others))
-        return Row(number, text.path.stem, (x, y, parse_number(third)), _epoch(*words[:2]), values)
+        return Row(number, text.stem, (x, y, parse_number(third)), _epoch(*words[:2]), values)
 
-    return PointFile(
-        "RTKLIB",
-        Axes.GEOCENTRIC if geocentric else Axes.GEOGRAPHIC,
-        rows.batched(text, rows.parsed(text.lines(), parse)),
-        rows.number_columns(names[3:]),
-        legend and legend[1],
-        heights=ORTHOMETRIC if legend and legend[2] == "geodetic" else "",
-        warnings=warnings,
-    )
+    heights = ABOVE_SEA if legend and legend[2] == "geodetic" else ELLIPSOIDAL if legend or not found else ""
+    claims = file_claims(Axes.GEOCENTRIC if geocentric else Axes.GEOGRAPHIC, legend and legend[1], heights)
+    batches = rows.batched(text, rows.parsed(text.lines(), parse))
+    return PointFile(format_name, claims, batches, rows.number_columns(names[3:]), warnings)
 
 
 def _epoch(day: str, time: str) -> float:
-    if re.fullmatch(r"[0-9]{1,4}", day) and 0 <= (second := parse_number(time)) <= 604_800:
-        return parse_epoch(_GPS_START + dt.timedelta(weeks=int(day), seconds=second))
+    if re.fullmatch(r"[0-9]{1,4}", day) and 0 <= (second := parse_number(time)) <= WEEK_SECONDS:
+        return parse_epoch(from_gps_week(int(day), second))
     return parse_epoch(f"{day} {time}")

@@ -9,8 +9,9 @@ from ..engine.epochs import parse_epoch
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows
+from .claims import Axes, file_claims
 from .numbers import parse_number
-from .points import Axes, BadRow, Column, Hints, PointFile
+from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .text import Line, TextFile
 
@@ -35,8 +36,8 @@ def block_lines(lines: Iterable[Line], *names: str) -> Iterator[tuple[str, int, 
 
 
 def span_limit(word: str) -> float | None:
-    """One end of a validity span; all zeros mean that it is open."""
-    return None if not word.strip("0:") else parse_epoch(word)
+    """One end of a validity span; all zeros mean that it is open, and day 000 is the start of its year."""
+    return None if not word.strip("0:") else parse_epoch(word.replace(":000:", ":001:"))
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
@@ -45,7 +46,8 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         return None
     # The format has no field for the frame. Bernese's comment is the one firm statement in use.
     frame = text.find(r"LOCAL[_ ]GEODETIC[_ ]DATUM:\s*(\S+)")
-    return PointFile("SINEX", Axes.GEOCENTRIC, rows.batched(text, _rows(text)), SOLUTION_COLUMNS, frame and frame[1])
+    claims = file_claims(Axes.GEOCENTRIC, frame and frame[1])
+    return PointFile("SINEX", claims, rows.batched(text, _rows(text)), SOLUTION_COLUMNS)
 
 
 def _rows(text: TextFile) -> Iterator[Row | BadRow]:

@@ -8,7 +8,8 @@ from ..engine.ellipsoid import GRS80
 from ..engine.epochs import parse_epoch
 from ..i18n import tr
 from . import rows
-from .points import Axes, Hints, PointFile
+from .claims import Axes, file_claims
+from .points import Hints, PointFile
 from .rows import Row
 from .sinex import block_lines
 from .text import TextFile
@@ -55,6 +56,5 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
 
     data = ((number, line) for _, number, line in block_lines(text.lines(), _DATA))
     batches = rows.batched(text, rows.parsed(data, parse))
-    return PointFile(
-        "SINEX TMS", Axes.GEOCENTRIC, batches, rows.number_columns(others), reference[8] if has_reference else None
-    )
+    claims = file_claims(Axes.GEOCENTRIC, reference[8] if has_reference else None)
+    return PointFile("SINEX TMS", claims, batches, rows.number_columns(others))

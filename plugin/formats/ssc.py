@@ -10,9 +10,11 @@ from ..engine.epochs import parse_epoch
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows
-from .points import Axes, BadRow, Column, Hints, PointFile
+from .claims import Axes, file_claims
+from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .sinex import SOLUTION_COLUMNS, span_limit
+from .statements import FRAME_NAME
 from .text import TextFile
 
 _COLUMNS = (Column("domes", str), *SOLUTION_COLUMNS)
@@ -26,10 +28,10 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is SSC."""
     if not text.find(r"DOMES NB.*X/Vx"):
         return None
-    frame = text.find(rows.FRAME_NAME)
+    frame = text.find(FRAME_NAME)
     epoch = text.find(r"EPOCH\s+(?:OF\s+)?(\d{4}\.\d+)")
     solutions = _close_spans(_solutions(text, parse_epoch(epoch[1]) if epoch else math.nan))
-    return PointFile("SSC", Axes.GEOCENTRIC, rows.batched(text, solutions), _COLUMNS, frame and frame[0])
+    return PointFile("SSC", file_claims(Axes.GEOCENTRIC, frame and frame[0]), rows.batched(text, solutions), _COLUMNS)
 
 
 def _solutions(text: TextFile, epoch: float) -> Iterator[Row | BadRow]:

@@ -1,88 +1,85 @@
-"""CSV and text tables: from spreadsheets, field software, Emlid and CSRS-PPP. Read column by column, for speed."""
+"""A table's points and claims, once its reading is settled. It is read column by column, for speed."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import compress
 from typing import Callable
 
 import numpy as np
 
-from ..engine import epochs
-from ..engine.heights import NO_GEOID, SYSTEM_BY_MODEL
 from ..errors import Euref89Error
 from ..i18n import tr
-from . import cells, headers, rows
-from .layout import Layout, find_layout
-from .numbers import parse_angle, parse_number
-from .points import Axes, BadRow, Column, Hints, PointBatch, PointFile
-from .rtklib import relative_warning
-from .text import Line, TextFile, numbered
+from . import cells, rows
+from .by_headers import columns_by_role, is_row_of
+from .claims import Axes, Claims, column_source
+from .column_claims import height_claims, own_height_claims, position_claims, stating_columns
+from .headers import read_header
+from .numbers import parse_angle, parse_number, parse_packed
+from .own_results import find_own_result, geoid_columns
+from .points import BadRow, Column, Hints, PointBatch, PointFile
+from .statements import statements_in_lines
+from .table import Reading, Table, is_place
+from .text import Line, numbered
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
+_EXIF_ALTITUDE = re.compile(r"\s*([\d.]+) m (Above|Below) Sea Level\s*")
+_REPLACED = ("frame", "reference frame", "reference_frame", "referanseramme", "crs", "epsg", "geoid")  # by our own
+_Columns = Sequence[Sequence[str]]
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
-    """The file, if it is a table with coordinates."""
-    try:
-        layout = find_layout(text, hints)
-    except Euref89Error as error:
-        raise text.error(error) from None
-    if layout is None:
-        return None
-    first = {role: layout.first_row[column].strip() for role, column in layout.roles.items()}
-    stated = {role: first[role] for role in ("frame", "crs", "geoid") if _is_statement(role, first.get(role, ""))}
-    taken = {*layout.east, *layout.north, layout.height, layout.roles.get("name"), *map(layout.roles.get, stated)}
-    taken |= {column for column in layout.epoch if layout.headers[column].lower() == "epoch"}
-    others = [column for column in range(len(layout.headers)) if column not in taken]
+def read(reading: Reading, hints: Hints) -> PointFile:
+    """The file as it is under this reading."""
+    table, names = reading.table, reading.table.names
+    own = find_own_result(table.headers)
+    if own and own.coordinates and reading.east != own.coordinates[:1] and hints.x:
+        own = None  # the user has chosen the columns that the input had
+    stating = stating_columns(table.headers, own)
+    claims = Claims(reading.axes, by_row=list(stating.values()), has_z=reading.height is not None)
+    above = table.titles[:-1] if table.has_header and table.statements is None else table.titles
+    claims.statements += statements_in_lines(above) if table.statements is None else table.statements
+    claims.statements += position_claims([table.headers[at] for at in (reading.east[0], reading.north[0])])
+    if reading.height is not None:
+        claims.height_source = column_source(names[reading.height])
+        claims.statements += own_height_claims(own) if own else height_claims(names[reading.height], names)
+    if reading.epoch:
+        claims.epoch_source = column_source(names[reading.epoch.columns[0]])
+    claims.layout, claims.layout_is_inferred = str(reading), reading.inferred
 
-    emlid = "emlid" in layout.roles  # whose old files call the ellipsoidal height "elevation"
-    heights = SYSTEM_BY_MODEL.get(stated.get("geoid", ""), "")
-    if layout.height is not None and not heights:
-        heights = headers.height_system(layout.headers[layout.height], layout.height_role)
-        if layout.height_role == "elevation" and not (heights or emlid):
-            name = layout.headers[layout.height]
-            layout.warnings.append(tr("“{name}” is read as the height. Check that it is ellipsoidal.", name=name))
-    code = re.sub(r"\D", "", stated.get("crs", ""))
+    taken = {*reading.position, *(geoid_columns(names) if own else ())}
+    taken |= {at for at in stating if names[at].lower() in _REPLACED and any(map(stating[at].read, table.cells_of(at)))}
+    taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
+    if reading.name is not None and read_header(names[reading.name]).role != "title":
+        taken.add(reading.name)
+    others = [at for at in range(len(names)) if at not in taken]
+    claims.names_geoid = any(at in taken for at in geoid_columns(names))
+    emlid = any({"averaging", "collection"} & read_header(name).words for name in names)
     return PointFile(
-        "Emlid CSV" if emlid else "CSV",
-        layout.axes,
-        _batches(text, layout, others, {layout.roles[role]: value for role, value in stated.items()}),
-        tuple(Column(layout.headers[column] or f"column_{column + 1}", str) for column in others),
-        frame=stated.get("frame"),
-        crs=f"EPSG:{code}" if code else None,
-        heights=heights,
-        has_heights=layout.height is not None,
-        warnings=layout.warnings + ([relative_warning()] if emlid else []),
+        "Emlid CSV" if emlid else table.format,
+        claims,
+        _batches(reading, others, list(stating), hints.wants_epoch),
+        tuple(Column(names[at], str) for at in others),
+        table.warnings + ([rows.relative_warning()] if emlid else []),
     )
 
 
-def _is_statement(role: str, value: str) -> bool:
-    """Whether a column says what the coordinates are in. A "frame" may as well number pictures."""
-    if role == "crs":
-        return bool(re.fullmatch(r"(EPSG:)?[0-9]{4,5}", value, re.IGNORECASE))
-    if role == "geoid":
-        return value in (*SYSTEM_BY_MODEL, NO_GEOID)
-    return bool(re.match(rf"{rows.FRAME_NAME}|WGS|NAD|ED ?50|NGO|SWEREF", value, re.IGNORECASE))
-
-
-def _split(text: TextFile, layout: Layout) -> Iterator[tuple[list[int], Sequence[Sequence[str]], list[BadRow]]]:
+def _split(table: Table) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
     """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split."""
-    width = len(layout.headers)
+    width = len(table.headers)
     unclosed: list[Line] = []
-    for first, block in text.blocks():
-        above = max(layout.header_line + 1 - first, 0)
+    for first, block in table.text.blocks():
+        above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
-        plain = None if unclosed else cells.plain_columns(block, layout.delimiter, width)
-        if plain and all(map(str.strip, plain[layout.east[0]])):  # and so none is an empty row
+        plain = None if unclosed else cells.plain_columns(block, table.delimiter, width)
+        if plain and all(map(str.strip, plain[0])) and (table.format == "CSV" or not table.own_cut):  # no empty row
             yield list(range(first, first + len(block))), plain, []
             continue
-        records = list(cells.records(numbered(first, block), layout.delimiter, width, unclosed))
+        records = list(cells.records(numbered(first, block), table.cut, width, unclosed))
         good = [record for record in records if not isinstance(record, BadRow)]
         columns = list(zip(*(row for _, row in good))) or [()] * width
         yield [number for number, _ in good], columns, [record for record in records if isinstance(record, BadRow)]
@@ -90,29 +87,51 @@ def _split(text: TextFile, layout: Layout) -> Iterator[tuple[list[int], Sequence
         yield [], [()] * width, list(cells.abandon(unclosed))
 
 
-def _batches(text: TextFile, layout: Layout, others: list[int], stated: dict[int, str]) -> Iterator[PointBatch]:
-    for lines, columns, bad in _split(text, layout):
-        problems: dict[int, str] = {}
-        times = _epochs(layout, columns, problems)
-        coordinates = _coordinates(layout, columns, problems)
-        for column, value in stated.items():
-            if set(columns[column]) != {value}:
-                _each(list(map(str.strip, columns[column])), partial(rows.require_same, first=value), problems)
+def _batches(reading: Reading, others: list[int], stating: list[int], wants_epoch: bool) -> Iterator[PointBatch]:
+    table, epoch, mark = reading.table, reading.epoch, _decimal_mark(reading)
+    parse_epochs = epoch and epoch.parser(
+        lambda: (cell for _, each, _ in _split(table) for cell in each[epoch.columns[0]])
+    )
+    misplaced = tr("The row stands above the header. Move it down, or mark it as a comment with #.")
+    strays = [
+        BadRow(*line, misplaced) for line in table.titles if table.format == "CSV" and is_row_of(reading, line[1])
+    ]
+    for lines, columns, bad in _split(table):
+        times, problems = np.full(len(lines), np.nan), {}
+        if epoch and parse_epochs:
+            times, refused = parse_epochs([columns[at] for at in epoch.columns])
+            # An empty cell is no epoch, which the transformation will name; an unreadable one is a bad row.
+            dates = columns[epoch.columns[0]]
+            problems = {
+                row: why for row, why in refused.items() if wants_epoch and table.format == "CSV" and dates[row].strip()
+            }
+            parse_epochs = parse_epochs if wants_epoch else None  # the first block is enough to check a chosen epoch
+        coordinates = _coordinates(reading, columns, mark, problems)
+        names = [table.station] * len(lines) if reading.name is None else list(map(str.strip, columns[reading.name]))
+        values = [list(map(str.strip, columns[at])) for at in others]
+        batch = PointBatch(names, coordinates, times, lines, values, strays + bad, table.text.fraction_read)
+        batch.stated, strays = [columns[at] for at in stating], []
         if problems:
-            bad += [
-                BadRow(lines[row], layout.delimiter.join(each[row] for each in columns), reason)
-                for row, reason in problems.items()
-            ]
-            keep = [row not in problems for row in range(len(lines))]
-            columns = [list(compress(column, keep)) for column in columns]
-            lines, coordinates, times = list(compress(lines, keep)), coordinates[keep], times[keep]
-        name = layout.roles.get("name")
-        names = [""] * len(lines) if name is None else list(map(str.strip, columns[name]))
-        values = [list(map(str.strip, columns[column])) for column in others]
-        yield PointBatch(names, coordinates, times, lines, values, sorted(bad), text.fraction_read)
+            texts = {row: table.delimiter.join(each[row] for each in columns) for row in problems}
+            batch = batch.without(problems, texts.__getitem__)
+            batch.bad_rows = [row for row in batch.bad_rows if not _is_remark(table, row.text)]
+        yield batch
 
 
-def _each(texts: Sequence[str], parse: Callable[[str], float | None], problems: dict[int, str]) -> np.ndarray:
+def _is_remark(table: Table, line: str) -> bool:
+    """A comment, or the header again, as where files have been joined."""
+    row = [cell.strip() for cell in line.split(table.delimiter)]
+    return line.lstrip().startswith(cells.COMMENT_MARKS) or (table.has_header and row == table.headers)
+
+
+def _decimal_mark(reading: Reading) -> str:
+    """The mark that most coordinates have last."""
+    texts = reading.table.cells_of(reading.east[-1]) + reading.table.cells_of(reading.north[-1])
+    marks = Counter(match[1] for text in texts if (match := re.search(r"([.,])\d+\D*$", text)))
+    return marks.most_common(1)[0][0] if marks else ""
+
+
+def _each(texts: Sequence[str], parse: Callable[[str], float], problems: dict[int, str]) -> np.ndarray:
     values = np.full(len(texts), np.nan)
     for row, cell in enumerate(texts):
         try:
@@ -140,40 +159,35 @@ def _metres(cell: str, mark: str) -> float:
 
 
 def _height(cell: str, mark: str) -> float:
+    if exif := _EXIF_ALTITUDE.fullmatch(cell):
+        return parse_number(exif[1]) * (-1 if exif[2] == "Below" else 1)
     return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
 
 
-def _coordinates(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
-    mark = layout.decimal_mark
+def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
     coordinates = np.full((len(columns[0]), 3), np.nan)
-    if layout.height is not None:
-        parse = _metres if layout.axes is Axes.GEOCENTRIC else _height
-        coordinates[:, 2] = _numbers(columns[layout.height], mark, partial(parse, mark=mark), problems)
-    geographic = layout.axes is Axes.GEOGRAPHIC
-    for axis, (parts, kind) in enumerate(((layout.east, "longitude"), (layout.north, "latitude"))):
+    if reading.height is not None:
+        parse = _metres if reading.axes is Axes.GEOCENTRIC else _height
+        coordinates[:, 2] = _numbers(columns[reading.height], mark, partial(parse, mark=mark), problems)
+    geographic, roles = reading.axes is Axes.GEOGRAPHIC, columns_by_role(reading.table.headers)
+    for axis, (parts, kind) in enumerate(((reading.east, "longitude"), (reading.north, "latitude"))):
         texts = list(map(" ".join, zip(*(columns[part] for part in parts)))) if parts[1:] else columns[parts[0]]
-        parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
-        coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
+        if geographic and (packing := read_header(reading.table.headers[parts[0]]).packing) and not parts[1:]:
+            coordinates[:, axis] = _each(texts, partial(parse_packed, packing=packing, kind=kind), problems)
+        else:
+            parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
+            coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
+    for axis, role in enumerate(("lon_sign", "lat_sign", "height_sign")):  # EXIF keeps the signs apart
+        for column in roles.get(role, [])[: int(geographic)]:
+            negative = np.array(
+                [cell.strip().upper().startswith(tuple("SWVB1")) for cell in columns[column]], dtype=bool
+            )
+            coordinates[negative, axis] = -np.abs(coordinates[negative, axis])
     if geographic:
         beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
         problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
+    if reading.inferred:
+        unlike = tr("The row's numbers do not fit the columns of the others. Look for a missing or an extra value.")
+        for row in np.flatnonzero(~is_place(reading.axes, *coordinates.T)).tolist():
+            problems.setdefault(row, unlike)
     return coordinates
-
-
-def _epochs(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
-    """An empty cell is no epoch, which the transformation will name; an unreadable one is a bad row."""
-    if not layout.epoch:
-        return np.full(len(columns[0]), np.nan)
-    if len(layout.epoch) > 1:
-        texts = list(map(" ".join, zip(*(columns[column] for column in layout.epoch))))
-        return _each(texts, _from_day_of_year, problems)
-    dates = columns[layout.epoch[0]]
-    times, refused = epochs.parse_epochs(dates)
-    problems.update({row: reason for row, reason in refused.items() if dates[row].strip()})
-    return times
-
-
-def _from_day_of_year(text: str) -> float:
-    year, day, hour = [*rows.numbers(text.split()), 0.0, 0.0, 0.0][:3]
-    valid = 1 <= day < 367 and 0 <= hour <= 24
-    return epochs.parse_epoch(epochs.decimal_year(int(year), day + hour / 24) if valid else text)

@@ -33,6 +33,7 @@ VRES = _trio(
 )
 RES = _trio("res", 1, mark("Residual north (mm)"), mark("Residual east (mm)"), mark("Residual up (mm)"))
 RES_H = Attribute("res_h", mark("Residual, horizontal (mm)"), float, 1)
+SHIFT_H = Attribute("shift_h", mark("New Z minus old (m)"), float, 4)
 GEOID = Attribute("geoid", mark("Geoid model"), str)
 REASON = Attribute("reason", mark("Reason"), str)
 STATION = Attribute("station", mark("Station"), str)
@@ -71,11 +72,11 @@ def free_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
-def coordinates(in_degrees: bool) -> tuple[Attribute, ...]:
+def coordinates(in_degrees: bool, is_depth: bool = False) -> tuple[Attribute, ...]:
     """The result's coordinates as columns, shown to a tenth of a millimetre or better."""
     decimals = 10 if in_degrees else 4
     return (
         Attribute("out_x", mark("Result x"), float, decimals),
         Attribute("out_y", mark("Result y"), float, decimals),
-        Attribute("out_z", mark("Result z"), float, 4),
+        Attribute("out_z", mark("Result depth, positive down") if is_depth else mark("Result z"), float, 4),
     )

@@ -14,7 +14,7 @@ from .points import Points
 from .space import Space
 
 
-def build_control(points: Points, space: Space, log: Log) -> Control:
+def build_control(points: Points, space: Space, with_heights: bool, log: Log) -> Control:
     """A repeated id is an error. A point that cannot be used is warned of, and matches nothing."""
     if repeated := [name for name, count in Counter(points.ids).items() if name and count > 1]:
         raise Euref89Error(
@@ -23,6 +23,8 @@ def build_control(points: Points, space: Space, log: Log) -> Control:
                 ids=", ".join(repeated[:10]),
             )
         )
+    if not (with_heights or space.crs.geocentric):
+        points.coordinates[:, 2] = np.nan
     xyz, problems = space.to_geocentric(points.coordinates)
     unplaced = np.flatnonzero(~np.isfinite(xyz).all(axis=1)).tolist()
     problems = {
@@ -39,4 +41,4 @@ def build_control(points: Points, space: Space, log: Log) -> Control:
     rows = {name: row for row, name in enumerate(points.ids) if row not in problems}
     if not rows:
         raise Euref89Error(" ".join([tr("The control has no usable point."), *set(problems.values())]))
-    return Control(rows, xyz, np.isfinite(points.coordinates[:, 2]))
+    return Control(rows, xyz, np.isfinite(points.coordinates[:, 2]) & with_heights)

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..crs.system import Crs, Datum
-from ..engine.heights import HEIGHT_SYSTEMS
+from ..engine.frames import FRAMES
+from ..engine.heights import ABOVE_SEA, HEIGHT_SYSTEMS
 from ..errors import Euref89Error
 from ..files import whole_file
-from ..formats.kof import EPSG_BY_SYSTEM
 from ..formats.kof_writer import KofWriter
+from ..formats.system_codes import EPSG_BY_SYSTEM
 from ..i18n import tr
 from . import roles
 from .log import Log
 from .points import Source
+from .settle import Choices
 
 _FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Datum.WGS84, "UTM"): 32600}
 _SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}
@@ -24,21 +25,29 @@ _SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}
 
 def _system_code(crs: Crs) -> int:
     """By the zone and not by the EPSG code, of which newer registries have two for each zone."""
-    zone = re.fullmatch(r"(U)TM zone (\d+)N|(?:.* )?(N)(?:orway )?TM zone (\d+)", crs.projection_name, re.IGNORECASE)
-    if zone:
-        kind, number = filter(None, zone.groups())
-        if system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, kind.upper() + "TM"), 0) + int(number)):
-            return system
+    if crs.zone and (system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, crs.zone[0]), 0) + crs.zone[1])):
+        return system
     raise Euref89Error(tr("KOF has no system code for {crs}. Transform to EUREF89 UTM or NTM first.", crs=crs.name))
 
 
+def settle_for_kof(source: Source, height_system: str, log: Log) -> tuple[Crs, str]:
+    """The CRS of data that is to be exported, and the kind of its heights; empty if it has none."""
+    choices = Choices(height_system=roles.height_choice(height_system), is_control=True)
+    description, crs = roles.located(source, choices, tr("The input"), log)
+    if description.datum in FRAMES:
+        crs = crs.in_frame(FRAMES[description.datum])
+    if description.heights == ABOVE_SEA:
+        raise roles.unstated_system(description)
+    return crs, description.heights
+
+
 @contextmanager
-def kof_file(path: Path, source: Source, height_system: str, log: Log) -> Iterator[KofWriter]:
-    """A writer whose file appears only if every point could be written."""
-    crs = roles.own_crs(source, tr("The input"))
-    system = _system_code(crs)
-    heights = roles.stored_heights(source, crs, height_system) if source.has_z else None
-    if heights and heights not in HEIGHT_SYSTEMS:
+def kof_file(path: Path, crs: Crs, height_kind: str, log: Log) -> Iterator[KofWriter]:
+    """A writer whose file appears only if every point could be written. With no kind of height, it writes none."""
+    system, heights = _system_code(crs), HEIGHT_SYSTEMS.get(height_kind)
+    if heights and heights.sign < 0:
+        raise Euref89Error(tr("KOF holds heights, and these are depths. Convert them, or leave them out."))
+    if height_kind and not heights:
         raise Euref89Error(
             tr(
                 "KOF's record 05 holds orthometric heights, and these are ellipsoidal, or not known to be anything "
@@ -46,7 +55,7 @@ def kof_file(path: Path, source: Source, height_system: str, log: Log) -> Iterat
             )
         )
     with whole_file(path) as staged, staged.open("wb") as file:
-        writer = KofWriter(file, system, heights)
+        writer = KofWriter(file, system, heights.full_name if heights else None)
         yield writer
     if writer.cut_count:
         log.warnings.append(tr("Names and codes that were cut to fit KOF's columns: {count}.", count=writer.cut_count))

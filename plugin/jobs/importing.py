@@ -1,175 +1,156 @@
-"""A file of points with its CRS settled: from the file, from the user, and never by a guess."""
+"""A file of points, as a job's source."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, compress
 from pathlib import Path
 
-from ..crs.system import Crs, Datum, describe
-from ..engine.frames import FRAME_NAMES, find_frame, get_frame
-from ..engine.heights import HEIGHT_SYSTEMS, UNSTATED_GEOID
+import numpy as np
+
+from ..crs.system import Crs, describe
 from ..errors import Euref89Error
-from ..formats.points import Axes, Hints, PointBatch
-from ..formats.recognise import open_points
+from ..formats import table_points
+from ..formats.points import BadRow, Hints, PointBatch, PointFile
+from ..formats.recognise import open_texts, recognise
+from ..formats.text import TextFile
 from ..i18n import tr
-from . import roles
 from .log import Log
-from .points import Source
+from .points import Points, gather
+from .settle import Description
+from .settle.columns import UnsettledColumnsError, settle_columns
+from .settle.frame import axes_of
 
-EUREF89, WGS84 = "EUREF89", "WGS 84"
-FRAME_CHOICES = (roles.AUTO, *FRAME_NAMES, EUREF89)
-_GEOGRAPHIC_AND_GEOCENTRIC = {EUREF89: (4937, 4936), WGS84: (4979, 4978)}
 _BAD_ROWS_SHOWN = 20
+_BATCHES_SAMPLED = 8  # at most, while they hold nothing but bad rows
 
 
-def _datum_name(spelling: str) -> str | None:
-    if frame := find_frame(spelling):
-        return frame.name
-    return {"ETRS89": EUREF89, "EUREF89": EUREF89, "WGS84": WGS84}.get(re.sub(r"[\W_]", "", spelling.upper()))
+def _open_text(text: TextFile, hints: Hints, crs: Crs | None) -> PointFile:
+    found = recognise(text, hints)
+    if not isinstance(found, PointFile):
+        return table_points.read(settle_columns(text, found, hints, crs), hints)
+    if any((hints.name, hints.x, hints.y, hints.z, hints.epoch)):
+        raise text.error(tr("Fields are chosen for tables only, and this file is {format}.", format=found.format))
+    return found
 
 
-def _axes(crs: Crs) -> Axes:
-    return Axes.GEOCENTRIC if crs.geocentric else Axes.PROJECTED if crs.projected else Axes.GEOGRAPHIC
-
-
-def _unprojected(datum: str, axes: Axes) -> Crs:
-    frame = find_frame(datum)
-    codes = (frame.geographic_epsg, frame.geocentric_epsg) if frame else _GEOGRAPHIC_AND_GEOCENTRIC[datum]
-    return describe(f"EPSG:{codes[axes is Axes.GEOCENTRIC]}")
+def open_points(path: Path, hints: Hints, crs: Crs | None = None) -> tuple[PointFile, TextFile]:
+    """Recognise a file, and settle its columns. Its points are read as they are asked for."""
+    texts, are_sheets = open_texts(path)
+    opened, refusals = [], []
+    for text in texts:
+        try:
+            opened.append((_open_text(text, hints, crs), text))
+        except UnsettledColumnsError as error:  # a workbook may have sheets of notes
+            refusals.append(error)
+    if not opened or (unsettled := [error for error in refusals if error.has_points]):
+        raise (unsettled if opened else refusals)[0]
+    if len(opened) > 1:
+        names = ", ".join(text.content.name for _, text in opened)
+        raise texts[0].error(tr("Several sheets hold points ({names}). Save each as a file of its own.", names=names))
+    file, text = opened[0]
+    if are_sheets:
+        file.format = tr("spreadsheet, sheet “{name}”", name=text.content.name)
+    return file, text
 
 
 class ImportedFile:
-    """`frame` and `crs` are the user's, and overrule the file with a warning. `unstated` is for when none speaks."""
+    """Collects a file's claims. Once it has adopted their settling, it gives the points."""
 
-    def __init__(self, path: Path, frame: str, crs: str, hints: Hints, log: Log, unstated: str | None = None) -> None:
-        self.path, self.log = path, log
-        chosen_crs = describe(crs) if crs else None
-        self.file = open_points(path, replace(hints, projected=bool(chosen_crs and chosen_crs.projected)))
+    def __init__(self, path: Path, crs: str, hints: Hints, log: Log) -> None:
+        """`crs` is the one that the user has chosen, if any."""
+        self.path, self.chosen_crs, self.log = path, crs, log
+        self._crs = describe(crs) if crs else None
+        self._hints = replace(hints, axes=axes_of(self._crs) if self._crs else None)
+        self.file, self._text = open_points(path, self._hints, self._crs)
         self.bad_count = 0
-        self.crs = self._settle_crs(frame, chosen_crs, unstated)
-        log.notes.append(tr("{name} is read as {format}.", name=path.name, format=self.file.format))
+        self._description: Description | None = None
+        self._ahead: list[PointBatch] = []
+        for batch in self.file.batches:
+            self._ahead.append(batch)
+            if batch.names or len(self._ahead) == _BATCHES_SAMPLED:
+                break
+        self.claims = claims = self.file.claims
+        claims.name, claims.every_z_is_zero = path.name, self._every_z_is_zero
+        claims.layout = ": ".join(filter(None, (self.file.format, claims.layout)))
+        self._add_sample()
 
-    @property
-    def frame_name(self) -> str | None:
-        """The datum that the coordinates are in."""
-        if self.crs is None:
-            return None
-        by_datum = {Datum.EUREF89: EUREF89, Datum.WGS84: WGS84}
-        return self.crs.frame.name if self.crs.frame else by_datum.get(self.crs.datum, self.crs.name)
+    def _add_sample(self) -> None:
+        """What the first rows show."""
+        claims, sample = self.claims, self._ahead[-1] if self._ahead else None
+        if sample is None or not sample.names:
+            if len(self._ahead) < _BATCHES_SAMPLED:
+                raise self._no_point([row for batch in self._ahead for row in batch.bad_rows[:1]])
+            return
+        has_height = ~np.isnan(sample.coordinates[:, 2])
+        for column, cells in zip(claims.by_row, sample.stated):
+            column.sample = list(compress(cells, has_height) if has_height.any() else cells)
+        if claims.has_z is None:
+            claims.has_z = bool(has_height.any()) or any(
+                (~np.isnan(batch.coordinates[:, 2])).any() for batch in self._from_the_start()
+            )
+        if len(known := sample.epochs[np.isfinite(sample.epochs)]):
+            claims.epoch_sample = float(known.min()), float(known.max())
 
-    @property
-    def source(self) -> Source:
-        """The description that a job needs."""
-        system = HEIGHT_SYSTEMS.get(self.file.heights)
-        geoid = system.model if system else UNSTATED_GEOID if self.file.heights else ""
-        return Source(self.crs.definition if self.crs else "", self.file.has_heights, geoid)
+    def _from_the_start(self) -> Iterator[PointBatch]:
+        return open_points(self.path, self._hints, self._crs)[0].batches
 
-    def drawable_crs(self) -> Crs | None:
-        """The CRS itself, or the geographic one in place of a geocentric one, which QGIS cannot draw."""
-        if self.crs is None or not self.crs.geocentric:
-            return self.crs
-        if not (datum := _datum_name(self.frame_name or "")):
-            raise self._unusable(self.crs.name)
-        return _unprojected(datum, Axes.GEOGRAPHIC)
+    def _every_z_is_zero(self) -> bool:
+        def is_flat(batch: PointBatch) -> bool:
+            return not np.nan_to_num(batch.coordinates[:, 2]).any()
 
-    def _unusable(self, stated: str) -> Euref89Error:
+        return all(map(is_flat, self._ahead)) and all(map(is_flat, self._from_the_start()))
+
+    def _no_point(self, bad_rows: list[BadRow]) -> Euref89Error:
+        cause = "".join(map(str, bad_rows[:1]))
         return Euref89Error(
-            tr(
-                "{name} is in {frame}, which is neither an ITRF, WGS 84 nor EUREF89. Export it in an ITRF; if "
-                "the label is wrong, choose the source frame.",
-                name=self.path.name,
-                frame=stated,
-            )
+            tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=cause).strip()
         )
 
-    def _settle_crs(self, chosen_frame: str, chosen_crs: Crs | None, unstated: str | None) -> Crs | None:
-        file = self.file
-        crs = chosen_crs or (describe(file.crs) if file.crs else None)
-        if crs and _axes(crs) is not file.axes:
-            kinds = {
-                Axes.GEOCENTRIC: tr("geocentric"),
-                Axes.GEOGRAPHIC: tr("geographic"),
-                Axes.PROJECTED: tr("projected"),
-            }
-            raise Euref89Error(
-                tr(
-                    "The coordinates in {name} are {found}, but the CRS {crs} is {kind}. Choose a CRS of their kind.",
-                    name=self.path.name,
-                    found=kinds[file.axes],
-                    crs=crs.name,
-                    kind=kinds[_axes(crs)],
-                )
-            )
-        if chosen_crs and file.crs and describe(file.crs).horizontal != chosen_crs.horizontal:
-            self._warn_overruled(file.crs, chosen_crs.name)
-
-        stated = _datum_name(file.frame) if file.frame else None
-        if chosen_frame != roles.AUTO:
-            datum: str | None = _datum_name(chosen_frame) or get_frame(chosen_frame).name
-        elif crs and (crs.frame or not find_frame(stated or "")):
-            datum = crs.frame.name if crs.frame else None
-        elif file.frame and not stated:
-            raise self._unusable(file.frame)
-        else:
-            datum = stated
-        taken = datum or (crs and crs.name)
-        if file.frame and stated not in (WGS84, taken) and taken:
-            self._warn_overruled(file.frame, taken)
-
-        if crs:
-            return self._relabelled(crs, datum)
-        if file.axes is Axes.PROJECTED:
-            self.log.warnings.append(
-                tr(
-                    "{name} does not state its map projection, so it has no CRS. Choose the source CRS.",
-                    name=self.path.name,
-                )
-            )
-            return None
-        if not (datum := datum or unstated):
-            raise Euref89Error(tr("{name} does not state its frame. Choose the source frame.", name=self.path.name))
-        return _unprojected(datum, file.axes)
-
-    def _relabelled(self, crs: Crs, datum: str | None) -> Crs:
-        """The CRS's kind of coordinates on the chosen datum. Other datums are left for the jobs to refuse."""
-        frame = find_frame(datum or "")
-        if frame and crs.frame is not frame and crs.datum is not Datum.OTHER and not crs.vertical_name:
-            if crs.frame or crs.datum is Datum.EUREF89:
-                self._warn_overruled(crs.name, frame.name)
-            return crs.in_frame(frame)
-        if datum == EUREF89:
-            roles.require_euref89(crs, self.path.name)
-        return crs
-
-    def _warn_overruled(self, stated: str, chosen: str) -> None:
-        self.log.warnings.append(
-            tr(
-                "{name} is labelled {stated}, but is taken as {chosen}, as chosen.",
-                name=self.path.name,
-                stated=stated,
-                chosen=chosen,
-            )
-        )
+    def adopt(self, description: Description) -> None:
+        """Hold each row to the description."""
+        self._description = description
 
     def batches(self) -> Iterator[PointBatch]:
         """The file's batches. Bad rows are warned of; a file with no good row is an error."""
-        good_count, first_bad = 0, ""
-        warned = 0
-        for batch in self.file.batches:
+        good_count, warned = 0, 0
+        first_bad: list[BadRow] = []
+        for batch in map(self._checked, chain(self._ahead, self.file.batches)):
             shown = batch.bad_rows[: max(_BAD_ROWS_SHOWN - self.bad_count, 0)]
             self.log.warnings += [*self.file.warnings[warned:], *(f"{self.path.name}: {row}" for row in shown)]
             warned = len(self.file.warnings)
-            first_bad = first_bad or "".join(map(str, shown[:1]))
+            first_bad = first_bad or shown[:1]
             self.bad_count += len(batch.bad_rows)
             good_count += len(batch.names)
             yield batch
+        self.log.warnings += self.file.warnings[warned:]
         if not good_count:
-            raise Euref89Error(
-                tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=first_bad).strip()
-            )
+            raise self._no_point(first_bad)
         if self.bad_count:
             self.log.warnings.append(
                 tr("Rows of {name} that could not be read: {count}.", name=self.path.name, count=self.bad_count)
             )
+        if self.file.by_lines:
+            self.log.notes.append(
+                tr(
+                    "{name}: points: {points}; rejected rows: {bad}; other lines: {others}.",
+                    name=self.path.name,
+                    points=good_count,
+                    bad=self.bad_count,
+                    others=max(self._text.line_count - good_count - self.bad_count, 0),
+                )
+            )
+
+    def _checked(self, batch: PointBatch) -> PointBatch:
+        description, z = self._description, batch.coordinates[:, 2]
+        if description is None or not batch.names:
+            return batch
+        if not np.isnan(description.epoch):
+            batch.epochs = np.full(len(z), description.epoch)
+        problems = {**description.placeholders(z), **description.objections(batch.stated, ~np.isnan(z))}
+        return batch.without(problems, batch.text_of) if problems else batch
+
+    def all_points(self) -> Points:
+        """The whole file at once."""
+        return gather(Points(each.coordinates, each.epochs, each.names) for each in self.batches())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Callable
+from typing import Any, Callable
 
 from ..errors import Euref89Error
 from ..i18n import tr
@@ -19,6 +19,7 @@ class Log:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    findings: list[Any] = field(default_factory=list)  # what the input has been settled to be
     _shown: set[str] = field(default_factory=set)
 
     def show_new(self, show_note: Callable[[str], None], show_warning: Callable[[str], None]) -> None:

@@ -11,29 +11,43 @@ from ..errors import Euref89Error
 from ..i18n import tr
 from . import roles
 from .control import build_control
+from .job import Options
 from .log import Log, Tally
-from .points import Points, Source
-from .transform import Options
+from .points import WholeSource
+from .settle import settle_epoch
 
 
 class Observations:
     """ITRF positions of named stations, at one epoch or thousands each."""
 
-    def __init__(self, source: Source, points: Points, options: Options, log: Log) -> None:
-        self.points, self.options, self.log = points, options, log
-        space, self.frame = roles.itrf_input(source, options.frame, log)
+    def __init__(self, source: WholeSource, options: Options, log: Log) -> None:
+        self.options, self.log = options, log
+        given, space, self.frame = roles.itrf_input(source, options.frame, options.source_heights, log)
+        source.adopt(settle_epoch(given, options.epoch, log))
+        self.points = points = source.all_points()
         if not len(points):
             raise Euref89Error(tr("The input is empty."))
         self._xyz, unreadable = space.to_geocentric(points.coordinates)
         nameless = {row: tr("It has no id.") for row, name in enumerate(points.ids) if not name}
         self._problems = {**nameless, **unreadable, **points.problems}
-        self.has_height = ~np.isnan(points.coordinates[:, 2])
+        self.has_height = ~np.isnan(points.coordinates[:, 2]) & (not space.kept)
+        self._compares_heights = not space.kept
+        if space.kept:
+            log.warnings.append(
+                tr(
+                    "The heights are {kind}, not ellipsoidal, so only north and east are used. If they "
+                    "are ellipsoidal, set SOURCE_HEIGHTS (--source-heights).",
+                    kind=space.heights_label,
+                )
+            )
         self.control: Control | None = None
 
-    def set_control(self, source: Source, points: Points) -> None:
+    def set_control(self, source: WholeSource) -> None:
         """The known EUREF89 positions."""
         heights = self.options.control_height_system, self.options.height_system
-        self.control = build_control(points, roles.euref89_control(source, *heights, self.log), self.log)
+        source.claims.has_z = source.claims.has_z and self._compares_heights
+        space = roles.euref89_control(source, *heights, self.log)
+        self.control = build_control(source.all_points(), space, bool(source.claims.has_z), self.log)
         if missing := [name for name in dict.fromkeys(self.points.ids) if name and name not in self.control.rows]:
             self.log.warnings.append(
                 tr(

@@ -1,22 +1,36 @@
-"""What a front end hands to a job: a description of its input, then batches of coordinates."""
+"""What a front end hands to a job: its input's claims, then batches of coordinates."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from ..engine.transform import Velocities
+from ..formats.claims import Claims
+from .settle import Description
 
 
-@dataclass(frozen=True)
-class Source:
-    """What is known of an input as a whole."""
+class Source(Protocol):
+    """A file, a layer, a cloud or some arrays."""
 
-    crs: str  # an authority code or WKT; empty if it has none
-    has_z: bool
-    geoid: str = ""  # the value of its `geoid` attribute
+    chosen_crs: str  # the user's, as an authority code or WKT; empty if none is chosen
+
+    @property
+    def claims(self) -> Claims:
+        """What it says of itself."""
+
+    def adopt(self, description: Description) -> None:
+        """From now on, give the settled epoch, and reject the rows that are not as settled."""
+
+
+class WholeSource(Source, Protocol):
+    """A source that is needed all at once: control, or observations to compare or fit."""
+
+    def all_points(self) -> Points:
+        """Every feature, as one point each."""
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 from ..crs.system import Crs
 from ..engine import coverage
 from ..engine.fields import Field
-from ..engine.heights import HeightSystem
+from ..engine.heights import ELLIPSOIDAL, MODELLED, HeightSystem, kind_label
 from ..grids import store
 from ..i18n import tr
 from .log import Log
@@ -22,6 +22,7 @@ class Space:
     crs: Crs
     heights: HeightSystem | None = None
     geoid: Field | None = None
+    kept: str = ""  # the kind of a Z that is not ellipsoidal, and passes through unchanged
 
     @classmethod
     def load(cls, crs: Crs, heights: HeightSystem | None, log: Log) -> Space:
@@ -35,46 +36,83 @@ class Space:
         """Whether x and y are longitude and latitude."""
         return not (self.crs.projected or self.crs.geocentric)
 
+    @property
+    def height_kind(self) -> str:
+        """What Z is."""
+        return self.kept or (self.heights.name if self.heights else ELLIPSOIDAL)
+
+    @property
+    def heights_label(self) -> str:
+        """The same, for people."""
+        return kind_label(self.height_kind)
+
+    @property
+    def is_depth(self) -> bool:
+        """Whether Z is positive down."""
+        return self.height_kind in MODELLED and MODELLED[self.height_kind].sign < 0
+
+    def to_degrees(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, dict[int, str]]:
+        """Longitude, latitude and Z, which is ellipsoidal if geocentric; and by row, any sign of the wrong CRS."""
+        if self.crs.geocentric:
+            site = self.crs.ellipsoid.locate(coordinates.T)
+            return site.lon_deg, site.lat_deg, site.height_m, {}
+        x, y, z = coordinates.T
+        lon, lat = self.crs.to_degrees(x, y)
+        return lon, lat, z, self._mix_ups(x, y, lon, lat)
+
+    def from_degrees(self, lon: np.ndarray, lat: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+        """(n, 3) geographic or projected coordinates, and the reasons by row why some cannot be had."""
+        x, y = self.crs.from_degrees(lon, lat)
+        beyond = tr("The target's map projection does not reach this point. Choose another zone.")
+        return np.column_stack([x, y, z]), dict.fromkeys(rows_where(np.isinf(x) | np.isinf(y)), beyond)
+
     def to_geocentric(self, coordinates: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
         """(n, 3) positions, on the ellipsoid where there is no height, and the reasons by row for NaN."""
         if self.crs.geocentric:
             return coordinates, {}
-        x, y, z = coordinates.T
-        lon, lat = self.crs.to_degrees(x, y)
-        height, problems = self._across_geoid(lon, lat, z, +1)
+        lon, lat, z, mix_ups = self.to_degrees(coordinates)
+        height, gaps = self.to_ellipsoid(lon, lat, z)
         with np.errstate(invalid="ignore"):
             xyz = self.crs.ellipsoid.geocentric(lon, lat, np.where(np.isnan(z), 0, height)).T
-        problems.update(self._mix_ups(x, y, lon, lat))
+        problems = {**gaps, **mix_ups}
         xyz[list(problems)] = np.nan
         return xyz, problems
 
     def from_geocentric(self, xyz: np.ndarray, has_height: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
         """(n, 3) coordinates, with z NaN unless `has_height`, and the reasons by row why some cannot be had."""
         missing = tr("The point has no height, which the target needs. Give it one, or choose a 2D target.")
-        problems = dict.fromkeys(_rows(~has_height), missing) if self.crs.geocentric or self.heights else {}
+        problems = dict.fromkeys(rows_where(~has_height), missing) if self.crs.geocentric or self.heights else {}
         if self.crs.geocentric:
             return xyz, problems
         site = self.crs.ellipsoid.locate(xyz.T)
-        height = np.where(has_height, site.height_m, np.nan)
-        z, gaps = self._across_geoid(site.lon_deg, site.lat_deg, height, -1)
-        x, y = self.crs.from_degrees(site.lon_deg, site.lat_deg)
-        beyond = tr("The target's map projection does not reach this point. Choose another zone.")
-        problems.update(dict.fromkeys(_rows(np.isinf(x) | np.isinf(y)), beyond))
-        return np.column_stack([x, y, z]), {**gaps, **problems}
+        z, gaps = self.from_ellipsoid(site.lon_deg, site.lat_deg, np.where(has_height, site.height_m, np.nan))
+        coordinates, beyond = self.from_degrees(site.lon_deg, site.lat_deg, z)
+        return coordinates, {**gaps, **problems, **beyond}
 
-    def _across_geoid(
-        self, lon: np.ndarray, lat: np.ndarray, z: np.ndarray, sign: int
-    ) -> tuple[np.ndarray, dict[int, str]]:
-        if not (self.heights and self.geoid):
+    def to_ellipsoid(self, lon: np.ndarray, lat: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+        """Ellipsoidal heights, and by row where the model has no value."""
+        if not self.heights:
             return z, {}
-        undulation = self.geoid.sample(lon, lat)[0]
+        surface, gaps = self._surface(self.heights, lon, lat, z)
+        return surface + self.heights.sign * z, gaps
+
+    def from_ellipsoid(self, lon: np.ndarray, lat: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+        """The way back."""
+        if not self.heights:
+            return height, {}
+        surface, gaps = self._surface(self.heights, lon, lat, height)
+        return self.heights.sign * (height - surface), gaps
+
+    def _surface(
+        self, system: HeightSystem, lon: np.ndarray, lat: np.ndarray, z: np.ndarray
+    ) -> tuple[np.ndarray, dict[int, str]]:
+        surface = self.geoid.sample(lon, lat)[0]  # type: ignore[union-attr]
         reason = tr(
-            "The geoid model {model} has no value here, so there is no {system} height. Use ellipsoidal heights.",
-            model=self.heights.model,
-            system=self.heights.name,
+            "The model {model} has no value here, so there is no Z in {system}. Use ellipsoidal heights.",
+            model=system.model,
+            system=system.label,
         )
-        gaps = np.isnan(undulation) & np.isfinite(z) & np.isfinite(lon)
-        return z + sign * undulation, dict.fromkeys(_rows(gaps), reason)
+        return surface, dict.fromkeys(rows_where(np.isnan(surface) & np.isfinite(z) & np.isfinite(lon)), reason)
 
     def _mix_ups(self, x: np.ndarray, y: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> dict[int, str]:
         """Name the usual mistakes, among the points that land outside EUREF89's extent."""
@@ -94,5 +132,6 @@ class Space:
         }
 
 
-def _rows(which: np.ndarray) -> list[int]:
+def rows_where(which: np.ndarray) -> list[int]:
+    """The indexes of a mask."""
     return np.flatnonzero(which).tolist()

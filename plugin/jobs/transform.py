@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..engine.catalogue import COMPACT, NKG2020
 from ..engine.epochs import parse_epoch
-from ..engine.heights import NO_GEOID
+from ..engine.heights import EGM96, ELLIPSOIDAL, model_of_kind
 from ..engine.residuals import Control, local_mm
 from ..engine.strategy import Strategy
 from ..engine.transform import Result, Velocities, transform
@@ -18,70 +16,57 @@ from ..i18n import tr
 from . import attributes, roles, strategies
 from .attributes import Attribute
 from .control import build_control
-from .log import Log, Tally
-from .points import Points, Source
+from .job import Job, Options, Outcome
+from .log import Log
+from .points import Points, Source, WholeSource
+from .settle import AUTO, settle_epoch
 
 _NOTABLE_GAP_M = 0.02
 _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000
 
 
-@dataclass(frozen=True)
-class Options:
-    """The user's choices. AUTO and empty text leave the choice to the data."""
-
-    frame: str = roles.AUTO  # the source frame; for the inverse, the target frame
-    strategy: str = "AUTO"
-    strategy_file: str = ""
-    target_crs: str = ""
-    height_system: str = roles.AUTO  # of the EUREF89 side
-    control_height_system: str = roles.AUTO
-    inverse: bool = False
-
-
-@dataclass
-class Outcome:
-    """A transformed batch. What it holds for a rejected feature means nothing."""
-
-    coordinates: np.ndarray  # (vertices, 3)
-    columns: list[Any]  # for each of the job's attributes: (n,) floats with NaN for none, or one text
-    reasons: dict[int, str]  # by rejected feature
-    accepted: np.ndarray  # (n,) True for the others
-
-
-class TransformJob:
-    """Checks everything that can be checked up front; then `run` each batch, and `close`."""
+class TransformJob(Job):
+    """Between an ITRF at an epoch and EUREF89."""
 
     def __init__(self, source: Source, options: Options, log: Log) -> None:
-        self.options, self.log, self.tally = options, log, Tally()
+        super().__init__(options, log)
         if options.inverse:
-            self.source = roles.euref89_input(source, options.height_system, log)
-            self.target, self.frame = roles.itrf_output(source, options.target_crs, options.frame, log)
+            given, self.source = roles.euref89_input(source, options.height_system, log)
+            self.target, self.frame = roles.itrf_output(given, options.target_crs, options.frame, log)
         else:
-            self.source, self.frame = roles.itrf_input(source, options.frame, log)
-            self.target = roles.euref89_output(source, options.target_crs, options.height_system, log)
+            given, self.source, self.frame = roles.itrf_input(source, options.frame, options.source_heights, log)
+            self.target = roles.euref89_output(given, self.source, options.target_crs, options.height_system, log)
+        self.input = settle_epoch(given, options.epoch, log)
+        source.adopt(self.input)
         self.strategy = strategies.choose(options.strategy, options.strategy_file, log)
         self.control: Control | None = None
         # If the input carries a `geoid` attribute, a newer one must overrule it.
-        self._names_geoid = bool(self.target.heights or source.geoid)
+        self._names_geoid = (
+            source.claims.names_geoid or self.target.height_kind != ELLIPSOIDAL or self.source.heights is EGM96
+        )
         self._best = None if self.strategy.name in (NKG2020.name, COMPACT.name) else strategies.best_at_hand(Log())
         self._largest_gap_m = 0.0
         self._next_year = parse_epoch(dt.date.today()) + 1
         self._squares_mm2, self._matches = np.zeros(2), np.zeros(2, dtype=int)  # horizontal, up
         self.largest_shift_m = 0.0
         log.notes += self.provenance()
-        if pipeline := self.pipeline:
-            log.notes.append(tr("PROJ pipeline (geocentric X, Y, Z and epoch): {pipeline}", pipeline=pipeline))
-        else:
-            log.notes.append(tr("PROJ cannot express this strategy, since its fields are not grid files."))
 
-    def set_control(self, source: Source, points: Points) -> None:
+    def describe_pipeline(self) -> str:
+        """The datum step in PROJ's words, for the log."""
+        if pipeline := self.pipeline:
+            return tr("PROJ pipeline (geocentric X, Y, Z and epoch): {pipeline}", pipeline=pipeline)
+        return tr("PROJ cannot express this strategy, since its fields are not grid files.")
+
+    def set_control(self, source: WholeSource) -> None:
         """Add residuals against these points."""
         if self.options.inverse:
-            space = roles.itrf_control(source, self.frame)
+            space = roles.itrf_control(source, self.frame, self.log)
         else:
-            as_target = self.target.heights.name if self.target.heights else roles.AUTO
+            as_target = self.target.heights.name if self.target.heights else AUTO
+            # Heights that are kept cannot be compared, so the control's need not be known.
+            source.claims.has_z = source.claims.has_z and not self.source.kept
             space = roles.euref89_control(source, self.options.control_height_system, as_target, self.log)
-        self.control = build_control(points, space, self.log)
+        self.control = build_control(source.all_points(), space, bool(source.claims.has_z), self.log)
 
     @property
     def pipeline(self) -> str | None:
@@ -90,7 +75,6 @@ class TransformJob:
 
     @property
     def attributes(self) -> list[Attribute]:
-        """What `Outcome.columns` holds."""
         columns = [attributes.OBS_EPOCH, attributes.STRATEGY, *attributes.SHIFT, *attributes.VRES]
         columns += [*attributes.RES, attributes.RES_H] if self.control else []
         return columns + ([attributes.GEOID] if self._names_geoid else [])
@@ -120,26 +104,27 @@ class TransformJob:
             ),
             tr("Grids: {names}.", names=", ".join(self.strategy.grid_names) or tr("none")),
         ]
-        if heights := self.source.heights or self.target.heights:
+        for heights in filter(None, (self.source.heights, self.target.heights)):
             lines.append(
                 tr(
-                    "Heights: {system}, by the geoid model {model} ({grid}).",
-                    system=heights.name,
+                    "Heights: {system}, by the model {model} ({grid}).",
+                    system=heights.label,
                     model=heights.model,
                     grid=heights.grid_name,
                 )
             )
+        if self.source.kept:
+            lines.append(tr("Heights: {system}, kept as they were.", system=self.source.heights_label))
         return lines
 
     def run(self, points: Points) -> Outcome:
-        """Transform a batch. A feature is transformed whole or rejected whole."""
         xyz, unreadable = self.source.to_geocentric(points.coordinates)
         has_height = ~np.isnan(points.coordinates[:, 2])
         result = self._transform(self.strategy, xyz, points)
         coordinates, unwritable = self.target.from_geocentric(result.xyz, has_height)
-        reasons = {**points.by_feature({**unwritable, **result.rejections, **unreadable}), **points.problems}
-        good = np.ones(len(points), dtype=bool)
-        good[list(reasons)] = False
+        if self.source.kept:
+            coordinates[:, 2] = points.coordinates[:, 2]
+        reasons, good = self._judge(points, {**unwritable, **result.rejections, **unreadable})
 
         first = points.first_vertices
         columns = [points.epochs, self.strategy.name, *result.shift[first].T, *result.vres[first].T]
@@ -152,9 +137,8 @@ class TransformJob:
             self._squares_mm2 += np.nansum(sizes**2, axis=1)
             self._matches += np.isfinite(sizes).sum(axis=1)
         if self._names_geoid:
-            columns.append(self.target.heights.model if self.target.heights else NO_GEOID)
+            columns.append(model_of_kind(self.target.height_kind))
 
-        self.tally.add(len(points), list(reasons.values()))
         self.tally.cautions.update(result.cautions)
         if not self.options.inverse and (future := int(np.count_nonzero(points.epochs[good] > self._next_year))):
             self.tally.cautions[tr("The observation epoch lies in the future. Check it.")] += future
@@ -171,8 +155,7 @@ class TransformJob:
         return transform(strategy, xyz, epochs, self.frame.name, velocities, self.options.inverse)
 
     def close(self) -> None:
-        """Sum up in the log; fail if every feature was rejected."""
-        self.tally.close(self.log)
+        super().close()
         self.log.warnings += self.gap_warning()
         if self.control and self.tally.accepted:
             self._sum_up_control()

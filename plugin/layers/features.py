@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property, partial
+from itertools import chain, islice
 from typing import Any, Callable
 
 import numpy as np
@@ -18,19 +18,28 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..engine.epochs import parse_epoch, parse_epochs
+from ..crs.system import describe, is_height_code
 from ..engine.transform import Velocities
 from ..errors import Euref89Error
-from ..formats.numbers import parse_angle, parse_number
+from ..formats import column_claims
+from ..formats.claims import Claim, Claims, Topic, column_source
+from ..formats.epoch_columns import one_column
+from ..formats.headers import read_header
+from ..formats.numbers import parse_angle, parse_number, parse_packed
+from ..formats.own_results import OwnResult, find_own_result, geoid_columns
 from ..i18n import tr
 from ..jobs.log import Log
-from ..jobs.points import Points, Source, gather
-from ..jobs.roles import GEOID_VALUES
+from ..jobs.points import Points, gather
+from ..jobs.settle import Description
+from ..jobs.settle.heights import crs_heights
+from .claims import epoch_claims, format_heights, is_imported, text_columns
 from .compat import crs_with_heights, plain_values
-from .values import Values, crs_definition, shares_its_epoch
+from .values import Values, crs_definition, qgis_crs
 from .wkb import Geometries, point_wkbs
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
+_SAMPLED_FEATURES = 1000
+_Parse = Callable[[str], float]
 _VELOCITY_FIELDS = {False: ("VX_FIELD", "VY_FIELD", "VZ_FIELD"), True: ("VN_FIELD", "VE_FIELD", "VU_FIELD")}
 
 
@@ -51,7 +60,7 @@ class Batch:
 
 
 class FeatureReader:
-    """Reads an input parameter. What else to read is set by the `use_` methods."""
+    """Reads an input parameter. What else to read is set by the `use_` methods, before its claims are asked for."""
 
     def __init__(self, values: Values, name: str, log: Log) -> None:
         self.values, self.log = values, log
@@ -61,13 +70,20 @@ class FeatureReader:
         self.crs = self.features.sourceCrs()
         self.wkb_type = self.features.wkbType()
         self.coordinate_fields: list[int] = []
-        self.epoch = math.nan
+        self.chosen_crs = ""
+        self.on_batch: Callable[[int], None] = lambda count: None  # for progress, in `all_points`
+        self._own_crs = self.crs
+        self._description: Description | None = None
+        self._own: OwnResult | None = find_own_result(self.fields.names())
+        self._stating_fields: list[int] = []
+        self._epoch_claims: list[Claim] = []
+        self._parse_epochs: Callable[[Sequence[Sequence[Any]]], tuple[np.ndarray, dict[int, str]]] | None = None
         self._epoch_field = self._id_field = -1
         self._velocity_fields: list[int] = []
         self._local_velocity, self._velocity_factor = False, 1.0
         if self.layer is not None and (compound := crs_with_heights(self.layer)) is not None:
             compound.setCoordinateEpoch(self.crs.coordinateEpoch())
-            self.crs = compound
+            self.crs = self._own_crs = compound
 
     def field(self, name: str) -> int:
         """A field's index."""
@@ -80,7 +96,13 @@ class FeatureReader:
     def use_coordinate_parameters(self) -> None:
         """Take X_FIELD, Y_FIELD, Z_FIELD and SOURCE_CRS where they are given."""
         x, y, z = (self.values.text(f"{axis}_FIELD") for axis in "XYZ")
-        chosen = self.values.crs("SOURCE_CRS")
+        self.chosen_crs = self.values.crs_text("SOURCE_CRS")
+        by_code = is_height_code(self.values.text("SOURCE_CRS"))
+        chosen = qgis_crs(describe(self.chosen_crs).definition) if by_code else self.values.crs("SOURCE_CRS")
+        if z and not (x or y) and self.wkb_type != QgsWkbTypes.Type.NoGeometry:
+            raise Euref89Error(
+                tr("A Z field goes with an X field and a Y field. To give a layer a Z, use QGIS's “Set Z value”.")
+            )
         if x or y or z or self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             if not (x and y and chosen.isValid()):
                 raise Euref89Error(
@@ -99,37 +121,24 @@ class FeatureReader:
             )
         if chosen.isValid():
             self.crs = chosen
+        coordinates = [self.fields.at(at).name() for at in self.coordinate_fields] or text_columns(self.layer)
+        if self._own and coordinates[0] and self.field(coordinates[0]) not in self._own.coordinates:
+            self._own = None  # these are the columns that its input had
 
     def use_epoch_parameters(self, crs: QgsCoordinateReferenceSystem) -> None:
-        """Take the epoch from EPOCH, EPOCH_FIELD, an imported file's field or the CRS, and from nowhere else."""
-        crs_epoch = crs.coordinateEpoch()
-        given, field = self.values.raw("EPOCH"), self.values.text("EPOCH_FIELD")
-        if given is not None and field:
+        """Look for the epoch in EPOCH_FIELD, an imported file's field and the CRS, and nowhere else."""
+        name = self.values.text("EPOCH_FIELD")
+        if name and self.values.raw("EPOCH") is not None:
             raise Euref89Error(tr("Both an epoch and an epoch field are given. Choose one."))
-        if given is not None:
-            self.epoch = parse_epoch(given)
-            if abs(self.epoch - crs_epoch) > 0.01:
-                self.log.warnings.append(tr("The CRS's own coordinate epoch, {epoch}, is not used.", epoch=crs_epoch))
-        elif field or is_imported(self.fields.names()):
-            self._epoch_field = self.field(field or "epoch")
-        elif not math.isnan(crs_epoch):
-            self.epoch = parse_epoch(crs_epoch)
-            if shares_its_epoch(crs):
-                self.log.warnings.append(
-                    tr(
-                        "The epoch {epoch} comes from the CRS, but QGIS may have copied it from another layer in "
-                        "the same CRS. Check it.",
-                        epoch=crs_epoch,
-                    )
-                )
-        else:
-            raise Euref89Error(
-                tr("No observation epoch is given. Enter the date or decimal year, or choose an epoch field.")
+        self._epoch_claims = epoch_claims(crs)
+        if name or is_imported(self.fields.names()):
+            # A result's `epoch` is its input's, and may not be the one that was used.
+            own = None if name or not self._own else self._own.epoch
+            self._epoch_field = self.field(name or "epoch") if own is None else own
+            column = one_column(self._epoch_field, self.fields.at(self._epoch_field).name())
+            self._parse_epochs = column.parser(
+                lambda: plain_values(list(self.features.uniqueValues(self._epoch_field)))
             )
-        if self._epoch_field < 0:
-            self.log.notes.append(tr("Epoch: {epoch}.", epoch=f"{self.epoch:.4f}"))
-        else:
-            self.log.notes.append(tr("Epoch: from the field “{name}”.", name=self.fields.at(self._epoch_field).name()))
 
     def use_velocity_parameters(self) -> None:
         """Take each point's own velocity, where its fields are given."""
@@ -153,20 +162,87 @@ class FeatureReader:
             )
         self._id_field = self.field(name)
 
-    def describe(self) -> Source:
-        """The input as a whole."""
+    @cached_property
+    def claims(self) -> Claims:
+        """What the layer says of itself."""
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             raise Euref89Error(
                 tr("“{layer}” has no geometry. Import it as points first.", layer=self.features.sourceName())
             )
-        geoids = [index for index, name in enumerate(self.fields.names()) if re.fullmatch(r"geoid(_\d+)?", name)]
-        has_z, geoid = QgsWkbTypes.hasZ(self.wkb_type), ""
-        if geoids or self.wkb_type == QgsWkbTypes.Type.Unknown:
-            for batch in islice(self.batches(1), 1):
-                # The last one was added by the latest transformation.
-                geoid = next((text for index in geoids[::-1] if (text := batch.texts(index)[0]) in GEOID_VALUES), "")
-                has_z = has_z or not np.isnan(batch.points.coordinates[0, 2])
-        return Source(crs_definition(self.crs), has_z, geoid)
+        names = self.fields.names()
+        stating = column_claims.stating_columns(names, self._own, in_layer=True)
+        self._stating_fields = list(stating)
+        claims = Claims(None, self._statements(names), list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
+        claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
+        claims.names_geoid = bool(geoid_columns(names))
+        if self.coordinate_fields:
+            claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
+            claims.height_source = column_source(names[self.coordinate_fields[-1]])
+        if self._epoch_field >= 0:
+            claims.epoch_source = column_source(names[self._epoch_field])
+        if stating or self._epoch_field >= 0 or self.wkb_type == QgsWkbTypes.Type.Unknown:
+            for batch in islice(self.batches(_SAMPLED_FEATURES), 1):
+                self._add_sample(claims, batch)
+        if not claims.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not self._own:
+            self._warn_of_unused_heights()
+        return claims
+
+    def _statements(self, names: list[str]) -> list[Claim]:
+        x, y, z = (
+            [*(names[at] for at in self.coordinate_fields), ""][:3]
+            if self.coordinate_fields
+            else text_columns(self.layer)
+        )
+        stated = [
+            *self._epoch_claims,
+            *column_claims.position_claims([x, y]),
+            *column_claims.own_height_claims(self._own),
+        ]
+        stated += column_claims.height_claims(z, names) if z and not self._own else []
+        if self.coordinate_fields:
+            return stated
+        stated += format_heights(self.layer, names, bool(self._own))
+        if own := crs_definition(self._own_crs):
+            # A chosen CRS replaces the layer's own, but has no word on the heights unless it has a vertical part.
+            replaced = (
+                crs_heights(describe(own), tr("the CRS"))
+                if self.chosen_crs and not describe(self.chosen_crs).vertical_name
+                else None
+            )
+            stated += [replaced] if replaced else [] if self.chosen_crs else [Claim(Topic.CRS, own, tr("the CRS"))]
+        return stated
+
+    def _add_sample(self, claims: Claims, batch: Batch) -> None:
+        for column, cells in zip(claims.by_row, self._stated(batch.rows)):
+            column.sample = cells
+        claims.has_z = claims.has_z or not np.isnan(batch.points.coordinates[:, 2]).all()
+        if len(known := batch.points.epochs[np.isfinite(batch.points.epochs)]):
+            claims.epoch_sample = float(known.min()), float(known.max())
+
+    def _warn_of_unused_heights(self) -> None:
+        headed = [
+            each.name()
+            for each in self.fields
+            if each.isNumeric() and read_header(each.name()).role in ("height", "elevation", "z")
+        ]
+        if headed and self.layer is not self.values.layer("CONTROL"):
+            self.log.warnings.append(column_claims.unused_height_warning(headed))
+
+    def _every_z_is_zero(self) -> bool:
+        batches = chain(islice(self.batches(10), 1), self.batches())  # the first few nearly always tell
+        return not any(np.nan_to_num(batch.points.coordinates[:, 2]).any() for batch in batches)
+
+    def _stated(self, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+        return [plain_values([row[field] for row in rows]) for field in self._stating_fields]
+
+    def adopt(self, description: Description) -> None:
+        """Hold each feature to the description."""
+        self._description = description
+
+    @property
+    def epoch(self) -> float:
+        """That of every feature; NaN where each has its own."""
+        return self._description.epoch if self._description else math.nan
 
     def iterate(self, ids: list[int] | None = None) -> Iterator[QgsFeature]:
         """Every feature, valid or not: Processing's own filter would drop some without a trace."""
@@ -180,7 +256,7 @@ class FeatureReader:
             rows = [feature.attributes() for feature in features]
             yield self.batch(rows, [feature.geometry().asWkb().data() for feature in features])
 
-    def single_points(self, on_batch: Callable[[int], None] = lambda count: None) -> Points:
+    def all_points(self) -> Points:
         """The whole layer at once, where each feature must be one point."""
 
         def checked() -> Iterator[Points]:
@@ -188,7 +264,7 @@ class FeatureReader:
                 if batch.points.vertex_counts is not None:
                     several = np.flatnonzero(batch.points.vertex_counts > 1).tolist()
                     batch.points.problems.update(dict.fromkeys(several, tr("The feature is not a single point.")))
-                on_batch(len(batch.rows))
+                self.on_batch(len(batch.rows))
                 yield batch.points
 
         return gather(checked())
@@ -197,42 +273,61 @@ class FeatureReader:
         """Find the coordinates, epochs, ids and velocities in some features."""
         problems: dict[int, str] = {}
         epochs = np.full(len(rows), self.epoch)
-        if self._epoch_field >= 0:
-            epochs, problems = parse_epochs(plain_values([row[self._epoch_field] for row in rows]))
+        if self._parse_epochs and math.isnan(self.epoch):
+            epochs, problems = self._parse_epochs([plain_values([row[self._epoch_field] for row in rows])])
         if self.coordinate_fields:
-            numbers = _numbers(rows, self.coordinate_fields, problems, angles=self.crs.isGeographic())
+            numbers = _numbers(rows, self._coordinate_parsers(), problems)
             geometries = Geometries(point_wkbs(numbers, len(self.coordinate_fields) == 3))
         else:
             geometries = Geometries(wkbs)
             problems.update(dict.fromkeys(geometries.empty, tr("The feature has no geometry.")))
         points = Points(geometries.coordinates(), epochs, [], problems, geometries.vertex_counts)
+        if description := self._description:
+            z = points.coordinates[:, 2]
+            problems.update(points.by_feature(description.placeholders(z)))
+            problems.update(description.objections(self._stated(rows), ~np.isnan(z[points.first_vertices])))
         if self._velocity_fields:
-            velocities = _numbers(rows, self._velocity_fields, problems) * self._velocity_factor
+            velocities = (
+                _numbers(rows, [(field, None) for field in self._velocity_fields], problems) * self._velocity_factor
+            )
             points.velocities = Velocities(velocities, self._local_velocity)
         batch = Batch(rows, wkbs, geometries, points)
         if self._id_field >= 0:
             points.ids = batch.texts(self._id_field)
         return batch
 
-
-def is_imported(field_names: list[str]) -> bool:
-    """Whether a layer has the fields that the import gives it. Any other `epoch` may be a mere counter."""
-    return {"epoch", "frame"} <= set(field_names)
+    def _coordinate_parsers(self) -> list[tuple[int, _Parse | None]]:
+        parsers: list[tuple[int, _Parse | None]] = []
+        for axis, field in enumerate(self.coordinate_fields):
+            header = read_header(name := self.fields.at(field).name())
+            if header.is_other_unit:
+                raise Euref89Error(tr("The column “{name}” is not in metres or degrees. Convert it.", name=name))
+            is_angle = axis < 2 and self.crs.isGeographic()
+            parsers.append(
+                (
+                    field,
+                    (partial(parse_packed, packing=header.packing) if header.packing else parse_angle)
+                    if is_angle
+                    else None,
+                )
+            )
+        return parsers
 
 
 def _numbers(
-    rows: Sequence[Sequence[Any]], fields: list[int], problems: dict[int, str], angles: bool = False
+    rows: Sequence[Sequence[Any]], fields: list[tuple[int, _Parse | None]], problems: dict[int, str]
 ) -> np.ndarray:
-    """Fields as (n, fields) numbers, NaN for NULL. A table loaded from CSV has them as text."""
+    """Fields as (n, fields) numbers, NaN for NULL. A table loaded from CSV has them as text; some have a parser."""
     numbers = np.full((len(rows), len(fields)), np.nan)
-    for column, field in enumerate(fields):
-        parse = parse_angle if angles and column < 2 else parse_number
+    for column, (field, parse) in enumerate(fields):
         for row, value in enumerate(plain_values([each[field] for each in rows])):
             try:
-                if isinstance(value, (float, int)):
+                if isinstance(value, (float, int)) and parse in (None, parse_angle):
                     numbers[row, column] = value
                 elif value is not None and str(value).strip():
-                    numbers[row, column] = parse(str(value))
+                    numbers[row, column] = (parse or parse_number)(
+                        f"{value:.12f}" if isinstance(value, float) else str(value)
+                    )
             except Euref89Error as error:
                 problems[row] = str(error)
     return numbers

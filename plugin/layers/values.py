@@ -21,6 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..crs.system import is_height_code
 from ..errors import Euref89Error
 from ..i18n import tr
 from .compat import plain_values
@@ -110,6 +111,11 @@ class Values:
         if not crs.isValid():
             raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=self.text(name)[:60]))
         return crs
+
+    def crs_text(self, name: str) -> str:
+        """A CRS as a definition; empty if it is not given. It may be one of Norway's that this QGIS lacks."""
+        value = self.raw(name)
+        return value if isinstance(value, str) and is_height_code(value) else crs_definition(self.crs(name))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """The features of an input."""

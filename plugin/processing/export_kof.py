@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -15,7 +14,7 @@ from qgis.core import (
 
 from ..errors import Euref89Error
 from ..i18n import tr
-from ..jobs.export_kof import kof_file
+from ..jobs.export_kof import kof_file, settle_for_kof
 from ..jobs.log import Log
 from ..jobs.roles import HEIGHT_CHOICES
 from ..layers.features import FeatureReader
@@ -63,14 +62,16 @@ class ExportKof(Algorithm):
         reader = FeatureReader(values, "INPUT", log)
         inputs.use_ids(reader)
         code_field = reader.field(values.text("CODE_FIELD")) if values.text("CODE_FIELD") else None
-        source = reader.describe()
-        source = replace(source, has_z=source.has_z and not values.flag("OMIT_HEIGHTS"))
+        reader.claims.has_z = reader.claims.has_z and not values.flag("OMIT_HEIGHTS")
+        crs, heights = settle_for_kof(reader, values.choice("HEIGHT_SYSTEM"), log)
         progress.total = reader.features.featureCount()
-        with kof_file(outputs.path("OUTPUT"), source, values.choice("HEIGHT_SYSTEM"), log) as writer:
+        with kof_file(outputs.path("OUTPUT"), crs, heights, log) as writer:
             for batch in reader.batches():
                 points = batch.points
                 if len(points.coordinates) != len(points):
                     raise Euref89Error(tr("KOF holds single points. Split the multipoints into single parts first."))
+                for row, reason in points.problems.items():
+                    raise Euref89Error(f"“{points.ids[row]}”: {reason}")
                 codes = [""] * len(points) if code_field is None else batch.texts(code_field)
                 writer.write(points.ids, codes, points.coordinates)
                 progress.advance(len(points))

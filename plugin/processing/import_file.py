@@ -17,17 +17,22 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..engine.heights import HEIGHT_SYSTEMS
-from ..formats.points import Axes, Hints
+from ..engine.frames import FRAME_NAMES
+from ..formats.claims import EUREF89, Axes
+from ..formats.points import Hints
 from ..i18n import tr
 from ..jobs import attributes, roles
 from ..jobs.attributes import Attribute
-from ..jobs.importing import FRAME_CHOICES, ImportedFile
+from ..jobs.importing import ImportedFile
+from ..jobs.labelling import layer_label, settle_as_it_is
 from ..jobs.log import Log
+from ..jobs.roles import wanted_heights
+from ..jobs.settle import AUTO, Description
 from ..layers.outputs import Outputs, new_layer
 from ..layers.progress import Progress
-from ..layers.values import Values, crs_definition
+from ..layers.values import Values
 from ..layers.wkb import point_wkbs
+from . import inputs
 from .algorithm import Algorithm
 
 _OWN = (
@@ -37,6 +42,23 @@ _OWN = (
 )
 _BAD_ROW = (Attribute("line", type=int), Attribute("text", type=str), attributes.REASON)
 _RESERVED = ("fid", "geom")  # by GeoPackage
+
+
+def open_file(values: Values, log: Log) -> tuple[ImportedFile, Description]:
+    """The file, settled as it is."""
+    name, x, y, z, epoch = (values.text(f"{role}_FIELD") for role in ("ID", "X", "Y", "Z", "EPOCH"))
+    options = inputs.read_options(values)
+    heights = wanted_heights(options.source_heights, options.height_system)
+    hints = Hints(name, x, y, z, epoch, wants_epoch=options.epoch is None, heights=heights)
+    imported = ImportedFile(Path(values.text("FILE")), values.crs_text("SOURCE_CRS"), hints, log)
+    return imported, settle_as_it_is(imported, options, log)
+
+
+class _AnyFile(QgsProcessingParameterFile):
+    """QGIS's own parameter refuses a file that has no extension."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return (isinstance(value, str) and bool(value)) or super().checkValueIsAcceptable(value, context)
 
 
 class ImportFile(Algorithm):
@@ -49,26 +71,33 @@ class ImportFile(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Reads SINEX, SINEX TMS, SSC, Bernese CRD, tenv3, CSRS-PPP, RTKLIB, Emlid, KOF, and CSV or text "
-            "tables, recognised by their content. The frame goes into the layer's CRS and the epochs into its "
-            "“epoch” field, so that it can be transformed with nothing more to set. A row that cannot be read "
+            "Reads files from GNSS processors, receivers, drones and field programs, and tables and spreadsheets, "
+            "recognised by their content, and packed or not. The frame goes into the layer's CRS and the epochs into "
+            "its “epoch” field, so that it can be transformed with nothing more to set. A row that cannot be read "
             "is reported with its line number."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add(QgsProcessingParameterFile("FILE", tr("File")), tr("A text file of points."))
+        self.add(_AnyFile("FILE", tr("File")), tr("A file of points."))
         explanation = tr("Needed where the file does not state its frame. Choose EUREF89 for control points.")
-        self.add_choice("SOURCE_FRAME", tr("Source frame"), FRAME_CHOICES, explanation)
+        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, EUREF89), explanation)
         self.add(
             QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
             tr("Needed where the file has north and east, and does not state its map projection."),
         )
         explanation = tr("What the file's heights are, where it does not say. KOF's are orthometric.")
         self.add_choice("HEIGHT_SYSTEM", tr("Height system"), roles.HEIGHT_CHOICES, explanation)
-        for axis in "XYZ":
+        inputs.define_source_heights(self)
+        self.add(
+            QgsProcessingParameterString("EPOCH", tr("Epoch"), optional=True),
+            tr("One epoch for all points, in place of the file's own."),
+            advanced=True,
+        )
+        labels = {f"{axis}_FIELD": tr("{axis} field", axis=axis) for axis in "XYZ"}
+        for name, label in {**labels, "ID_FIELD": tr("Id field"), "EPOCH_FIELD": tr("Epoch field")}.items():
             self.add(
-                QgsProcessingParameterString(f"{axis}_FIELD", tr("{axis} field", axis=axis), optional=True),
-                tr("The column's header, for a table whose headers are not recognised."),
+                QgsProcessingParameterString(name, label, optional=True),
+                tr("For a table whose columns are not recognised: the header, or the place, such as column_2."),
                 advanced=True,
             )
         points, table = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVector
@@ -81,35 +110,28 @@ class ImportFile(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
-        hints = Hints(x=values.text("X_FIELD"), y=values.text("Y_FIELD"), z=values.text("Z_FIELD"))
-        chosen_crs = crs_definition(values.crs("SOURCE_CRS"))
-        imported = ImportedFile(Path(values.text("FILE")), values.choice("SOURCE_FRAME"), chosen_crs, hints, log)
-        file, crs, geoid = imported.file, imported.drawable_crs(), imported.source.geoid
-        if (chosen := values.choice("HEIGHT_SYSTEM")) != roles.AUTO:
-            heights = roles.stored_heights(imported.source, crs, chosen) if crs else chosen
-            if system := HEIGHT_SYSTEMS.get(heights):
-                crs, geoid = crs and crs.with_heights(system), system.model
-
-        constants = [imported.frame_name, *([geoid] if geoid else [])]
+        imported, description = open_file(values, log)
+        file, (crs, geoid) = imported.file, layer_label(description, values.choice("SOURCE_HEIGHTS") != AUTO)
+        constants = [description.datum or None, *([geoid] if geoid else [])]
         own = [*_OWN, *([attributes.GEOID] if geoid else [])]
         names = attributes.free_names(
             (column.name for column in file.columns), [*(each.name for each in own), *_RESERVED]
         )
         fields = own + [Attribute(name, type=column.type) for name, column in zip(names, file.columns)]
-        wkb_type = QgsWkbTypes.Type.PointZ if file.has_heights else QgsWkbTypes.Type.Point
+        wkb_type = QgsWkbTypes.Type.PointZ if description.has_z else QgsWkbTypes.Type.Point
         output = outputs.sink("OUTPUT", new_layer(wkb_type, crs.definition if crs else ""), fields)
         rejected = outputs.sink("REJECTED", new_layer(), _BAD_ROW)
         for batch in imported.batches():
             coordinates = batch.coordinates
-            if crs and file.axes is Axes.GEOCENTRIC:
+            if crs and file.claims.axes is Axes.GEOCENTRIC:
                 site = crs.ellipsoid.locate(coordinates.T)
                 coordinates = np.column_stack([site.lon_deg, site.lat_deg, site.height_m])
             rows = zip(batch.names, batch.epochs.tolist(), *map(repeat, constants), *batch.values)
-            output.write_new(rows, point_wkbs(coordinates, file.has_heights))
+            output.write_new(rows, point_wkbs(coordinates, description.has_z))
             rejected.write_new(batch.bad_rows)
             progress.show(batch.fraction_read)
         output.history = [
-            tr("{name} is read as {format}.", name=imported.path.name, format=file.format),
+            *map(str, description.findings),
             *file.warnings,
         ]
         return {"IMPORTED_COUNT": output.count, "REJECTED_COUNT": rejected.count}

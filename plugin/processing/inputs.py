@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterString,
@@ -13,14 +16,14 @@ from qgis.core import (
 from ..engine.catalogue import ADVICE, STRATEGY_NAMES, strategy_label
 from ..engine.frames import FRAME_NAMES
 from ..i18n import tr
+from ..jobs.job import Options
 from ..jobs.log import Log
 from ..jobs.observations import Observations
-from ..jobs.points import Points, Source
-from ..jobs.roles import AUTO, HEIGHT_CHOICES
-from ..jobs.transform import Options
+from ..jobs.roles import HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ..jobs.settle import AUTO
 from ..layers.features import FeatureReader
 from ..layers.progress import Progress
-from ..layers.values import Values, crs_definition
+from ..layers.values import Values
 from .algorithm import Algorithm
 
 _USUAL_ID_FIELDS = ("name", "station")
@@ -51,6 +54,29 @@ def define_input(algorithm: Algorithm, inverse: bool = False) -> None:
         ),
     )
     algorithm.add_field("EPOCH_FIELD", tr("Epoch field"), tr("Each feature's own epoch: a date, a number or text."))
+    if not inverse:
+        define_source_heights(algorithm)
+
+
+def define_source_heights(algorithm: Algorithm) -> None:
+    """What the Z of ITRF data is."""
+    explanation = tr(
+        "What the input's Z is. AUTO reads the CRS, the format and the headers, and never takes heights that may be "
+        "above sea level for ellipsoidal. KEEP moves the points, and carries Z unchanged."
+    )
+    algorithm.add_choice("SOURCE_HEIGHTS", tr("Source heights"), SOURCE_HEIGHT_CHOICES, explanation)
+
+
+def define_table(algorithm: Algorithm) -> None:
+    """Coordinates in columns."""
+    in_table = tr("For a table: easting, longitude or geocentric X; northing, latitude or Y; height or Z.")
+    for axis in "XYZ":
+        algorithm.add_field(f"{axis}_FIELD", tr("{axis} field", axis=axis), in_table, advanced=True)
+    algorithm.add(
+        QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
+        tr("The CRS of a table's coordinates. For a layer, it replaces the layer's own."),
+        advanced=True,
+    )
 
 
 def define_strategy(algorithm: Algorithm, label: str) -> None:
@@ -90,14 +116,7 @@ def define_advanced(algorithm: Algorithm) -> None:
         tr("AUTO takes it from the control's CRS or data, and otherwise from the height system above."),
         advanced=True,
     )
-    in_table = tr("For a table: easting, longitude or geocentric X; northing, latitude or Y; height or Z.")
-    for axis in "XYZ":
-        algorithm.add_field(f"{axis}_FIELD", tr("{axis} field", axis=axis), in_table, advanced=True)
-    algorithm.add(
-        QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
-        tr("The CRS of a table's coordinates. For a layer, it replaces the layer's own."),
-        advanced=True,
-    )
+    define_table(algorithm)
     own = tr("The point's own ITRF velocity, plate motion included. Give all three components, of one kind.")
     for code, axis in zip("XYZNEU", ("X", "Y", "Z", tr("north"), tr("east"), tr("up"))):
         algorithm.add_field(f"V{code}_FIELD", tr("Velocity field, {axis}", axis=axis), own, advanced=True)
@@ -105,6 +124,22 @@ def define_advanced(algorithm: Algorithm) -> None:
     algorithm.add_choice(
         "VELOCITY_UNIT", tr("Velocity unit"), units, tr("The unit of the velocity fields."), advanced=True
     )
+
+
+def define_results(algorithm: Algorithm) -> None:
+    """The result and the rejected features, with their counts."""
+    algorithm.add(
+        QgsProcessingParameterBoolean("COORDINATE_FIELDS", tr("Add the coordinates as fields"), False),
+        tr("Adds out_x, out_y and out_z. Tables, spreadsheets and geocentric results always have them."),
+        advanced=True,
+    )
+    algorithm.add(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")), tr("The transformed features."))
+    algorithm.add(
+        QgsProcessingParameterFeatureSink("REJECTED", tr("Rejected"), optional=True),
+        tr("The features that could not be transformed, unchanged, each with its reason."),
+    )
+    algorithm.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Number transformed")))
+    algorithm.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
 
 
 def define_observations(algorithm: Algorithm, control_is_optional: bool) -> None:
@@ -117,13 +152,19 @@ def define_observations(algorithm: Algorithm, control_is_optional: bool) -> None
 
 def read_options(values: Values, inverse: bool = False) -> Options:
     """The choices, as a job takes them."""
+
+    def choice(name: str) -> str:
+        return values.choice(name) if values.algorithm.parameterDefinition(name) else AUTO
+
     return Options(
-        frame=values.choice("TARGET_FRAME" if inverse else "SOURCE_FRAME"),
-        strategy=values.choice("STRATEGY") if values.algorithm.parameterDefinition("STRATEGY") else AUTO,
+        frame=choice("TARGET_FRAME" if inverse else "SOURCE_FRAME"),
+        epoch=values.raw("EPOCH"),
+        source_heights=choice("SOURCE_HEIGHTS"),
+        strategy=choice("STRATEGY"),
         strategy_file=values.text("STRATEGY_FILE"),
-        target_crs=crs_definition(values.crs("TARGET_CRS")),
-        height_system=values.choice("HEIGHT_SYSTEM"),
-        control_height_system=values.choice("CONTROL_HEIGHT_SYSTEM"),
+        target_crs=values.crs_text("TARGET_CRS"),
+        height_system=choice("HEIGHT_SYSTEM"),
+        control_height_system=choice("CONTROL_HEIGHT_SYSTEM"),
         inverse=inverse,
     )
 
@@ -141,13 +182,13 @@ def use_ids(reader: FeatureReader) -> None:
     reader.use_ids(reader.values.text("ID_FIELD"), reader.values.text("CONTROL_ID_FIELD"), *_USUAL_ID_FIELDS)
 
 
-def read_control(values: Values, log: Log) -> tuple[Source, Points] | None:
+def open_control(values: Values, log: Log) -> FeatureReader | None:
     """The control layer, if one is given."""
     if values.raw("CONTROL") is None:
         return None
     reader = FeatureReader(values, "CONTROL", log)
     reader.use_ids(values.text("CONTROL_ID_FIELD"), values.text("ID_FIELD"), *_USUAL_ID_FIELDS)
-    return reader.describe(), reader.single_points()
+    return reader
 
 
 def read_observations(values: Values, log: Log, progress: Progress) -> Observations:
@@ -156,7 +197,8 @@ def read_observations(values: Values, log: Log, progress: Progress) -> Observati
     reader.use_epoch_parameters(reader.crs)
     use_ids(reader)
     progress.total = reader.features.featureCount()
-    observations = Observations(reader.describe(), reader.single_points(progress.advance), read_options(values), log)
-    if control := read_control(values, log):
-        observations.set_control(*control)
+    reader.on_batch = progress.advance
+    observations = Observations(reader, read_options(values), log)
+    if control := open_control(values, log):
+        observations.set_control(control)
     return observations

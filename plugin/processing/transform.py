@@ -9,7 +9,6 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterFeatureSink,
 )
 
 from ... import __version__
@@ -62,13 +61,7 @@ class Transform(Algorithm):
         self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, height_help)
         inputs.define_control(self)
         inputs.define_advanced(self)
-        self.add(QgsProcessingParameterFeatureSink("OUTPUT", tr("Transformed")), tr("The transformed features."))
-        self.add(
-            QgsProcessingParameterFeatureSink("REJECTED", tr("Rejected"), optional=True),
-            tr("The features that could not be transformed, unchanged, each with its reason."),
-        )
-        self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Number transformed")))
-        self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
+        inputs.define_results(self)
         self.addOutput(QgsProcessingOutputNumber("MATCHED_COUNT", tr("Number with a control point")))
         self.addOutput(QgsProcessingOutputNumber("RMS_H", tr("Horizontal rms against control (mm)")))
         self.addOutput(QgsProcessingOutputNumber("RMS_U", tr("Vertical rms against control (mm)")))
@@ -78,19 +71,20 @@ class Transform(Algorithm):
     def set_up(self, values: Values, log: Log) -> tuple[FeatureReader, TransformJob]:
         """Check all that can be checked before the first feature. The dialog's preview starts here too."""
         reader = inputs.open_input(values, log)
-        job = TransformJob(reader.describe(), inputs.read_options(values, self.INVERSE), log)
         reader.use_epoch_parameters(values.crs("TARGET_CRS") if self.INVERSE else reader.crs)
-        if control := inputs.read_control(values, log):
+        job = TransformJob(reader, inputs.read_options(values, self.INVERSE), log)
+        if control := inputs.open_control(values, log):
             inputs.use_ids(reader)
-            job.set_control(*control)
+            job.set_control(control)
         return reader, job
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader, job = self.set_up(values, log)
+        log.notes.append(job.describe_pipeline())
         crs = qgis_crs(job.target.crs.definition)
         if self.INVERSE:
             crs.setCoordinateEpoch(reader.epoch)
-        output, rejected = transfer(reader, job, crs, outputs, progress)
+        output, rejected = transfer(reader, job, crs, outputs, progress, values.flag("COORDINATE_FIELDS"))
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
 
         horizontal, up = job.rms_mm

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from euref89 import Euref89Error
-from euref89.plugin.formats.points import Axes, Hints
+from euref89.plugin.formats.claims import Axes
+from euref89.plugin.formats.points import Hints
 from support.files import read
 
 CLEAN = """name,north,east,height,date
@@ -80,7 +81,7 @@ def test_degrees_in_every_notation(tmp_path, text):
 
 def test_a_list_with_no_header_is_read_and_says_how(tmp_path):
     file = read(tmp_path / "points", "05 6642680.879 597867.858 1234.5 bolt\n01 6642690.001 597877.002 -2.25 rør\n")
-    assert (file.names, file.coordinates.tolist()) == (["05", "01"], EXPECTED) and "no header" in file.warnings[0]
+    assert (file.names, file.coordinates.tolist()) == (["05", "01"], EXPECTED) and "no header" in file.warnings
 
 
 def test_ntm_and_geocentric_numbers_are_told_by_their_sizes(tmp_path):
@@ -95,9 +96,9 @@ def test_ntm_and_geocentric_numbers_are_told_by_their_sizes(tmp_path):
         ("nord,øst\n597867.858,6642680.879", "Line 2.*contradict the headers"),
         ("north,east,height (ft)\n6642680.879,597867.858,300", "not in metres"),
         ("north,east,North\n6642680.879,597867.858,6642681.4", "Several columns"),
-        ("a,b,c\n1,6642680.879,597867.858", "not recognised; line 1"),
+        ("a,b,c\n1,2680.879,867.858", "not recognised; line 1"),
         ("", "empty"),
-        (b"PK\x03\x04" + bytes(range(256)), "binary"),
+        (b"MZ" + bytes(range(256)), "binary"),
         ("name,lat,lon\n" + "9" * 3_000_000, "Line 2 is over 1 MB"),
     ],
     ids=lambda value: str(value)[:24],
@@ -134,15 +135,15 @@ def test_a_quoted_cell_may_hold_delimiters_and_line_ends(tmp_path):
 
 
 def test_heights_above_a_geoid_are_known_by_their_header(tmp_path):
-    headers = {"Høyde (NN2000)": "NN2000", "moh": "orthometric", "Ellipsoidehøyde": ""}
+    headers = {"Høyde (NN2000)": "NN2000", "moh": "unstated geoid", "Ellipsoidehøyde": "ELLIPSOIDAL"}
     assert {name: read(tmp_path / "a", f"lat;lon;{name}\n60;10;5").heights for name in headers} == headers
-    assert "ellipsoidal" in read(tmp_path / "a", "lat,lon,elevation\n60,10,5").warnings[0]
+    assert "ellipsoidal" in read(tmp_path / "a", "lat,lon,elevation\n60,10,5").warnings
     assert np.isnan(read(tmp_path / "a", "lat,lon,h\n60,10,").coordinates[0, 2])
 
 
 def test_a_row_in_another_frame_is_bad(tmp_path):
     file = read(tmp_path / "a", "lat,lon,frame\n60,10,IGS14\n60,10,IGS20\n")
-    assert file.frame == "IGS14" and [bad.line for bad in file.bad] == [3]
+    assert file.frame == "ITRF2014" and [bad.line for bad in file.bad] == [3]
 
 
 def test_named_columns_overrule_the_headers(tmp_path):

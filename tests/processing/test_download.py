@@ -25,10 +25,10 @@ def test_grids_arrive_with_progress_and_are_then_used(data, server, grid_folder)
     assert transform(layer())["STRATEGY_USED"] == "COMPACT" and not server.requests
     feedback, seen = Feedback(), []
     feedback.progressChanged.connect(seen.append)
-    assert run("downloadgrids", feedback)["INSTALLED_COUNT"] == 6 and seen == sorted(seen) and len(seen) > 6
+    assert run("downloadgrids", feedback)["INSTALLED_COUNT"] == 10 and seen == sorted(seen) and len(seen) > 6
     assert {path.name: path.read_bytes() for path in grid_folder.iterdir()} == server.files
     assert transform(layer())["STRATEGY_USED"] == "NKG2020"
-    assert run("downloadgrids")["INSTALLED_COUNT"] == 0 and len(server.requests) == 6
+    assert run("downloadgrids")["INSTALLED_COUNT"] == 0 and len(server.requests) == 10
 
 
 @pytest.mark.parametrize(

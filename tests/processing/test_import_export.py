@@ -152,8 +152,8 @@ def test_kof_heights_are_never_taken_for_ellipsoidal(grids, imported):
     control, named = imported(text), imported(text, HEIGHT_SYSTEM="NN2000")
     with pytest.raises(QgsProcessingException, match="Choose NN2000 or NN1954"):
         transform(layer(name=["a"]), CONTROL=control.layer())
-    with pytest.raises(QgsProcessingException, match="ITRF heights are ellipsoidal"):
-        transform(control.layer(), SOURCE_FRAME="ITRF2014")
+    with pytest.raises(QgsProcessingException, match=r"above sea level.*SOURCE_HEIGHTS"):
+        transform(control.layer(), SOURCE_FRAME="ITRF2014", TARGET_CRS="EPSG:5972")
     for parameters in ({"CONTROL": control.layer(), "TARGET_CRS": "EPSG:5972"}, {"CONTROL": named.layer()}):
         assert abs(transform(layer(name=["a"]), **parameters).rows()[0]["res_u"]) < 1
 

@@ -1,5 +1,8 @@
 """Small synthetic files, one for each format. Each holds the same made-up place in Oslo, at 2025.5."""
 
+from functools import reduce
+from operator import xor
+
 from .oracle import OSLO, geocentric
 
 X, Y, Z = geocentric(OSLO)[0]
@@ -91,6 +94,74 @@ KOF = """ 00 Synthetic
 -05 disabled             6642680.879  597867.858   60.727
  09_91
  05 007                  6642690.879  597877.858
+"""
+
+
+def sentence(body):
+    """An NMEA sentence with its checksum."""
+    return f"${body}*{reduce(xor, body.encode()):02X}\r\n"
+
+
+def gga(time, quality=1, rest="59.9,M,40.1,M"):
+    return sentence(f"GNGGA,{time},5954.6000,N,01045.0000,E,{quality},18,0.6,{rest},,")
+
+
+def rmc(time, date):
+    return sentence(f"GNRMC,{time},A,5954.6000,N,01045.0000,E,0.0,0.0,{date},,,A")
+
+
+_PRIDE = "OSLO   STATION\nIGS14_2148   TABLE ANTEX\n   END OF HEADER\n"
+_XYZ = f"{X:.4f} {Y:.4f} {Z:.4f}"
+FIELD_FILES = {
+    "NMEA": gga("120000.00") + rmc("120000.00", "020725"),
+    "GPX": '<?xml version="1.0"?>\n<gpx xmlns="http://www.topografix.com/GPX/1/1"><trk><name>t</name><trkseg>'
+    '<trkpt lat="59.91" lon="10.75"><ele>59.9</ele><time>2025-07-02T12:00:00Z</time><geoidheight>40.1</geoidheight>'
+    "</trkpt></trkseg></trk></gpx>",
+    "KML": "<kml><Placemark><Point><altitudeMode>absolute</altitudeMode><coordinates> 10.75, 59.91,100 </coordinates>"
+    "</Point><name>OSLO</name><TimeStamp><when>2025-07-02T12:00:00Z</when></TimeStamp></Placemark></kml>",
+    "KML, track": "<kml><Placemark><gx:Track><when>2020-01-01</when><when>2025-07-02T12:00:00Z</when><gx:coord/>"
+    "<gx:coord>10.75 59.91 100</gx:coord></gx:Track></Placemark></kml>",
+    "DJI MRK": "1\t302400.000000\t[2373]\t 58,N\t -118,E\t 149,V\t59.91000000,Lat\t10.75000000,Lon\t100.000,Ellh\t"
+    "0.002, 0.003, 0.006\t50,Q\n",
+    "Emlid LLH": "2025/07/02 12:00:00.000 59.910000000 10.750000000 100.0000 1 12" + " 0.0100" * 6 + " 0.80 0.0\n",
+    "PRIDE PPP-AR": f"{_PRIDE}* Mjd Sod X Y Z Latitude Longitude Height Nsat/GREC2C3J PDOP\n"
+    f"60858 43200.00 {_XYZ} 59.91 10.75 100.0 16 08 03 05 00 00 00 1.48\n",
+    "PRIDE PPP-AR, static": f"{_PRIDE}*Name Mjd X Y Z Sx Sig0 Nobs\n OSLO 60858.5000 {_XYZ} 0.4E-08 0.2E+01 86\n",
+    "Ginan": "PBO Station Position Time Series. Reference Frame : IGS20\n4-character ID: OSLO\n"
+    f"*YYYY-MM-DDTHH:MM:SS.SSS YYYY.YYYYYYYYY X Y Z Sx soln\n 2025-07-02T12:00:00.000 2025.5027 {_XYZ} 0.1 ginan\n",
+    "TerraPos": "# Output from TerraPos\n# ITRF2014(2025.50000)\n# Ellipsoidal height (m)\n"
+    "# Week       ToW (s)      Lat (deg)       Lon (deg)   Hght (m)    Roll(d)  sN (m)\n"
+    " 2373  302400.000000   59.910000000    10.750000000   100.0000              5.300\n",
+    "KOF, degrees": " 35 OSLO                 59.910000000  10.750000000    100.000  0.000 ! GNSS\n"
+    " 46 02072025 12:00:00\n",
+    "KOF, geocentric": f" 00 x\n 45 OSLO       7001     {_XYZ}  0.000\n 47 0.1 0.1 0.1\n 46 02072025 12:00:00\n",
+}
+UNDATED_FILES = {
+    "OpenDroneMap geo": "EPSG:4326\nOSLO.JPG 10.75 59.91 100 0 0 0 0.1 0.2 a remark\n",
+    "OpenDroneMap gcp_list": "EPSG:4326\n10.75 59.91 100 1 2 a.jpg OSLO\n10.75 59.91 100 3 4 b.jpg OSLO\n",
+    "Metashape": '# CoordinateSystem: GEOGCS["WGS 84",UNIT["degree",0.017],AUTHORITY["EPSG","4326"]]\n'
+    "#Label,X/Longitude,Y/Latitude,Z/Altitude,X_est,Y_est,Z_est\nOSLO,10.75,59.91,100,10.7,59.9,99\n"
+    "#Total error,,,,,,\n",
+}
+SOSI = """.HODE
+..TEGNSETT DOSN8
+..TRANSPAR
+...KOORDSYS 22 ! UTM 32
+...ORIGO-NØ 6600000 500000
+...ENHET 0.001
+...ENHET-H 0.01
+...VERT-DATUM NN2000
+.PUNKT 1:
+..FMNAVN "Blåbær 1"
+..NØH 42680879 97867858 6073
+.KURVE 2:
+..NØ
+1 2
+3 4
+.PUNKT 3:
+..NØ
+42690879 97877858
+.SLUTT
 """
 # The example line of the format's README (Nevada Geodetic Laboratory), which also gives the position in degrees.
 TENV3 = (

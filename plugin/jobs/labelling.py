@@ -1,0 +1,55 @@
+"""Import a file as it is: settle it, and label its layer so that the settling holds."""
+
+from __future__ import annotations
+
+from ..crs.system import Crs, describe
+from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, model_of_kind
+from ..formats.claims import EUREF89, WGS84, Axes
+from ..i18n import tr
+from . import roles
+from .job import Options
+from .log import Log
+from .points import Source
+from .settle import Basis, Choices, Description, settle, settle_epoch
+
+
+def settle_as_it_is(source: Source, options: Options, log: Log) -> Description:
+    """Any datum will do, and a map projection may be left for later; but degrees and X, Y, Z need a frame."""
+    claims = source.claims
+    choices = Choices(
+        source.chosen_crs,
+        options.frame,
+        roles.height_choice(options.source_heights, roles.SOURCE_HEIGHT_CHOICES),
+        roles.height_choice(options.height_system),
+    )
+    description = settle_epoch(settle(claims, choices, log), options.epoch, log, needed=False)
+    if description.crs is None and claims.axes is not Axes.PROJECTED:
+        raise roles.unstated_frame(claims.name)
+    if description.crs is None:
+        text = tr(
+            "{name} does not state its map projection and frame, so it has no CRS. Choose the source CRS.",
+            name=claims.name,
+        )
+        log.warnings.append(text)
+    source.adopt(description)
+    return description
+
+
+def layer_label(description: Description, heights_are_chosen: bool) -> tuple[Crs | None, str]:
+    """The CRS of the imported layer, and the value of its `geoid` attribute; empty if it needs none."""
+    crs, kind = description.crs, description.heights
+    if crs and crs.geocentric:  # which QGIS cannot draw
+        geographic = describe("EPSG:4937")
+        by_datum = {EUREF89: geographic, WGS84: geographic.in_wgs84()}
+        if not (crs.frame or description.datum in by_datum):
+            raise roles.unstated_frame(description.claims.name)
+        crs = geographic.in_frame(crs.frame) if crs.frame else by_datum[description.datum]
+    if crs and kind in HEIGHT_SYSTEMS and description.datum == EUREF89:
+        crs = crs.with_heights(HEIGHT_SYSTEMS[kind])
+    elif (
+        crs and kind and description.finding("heights").basis is Basis.ASSUMED and description.claims.every_z_is_zero()
+    ):
+        crs = crs.with_heights(None)  # a height axis would vouch for the zeros
+    elif crs and crs.vertical_name and (not crs.height_system or crs.height_system.name != kind) and heights_are_chosen:
+        crs = crs.with_heights(None)
+    return crs, model_of_kind(kind) if kind and (kind != ELLIPSOIDAL or heights_are_chosen) else ""

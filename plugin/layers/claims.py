@@ -1,0 +1,74 @@
+"""What a layer says of itself: by its CRS, its file, its format and its fields."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from urllib.parse import parse_qs, urlsplit
+
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry, QgsVectorLayer
+
+from ..crs.system import describe
+from ..engine.heights import ABOVE_SEA
+from ..errors import Euref89Error
+from ..formats.claims import Claim, Topic, Weight
+from ..formats.kml import kml_heights
+from ..i18n import tr
+from ..jobs.settle.heights import crs_heights
+from .values import shares_its_epoch
+
+# Formats that hold a vertical CRS, and open without being read through.
+_WITH_VERTICAL_CRS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB", "GML")
+_PHOTO_FIELDS = {"photo", "filename", "altitude", "direction"}  # of QGIS's "Import geotagged photos"
+
+
+def is_imported(field_names: Sequence[str]) -> bool:
+    """Whether a layer has the fields that the import gives it. Any other `epoch` may be a mere counter."""
+    return {"epoch", "frame"} <= set(field_names)
+
+
+def text_columns(layer: QgsVectorLayer | None) -> list[str]:
+    """The headers that a delimited text layer takes its x, y and z from; empty texts where it takes none."""
+    query = parse_qs(urlsplit(layer.source()).query) if layer and layer.providerType() == "delimitedtext" else {}
+    return [query.get(f"{axis}Field", [""])[0] for axis in "xyz"]
+
+
+def epoch_claims(crs: QgsCoordinateReferenceSystem) -> list[Claim]:
+    """A CRS's coordinate epoch. It gives way to a field's, and is weak where it may be another layer's."""
+    if math.isnan(epoch := crs.coordinateEpoch()):
+        return []
+    return [Claim(Topic.EPOCH, repr(epoch), tr("the CRS"), Weight.WEAK if shares_its_epoch(crs) else Weight.HINT)]
+
+
+def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str], is_result: bool) -> list[Claim]:
+    """What a layer's file or origin says of its Z, beyond the CRS that QGIS shows."""
+    storage = layer.storageType() if layer is not None and layer.providerType() == "ogr" else ""
+    claims = _vertical_in_file(layer) if storage in _WITH_VERTICAL_CRS else []
+    names = {name.lower() for name in field_names}
+    if is_result:  # whose other fields tell of its input
+        return claims
+    if storage in ("KML", "LIBKML") or {"altitudemode", "tessellate"} <= names:
+        claims.append(kml_heights()._replace(weight=Weight.HINT))
+    elif storage == "GPX" or {"ele", "geoidheight"} <= names:
+        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("GPX's ele, with no geoidheight"), Weight.HINT))
+    elif names >= _PHOTO_FIELDS:
+        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("a photo's EXIF altitude"), Weight.HINT))
+    return claims
+
+
+def _vertical_in_file(layer: QgsVectorLayer) -> list[Claim]:
+    """QGIS 3.22 drops the vertical part of a file's CRS."""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        dataset = gdal.OpenEx(parts.get("vsiPrefix", "") + parts["path"] + parts.get("vsiSuffix", ""), gdal.OF_VECTOR)
+        table = dataset.GetLayer(parts.get("layerName") or int(parts.get("layerId") or 0))
+        reference = table.GetSpatialRef()
+        wkt = reference.ExportToWkt(["FORMAT=WKT2"]) if reference and reference.IsCompound() else ""
+        claim = crs_heights(describe(wkt), tr("the file's CRS")) if wkt else None
+    except (AttributeError, RuntimeError, TypeError, Euref89Error):  # QGIS's own reading of the CRS stands
+        claim = None
+    finally:
+        gdal.PopErrorHandler()
+    return [claim] if claim else []

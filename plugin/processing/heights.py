@@ -1,0 +1,72 @@
+"""euref89:heights."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSource,
+)
+
+from ... import __version__
+from ..formats.claims import EUREF89
+from ..i18n import tr
+from ..jobs.heights import HeightsJob
+from ..jobs.log import Log
+from ..jobs.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from ..jobs.settle import AUTO
+from ..layers.features import FeatureReader
+from ..layers.outputs import Outputs
+from ..layers.progress import Progress
+from ..layers.transfer import transfer
+from ..layers.values import Values, qgis_crs
+from . import inputs
+from .algorithm import Algorithm
+
+
+class Heights(Algorithm):
+    """One kind of height to another, within EUREF89."""
+
+    ID = "heights"
+
+    def displayName(self) -> str:
+        return tr("Convert heights")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Converts the heights of data that is in EUREF89 already, such as CPOS surveys, between ellipsoidal, "
+            "NN2000:2018, NN2000:2025, NN1954, SVD2024 and depths below chart datum, by the official grids. It "
+            "needs no epoch, and moves nothing horizontally unless a target CRS is given."
+        )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add(
+            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector]),
+            tr("Points, lines or polygons; or a table, with the X, Y and Z fields and the source CRS set."),
+        )
+        explanation = tr("What the input's Z is. AUTO reads its CRS and its data, and refuses if they do not say.")
+        self.add_choice("SOURCE_HEIGHTS", tr("Source heights"), ANY_HEIGHT_CHOICES, explanation)
+        explanation = tr("The result's heights. NN2000 is NN2000:2018. AUTO takes them from the target CRS.")
+        self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, explanation)
+        self.add(
+            QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
+            tr("Any EUREF89 CRS. By default the input's."),
+        )
+        explanation = tr("Choose EUREF89 for CPOS data that is labelled WGS 84.")
+        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, EUREF89), explanation, advanced=True)
+        inputs.define_table(self)
+        inputs.define_results(self)
+
+    def set_up(self, values: Values, log: Log) -> tuple[FeatureReader, HeightsJob]:
+        """Check all that can be checked before the first feature. The dialog's preview starts here too."""
+        reader = inputs.open_input(values, log)
+        return reader, HeightsJob(reader, inputs.read_options(values), log)
+
+    def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
+        reader, job = self.set_up(values, log)
+        with_columns = values.flag("COORDINATE_FIELDS")
+        output, rejected = transfer(reader, job, qgis_crs(job.target.crs.definition), outputs, progress, with_columns)
+        output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
+        return {"TRANSFORMED_COUNT": output.count, "REJECTED_COUNT": rejected.count}
