@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from ..i18n import mark
+from .block import FieldSource
 from .fields import CompactField, UpliftOnly
 from .fitted import fitted
 from .frames import frame_change
 from .helmert import Helmert, Vector, plate_rotation, vector
-from .steps import FieldSource, FieldTranslation, IntraplateMotion, Step
+from .steps import FieldTranslation, IntraplateMotion, Step
 from .strategy import REFERENCE_EPOCH, Strategy
 
 VELOCITY_2017_GRID = "eur_nkg_nkgrf17vel.tif"

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..i18n import tr
 from . import coverage, epochs
+from .block import Block
 from .ellipsoid import GRS80, Site
 from .helmert import Helmert
-from .steps import Block, IntraplateMotion, Step
+from .steps import IntraplateMotion, Step
 from .strategy import REFERENCE_EPOCH, Strategy
 
 BLOCK_SIZE = 8192  # keeps a block's arrays in the processor's cache
