@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Style, types, Qt 6 readiness, and the scans that plugins.qgis.org runs: make lint
+# Style, the order of imports, types, Qt 6 readiness, and the scans that plugins.qgis.org runs: make lint
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -12,7 +12,7 @@ ruff format --no-cache --check .
 mkdir "$scratch/euref89"
 cp -r __init__.py __main__.py plugin ui "$scratch/euref89"
 cp -r tools pyproject.toml "$scratch"
-(cd "$scratch" && mypy -p euref89 -p tools)
+(cd "$scratch" && lint-imports --no-cache && mypy -p euref89 -p tools)
 
 # QGS4 holds the rules for Qt 6; QGS101 to 104 keep imports to qgis.PyQt and the public modules; 107 bans exec_.
 flake8 --isolated --select=QGS101,QGS102,QGS103,QGS104,QGS107,QGS4 __init__.py plugin ui
