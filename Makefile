@@ -3,9 +3,9 @@ SYSTEM_PYTHON := /usr/bin/python3
 VENV := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/euref89/venv-$(shell . /etc/os-release 2>/dev/null && echo $$VERSION_CODENAME)
 PYTHON := "$(VENV)/bin/python"
 export PYTHONDONTWRITEBYTECODE := 1
-export GRIDS EMAIL REPOSITORY TRACKER HOMEPAGE
+export GRIDS EMAIL REPOSITORY TRACKER HOMEPAGE PYTEST BENCH
 
-.PHONY: demo zip setup test test-today lint package-test bench bench-today accuracy pictures
+.PHONY: demo zip setup test test-today test-next lint package-test bench bench-today accuracy pictures
 
 demo:
 	bash tools/setup.sh qgis
@@ -31,7 +31,11 @@ bench: setup
 	$(PYTHON) -m tools.bench $(BENCH)
 
 test-today bench-today:
-	bash tools/in_debian13.sh $(@:-today=)
+	bash tools/in_debian13.sh $(@:-today=) PYTEST="$$PYTEST" BENCH="$$BENCH"
+
+# Not in CI: Debian testing changes daily, and at times cannot be installed.
+test-next:
+	bash tools/in_debian.sh testing test PYTEST="$$PYTEST"
 
 accuracy: setup
 	$(PYTHON) -m tools.accuracy
