@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from euref89.plugin.engine import catalogue
+from euref89.plugin.engine.compact import CountryAxes, peaks
 from euref89.plugin.engine.coverage import on_mainland
-from euref89.plugin.engine.fields import CountryAxes, peak
 
 from .fitted_files import official_grid, write
 
@@ -45,23 +45,24 @@ def fit(axes: CountryAxes, km: np.ndarray, values: np.ndarray, peak_count: int, 
         (i, j) for i in range(DEGREES[0] + 1) for j in range(DEGREES[1] + 1) if i / DEGREES[0] + j / DEGREES[1] <= 1.05
     ]
     design = np.column_stack([along[:, i] * across[:, j] for i, j in orders])
-    peaks: list[list[float]] = []
+    places: list[list[float]] = []
 
     def misfit(candidate: np.ndarray) -> np.ndarray:
         return np.linalg.norm(values - candidate @ _solve(candidate, values), axis=1)
 
     for _ in range(peak_count):
         along_km, across_km = np.round(km[:, misfit(design).argmax()], 1).tolist()
-        designs = {reach: np.column_stack([design, peak(km, along_km, across_km, reach)]) for reach in PEAK_REACHES_KM}
+        cones = peaks(km, np.array([(along_km, across_km, reach) for reach in PEAK_REACHES_KM]))
+        designs = {reach: np.column_stack([design, cone]) for reach, cone in zip(PEAK_REACHES_KM, cones)}
         reach = min(designs, key=lambda each: np.sum(misfit(designs[each]) ** 4))
         design = designs[reach]
-        peaks.append([along_km, across_km, reach])
+        places.append([along_km, across_km, reach])
     remaining = misfit(design)
     print(f"  {design.shape[1]} terms, misfit {np.sqrt(np.mean(remaining**2)):.2g} rms, {remaining.max():.2g} worst")
     solution = np.round(_solve(design, values), decimals).tolist()
     return {
         "chebyshev": [[*order, *row] for order, row in zip(orders, solution)],
-        "peaks": [[*place, *row] for place, row in zip(peaks, solution[len(orders) :])],
+        "peaks": [[*place, *row] for place, row in zip(places, solution[len(orders) :])],
     }
 
 

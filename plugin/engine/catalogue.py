@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..i18n import mark
 from .block import FieldSource
-from .fields import CompactField, UpliftOnly
+from .compact import CompactField
+from .fields import UpliftOnly
 from .fitted import fitted
 from .frames import frame_change
 from .helmert import Helmert, Vector, plate_rotation, vector

@@ -62,25 +62,26 @@ class Ellipsoid:
         return np.array([outward * np.cos(lon), outward * np.sin(lon), z])
 
     def locate(self, xyz: np.ndarray) -> Site:
-        """Invert `geocentric` by two rounds of Bowring's formula, good to a micrometre up to 100 km."""
+        """Invert `geocentric` by one round of Bowring's formula, good to a micrometre up to 100 km."""
         a, e2 = self.semi_major_m, self.eccentricity_squared
         b = a * (1 - e2) ** 0.5
         second_e2_b = e2 / (1 - e2) * b
         x, y, z = xyz
         with np.errstate(all="ignore"):  # NaN rows and the Earth's axis are rejected by the caller
-            axis = np.sqrt(x * x + y * y)
-            rise, run = z, axis * (1 - e2)  # tan(latitude) is rise / run; this is exact on the ellipsoid
-            for _ in range(2):
-                tan_u = (b / a) * rise / run
-                cos_u = 1 / np.sqrt(1 + tan_u * tan_u)
-                sin_u = tan_u * cos_u
-                rise = z + second_e2_b * sin_u * sin_u * sin_u
-                run = axis - e2 * a * cos_u * cos_u * cos_u
-            length = np.sqrt(rise * rise + run * run)
-            sin_lat, cos_lat = rise / length, run / length
+            axis_squared = x * x + y * y
+            axis = np.sqrt(axis_squared)
+            per_axis = 1 / axis
+            # A first reduced latitude that is exact on the ellipsoid, and allows for the height off it.
+            tan_u = (b / a) * z * per_axis / (1 - e2 * a / np.sqrt(axis_squared + z * z * (1 / (1 - e2))))
+            tan_u_squared = tan_u * tan_u
+            sec_u_squared = 1 + tan_u_squared
+            cos_u_cubed = 1 / (np.sqrt(sec_u_squared) * sec_u_squared)
+            tan_lat = (z + second_e2_b * tan_u * tan_u_squared * cos_u_cubed) / (axis - e2 * a * cos_u_cubed)
+            cos_lat = 1 / np.sqrt(1 + tan_lat * tan_lat)
+            sin_lat = tan_lat * cos_lat
             height = axis * cos_lat + z * sin_lat - a * np.sqrt(1 - e2 * sin_lat * sin_lat)
-            lon, lat = np.arctan2(y, x) * (180 / np.pi), np.arctan(rise / run) * (180 / np.pi)
-            return Site(lon, lat, height, y / axis, x / axis, sin_lat, cos_lat)
+            lon, lat = np.arctan2(y, x) * (180 / np.pi), np.arctan(tan_lat) * (180 / np.pi)
+            return Site(lon, lat, height, y * per_axis, x * per_axis, sin_lat, cos_lat)
 
 
 GRS80 = Ellipsoid(6378137.0, 298.257222101)

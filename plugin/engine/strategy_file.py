@@ -13,7 +13,8 @@ import numpy as np
 from ..errors import Euref89Error
 from ..i18n import mark, tr
 from . import catalogue, epochs
-from .fields import CompactField, Field, Grid, UpliftOnly
+from .compact import CompactField
+from .fields import Field, Grid, UpliftOnly
 from .frames import FRAME_NAMES, find_frame, frame_change
 from .helmert import Helmert, plate_rotation, vector
 from .steps import IntraplateMotion
