@@ -1,6 +1,6 @@
 """Time the project beside its peers, on the same synthetic data in one run: make bench
 
-Runs alternate between the two sides, so that a change in the machine's load hits both. Ratios are of medians.
+Runs alternate between the two sides, so that a change in the machine's load hits both. Each row gives the range.
 """
 
 from __future__ import annotations
@@ -12,64 +12,18 @@ import platform
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from statistics import median
-from typing import Callable
 
 import numpy as np
 import pyproj
 from osgeo import gdal
 
 import euref89
-from euref89.plugin.engine.coverage import on_mainland
-from euref89.plugin.engine.ellipsoid import GRS80
 
 from . import DATA, ROOT
+from .measuring import HEADER, MILLION, Side, geocentric, in_turn, missed, on_one_site, report, row, scattered, timed
 
 GRIDS = DATA / "grids"
-MILLION = 1_000_000
-Side = Callable[[], float]  # does the work once, and returns its seconds
-missed: list[str] = []
-
-
-def on_one_site(count: int) -> np.ndarray:
-    """Longitude, latitude, height and epoch of a vehicle's winding track over a 10 km site in Oslo."""
-    along = np.linspace(0, 1, count)
-    east, north = np.sin(along * 200), np.sin(along * 13)
-    return np.column_stack([10.75 + 0.09 * east, 59.95 + 0.045 * north, 100 + 20 * east * north, 2025 + along])
-
-
-def scattered(count: int) -> np.ndarray:
-    """The same, at random over the mainland."""
-    points = np.random.default_rng(1).uniform((3, 57, 0, 2025), (33, 72, 1500, 2026), (6 * count, 4))
-    return points[on_mainland(points[:, 0], points[:, 1])][:count]
-
-
-def geocentric(points: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(GRS80.geocentric(*points[:, :3].T).T)
-
-
-def timed(work: Callable[[], object]) -> Side:
-    def side() -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    return side
-
-
-def medians(repeats: int, *sides: Side) -> list[float]:
-    return [median(seconds) for seconds in zip(*([side() for side in sides] for _ in range(repeats)))]
-
-
-def _row(work: str, reached: bool, *cells: str) -> None:
-    print(f"| {work} | {' | '.join(cells)} | {'yes' if reached else 'NO'} |", flush=True)
-    missed.extend([] if reached else [work])
-
-
-def report(work: str, ours: float, peer: float, unit: str, must: str, reached: bool) -> None:
-    _row(work, reached, f"{ours:.2f} {unit}", f"{peer:.2f} {unit}", f"{ours / peer:.3f}", must)
 
 
 def engine(folder: Path) -> None:
@@ -86,19 +40,19 @@ def engine(folder: Path) -> None:
     )
     if not np.abs(gap).max() < 1e-4:
         raise SystemExit("The two sides do not give the same coordinates.")
-    one_site = timed(lambda: euref89.transform(site_xyz, site[:, 3], strategy="NKG2020"))
-    all_over = timed(lambda: euref89.transform(country_xyz, country[:, 3], strategy="NKG2020"))
-    ours, theirs = medians(5, one_site, timed(lambda: peer.transform(*site_xyz.T, site[:, 3])))
-    report(
-        f"API, one site, against pyproj ({theirs / ours:.0f} times faster)",
-        ours,
-        theirs,
-        "s",
-        "≤ 1/15",
-        theirs >= 15 * ours,
+
+    def ours(strategy: str, xyz: np.ndarray, points: np.ndarray) -> Side:
+        return timed(lambda: euref89.transform(xyz, points[:, 3], strategy=strategy))
+
+    one_site, all_over = ours("NKG2020", site_xyz, site), ours("NKG2020", country_xyz, country)
+    runs = in_turn(7, one_site, timed(lambda: peer.transform(*site_xyz.T, site[:, 3])))
+    report("API, one site, against pyproj", *runs, times_faster=15, every_run=True)
+    near, compact_near, far, compact_far = in_turn(
+        15, one_site, ours("COMPACT", site_xyz, site), all_over, ours("COMPACT", country_xyz, country)
     )
-    ours, everywhere = medians(9, one_site, all_over)
-    report("API, scattered, against one site", everywhere, ours, "s", "≤ 1.5", everywhere <= 1.5 * ours)
+    report("API, scattered, against one site", far, near, at_most=1.5)
+    report("COMPACT against NKG2020, one site", compact_near, near, at_most=2)
+    report("COMPACT against NKG2020, scattered", compact_far, far, at_most=2)
 
 
 def _write_geopackage(path: Path, count: int) -> None:
@@ -138,16 +92,15 @@ def algorithm(folder: Path) -> None:
     _write_geopackage(large, 2 * MILLION)
     small_mb: list[float] = []
     large_mb: list[float] = []
-    ours, theirs, tenfold = medians(
+    ours, theirs, tenfold = in_turn(
         5,
         _in_qgis("euref89:transform", small, small_mb),
         _in_qgis("native:reprojectlayer", small, []),
         _in_qgis("euref89:transform", large, large_mb),
     )
-    report("algorithm, 200,000 points, against Reproject", ours, theirs, "s", "≤ 1.5", ours <= 1.5 * theirs)
-    report("algorithm, 2 million against 200,000: time", tenfold, ours, "s", "≤ 11", tenfold <= 11 * ours)
-    more, less = median(large_mb), median(small_mb)
-    report("the same: peak memory", more, less, "MB", "≤ 1.25", more <= 1.25 * less)
+    report("algorithm, 200,000 points, against Reproject", ours, theirs, at_most=1.5)
+    report("algorithm, 2 million against 200,000: time", tenfold, ours, at_most=11)
+    report("the same: peak memory", large_mb, small_mb, at_most=1.25, unit="MB")
 
 
 def command_line(folder: Path) -> None:
@@ -167,12 +120,12 @@ def command_line(folder: Path) -> None:
     ]
     pipeline = [word.replace("+grids=", f"+grids={GRIDS}/") for word in euref89.proj_pipeline("NKG2020").split()]
     cct = ["cct", "-d", "4", "-o", str(folder / "out.txt"), *pipeline, str(folder / "in.txt")]
-    ours, theirs = medians(
+    ours, theirs = in_turn(
         3,
         timed(lambda: subprocess.run(ours_command, cwd=ROOT, check=True, capture_output=True)),
         timed(lambda: subprocess.run(cct, check=True)),
     )
-    report(f"command line, against cct ({theirs / ours:.1f} times faster)", ours, theirs, "s", "< 1", ours < theirs)
+    report("command line, against cct", ours, theirs, times_faster=1)
 
 
 def loading(folder: Path) -> None:
@@ -180,7 +133,7 @@ def loading(folder: Path) -> None:
         [sys.executable, "-m", "tools.bench_in_qgis"], cwd=ROOT, capture_output=True, text=True, check=True
     )
     version, heavy = json.loads(done.stdout)
-    _row(f"loading in QGIS {version}: pyproj, plotly or grids", not heavy, ", ".join(heavy) or "none", "", "", "none")
+    row(f"loading in QGIS {version}: pyproj, plotly or grids", not heavy, ", ".join(heavy) or "none", "", "", "none")
 
 
 def main() -> None:
@@ -194,7 +147,7 @@ def main() -> None:
     gdal.UseExceptions()
     versions = f"numpy {np.__version__}, PROJ {pyproj.proj_version_str}, GDAL {gdal.__version__}"
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}\n")
-    print("| work | ours | peer | ratio | must reach | reached |\n|---|--:|--:|--:|---|---|")
+    print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
         for name in chosen:
             parts[name](Path(folder))
