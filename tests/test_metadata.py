@@ -1,0 +1,11 @@
+"""metadata.txt, as QGIS reads it."""
+
+import configparser
+
+from tools import ROOT
+
+
+def test_qgis_4_is_declared_by_the_maximum_version_alone():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    assert metadata["general"]["qgisMaximumVersion"] == "4.99" and "supportsQt6" not in metadata["general"]
