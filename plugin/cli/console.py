@@ -22,24 +22,29 @@ class Console:
 
     def __init__(self) -> None:
         self.log = Log()
-        self._erase = "\r\x1b[K" if sys.stderr.isatty() else ""
+        self._progress_shown = ""
+
+    def _show_progress(self, text: str) -> None:
+        """Blanks do the erasing, since dumb terminals and Windows's old console would print an escape code."""
+        erase = f"\r{' ' * len(self._progress_shown)}\r" if self._progress_shown else ""
+        print(erase + text, end="", file=sys.stderr, flush=True)
+        self._progress_shown = text
 
     def say(self, text: str) -> None:
         """One line. A file's text may be in it, so control characters are not passed on to the terminal."""
-        print(
-            self._erase + "".join(each if each.isprintable() or each == "\n" else " " for each in text), file=sys.stderr
-        )
+        self._show_progress("")
+        print("".join(each if each.isprintable() or each == "\n" else " " for each in text), file=sys.stderr)
 
     def flush(self) -> None:
         """Show what is new in the log."""
-        print(self._erase, end="", file=sys.stderr)
+        self._show_progress("")
         self.log.show_new(self.say, lambda text: self.say(f"warning: {text}"))
 
     def progress(self, fraction: float) -> None:
         """Show the log, and on a terminal how far the work has come."""
         self.flush()
-        if self._erase:
-            print(f"{min(fraction, 1):4.0%}", end="", file=sys.stderr, flush=True)
+        if sys.stderr.isatty():
+            self._show_progress(f"{min(fraction, 1):4.0%}")
 
 
 def refuse_overwrites(inputs: Sequence[str], outputs: Sequence[str]) -> None:
