@@ -5,6 +5,7 @@ import pyproj
 import pytest
 from hypothesis import settings
 
+from support import installed_grids
 from support.grid_server import GridServer
 from tools import DATA, qgis_app
 
@@ -13,10 +14,21 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+MISSING_GRIDS = pytest.StashKey()
+
+
+def _no_grids(names):
+    return f"Not installed: {', '.join(names)}. Run “euref89 grids --download”, or set EUREF89_GRIDS"
+
+
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """In CI a skipped test is a failed one: missing data must not pass for a green run."""
+def pytest_runtest_makereport(item, call):
+    """A test skips for a grid that is not installed. In CI a skip fails: missing data must not pass for a green run."""
     report = yield
+    if report.failed and call.excinfo and "official_grids" in getattr(item, "fixturenames", ()):
+        wanted = [name for name in item.config.stash.get(MISSING_GRIDS, []) if name in str(call.excinfo.value)]
+        if wanted:
+            report.outcome, report.longrepr = "skipped", (str(item.path), item.location[1] + 1, _no_grids(wanted))
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr[2]}"
     return report
@@ -24,9 +36,9 @@ def pytest_runtest_makereport():
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of official grids, real stations and real files."""
+    """The folder of real stations and real files."""
     if not DATA.is_dir():
-        pytest.skip(f"No test data in {DATA}: set EUREF89_TEST_DATA (see docs/development.md)")
+        pytest.skip(f"No real stations or files in {DATA}: set EUREF89_TEST_DATA (see docs/development.md)")
     return DATA
 
 
@@ -38,13 +50,23 @@ def grid_folder(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(scope="session")
+def official_grids(tmp_path_factory, pytestconfig):
+    """A folder with the official grids that this machine has: NKG2020's at least."""
+    folder = tmp_path_factory.mktemp("official_grids")
+    missing = pytestconfig.stash[MISSING_GRIDS] = installed_grids.gather(folder)
+    if essential := [name for name in missing if name in installed_grids.ESSENTIAL]:
+        pytest.skip(_no_grids(essential))
+    return folder
+
+
 @pytest.fixture
-def grids(data, grid_folder, monkeypatch):
-    """The official grids, for our code and for PROJ."""
-    monkeypatch.setenv("EUREF89_GRIDS", str(data / "grids"))
-    if str(data / "grids") not in pyproj.datadir.get_data_dir():
-        pyproj.datadir.append_data_dir(data / "grids")
-    return data / "grids"
+def grids(official_grids, grid_folder, monkeypatch):
+    """The official grids, in use by our code and by PROJ."""
+    monkeypatch.setenv("EUREF89_GRIDS", str(official_grids))
+    if str(official_grids) not in pyproj.datadir.get_data_dir():
+        pyproj.datadir.append_data_dir(official_grids)
+    return official_grids
 
 
 @pytest.fixture(scope="session")

@@ -132,7 +132,7 @@ def test_the_area_holds_the_points_and_little_more():
     )
 
 
-def test_helmert7_on_nkg2020_improves_on_real_stations(grids):
+def test_helmert7_on_nkg2020_improves_on_real_stations(grids, data):
     names, itrf, known = stations.read()
     result = run("HELMERT7", euref89.transform(itrf, stations.EPOCH).xyz, known, names=names)
     assert total_rms(result.before_mm) == pytest.approx(6.6, abs=0.1) and total_rms(result.leave_one_out_mm) <= 5.3

@@ -43,7 +43,7 @@ def test_the_shipped_parameters_are_what_the_script_recovers():
         ("COMPACT", (4.5, 2.7, 4.2)),
     ],
 )
-def test_rms_at_real_stations_is_that_of_the_whole_network(grids, name, expected):
+def test_rms_at_real_stations_is_that_of_the_whole_network(grids, data, name, expected):
     _, itrf, known = stations.read()
     result = euref89.transform(itrf, stations.EPOCH, stations.FRAME, name)
     residuals = np.vstack([local_mm(xyz, origin) for xyz, origin in zip(result.xyz, known)])
@@ -70,11 +70,18 @@ def test_compact_needs_no_grid_to_meet_a_benchmark_within_a_millimetre_or_two():
 
 
 @pytest.mark.filterwarnings("ignore::euref89.Euref89Warning")
-@pytest.mark.parametrize("name", STRATEGIES)
-def test_forward_then_inverse_returns_for_every_frame(request, name):
-    if STRATEGIES[name].grid_names:
-        request.getfixturevalue("grids")
+@pytest.mark.parametrize("name", [name for name, each in STRATEGIES.items() if not each.grid_names])
+def test_forward_then_inverse_returns_for_every_frame(name):
+    check_round_trips(name)
 
+
+@pytest.mark.filterwarnings("ignore::euref89.Euref89Warning")
+@pytest.mark.parametrize("name", [name for name, each in STRATEGIES.items() if each.grid_names])
+def test_forward_then_inverse_returns_for_every_frame_through_grids(grids, name):
+    check_round_trips(name)
+
+
+def check_round_trips(name):
     @settings(max_examples=8)
     @given(st.integers(0, 10**6), st.floats(1980, 2100), st.booleans())
     def check(seed, epoch, with_velocity):
