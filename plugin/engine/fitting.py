@@ -77,10 +77,10 @@ class _Adjustment:
         self.sides = np.array([-(design / self.scale).T @ misfit for design, misfit in rows])
         self.coordinates = np.array([np.isfinite(each.misfit).any(axis=0).sum() for each in equations])
 
-    def solve(self, used: np.ndarray, without: int | None = None) -> np.ndarray | None:
-        normal, side = self.normals[used].sum(axis=0), self.sides[used].sum(axis=0)
-        if without is not None and used[without]:
-            normal, side = normal - self.normals[without], side - self.sides[without]
+    def solve(self, used: np.ndarray) -> np.ndarray | None:
+        return self._solution(self.normals[used].sum(axis=0), self.sides[used].sum(axis=0))
+
+    def _solution(self, normal: np.ndarray, side: np.ndarray) -> np.ndarray | None:
         if np.linalg.eigvalsh(normal)[0] < _SINGULAR:
             return None
         return np.linalg.solve(normal, side) / self.scale
@@ -92,7 +92,9 @@ class _Adjustment:
         return np.array([each.mean_residual(solution) for each in self.equations])
 
     def leave_one_out(self, used: np.ndarray) -> np.ndarray:
-        return np.array([each.mean_residual(self.solve(used, row)) for row, each in enumerate(self.equations)])
+        normals, sides = self.normals * used[:, None, None], self.sides * used[:, None]
+        solutions = map(self._solution, normals.sum(axis=0) - normals, sides.sum(axis=0) - sides)
+        return np.array([each.mean_residual(solution) for each, solution in zip(self.equations, solutions)])
 
     def blunders(self) -> np.ndarray:
         """Flag, worst first, each station that the others contradict by five times their own scatter."""
