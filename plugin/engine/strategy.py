@@ -9,7 +9,7 @@ from ..i18n import tr
 from .coverage import Outline
 from .fields import Field
 from .frames import frame_change
-from .helmert import Helmert
+from .helmert import Helmert, Vector
 from .steps import Step
 
 REFERENCE_EPOCH = 1995.0  # tr: the central epoch of the campaigns that established EUREF89
@@ -29,6 +29,7 @@ class Strategy:
     tie: tuple[Step, ...]  # from there to EUREF89
     mainland_only: bool
     area: Outline | None = None  # where a fit is valid
+    leave_one_out_mm: Vector | None = None  # a fit's rms north, east, up; NaN where it has none
     grids: Mapping[str, Field] = field(default_factory=dict, compare=False, repr=False)  # once loaded
 
     @property

@@ -16,7 +16,8 @@ from . import catalogue, epochs
 from .compact import CompactField
 from .fields import Field, Grid, UpliftOnly
 from .frames import FRAME_NAMES, find_frame, frame_change
-from .helmert import Helmert, plate_rotation, vector
+from .helmert import Helmert, Vector, plate_rotation, vector
+from .residuals import column_rms
 from .steps import IntraplateMotion
 from .strategy import REFERENCE_EPOCH, Strategy
 
@@ -27,6 +28,7 @@ _SCALES = ("scale_ppb", "scale_ppb_per_year")
 _MODELS = {"NKG2003": catalogue.VELOCITY_2003_FIT, "NKG2017": catalogue.VELOCITY_2017_FIT}
 _GRID_GEOMETRY = ("west_deg", "south_deg", "lon_step_deg", "lat_step_deg")
 _GRID_COMPONENTS = ("north_mm_per_year", "east_mm_per_year", "up_mm_per_year")
+_LEAVE_ONE_OUT, _LARGEST_RMS_MM = "leave_one_out_neu_mm", 1e12
 _BY_HAND = ("frame", "rotation", "velocity_field")
 
 
@@ -156,7 +158,27 @@ def parse(document: Any) -> Strategy:
         citation=tr("“{name}”, on top of {base}", name=title, base=base.label) if "base" in top else title,
         tie=(*base.tie, *steps),
         area=area,
+        leave_one_out_mm=_leave_one_out_mm(top.values.get("fit")),
     )
+
+
+def _leave_one_out_mm(fit: Any) -> Vector | None:
+    """Version 1 allows anything under `fit`, so what cannot be read there is only not known."""
+    if not isinstance(fit, dict):
+        return None
+    components = fit.get(_LEAVE_ONE_OUT)
+    if not (isinstance(components, list) and len(components) == 3):
+        # Some files have only the total, which no component exceeds. It holds no up unless heights were fitted.
+        total, parameters = fit.get("leave_one_out_rms_mm"), fit.get("parameters")
+        with_up = fit.get("model") == "HELMERT7" or (isinstance(parameters, dict) and "up" in parameters)
+        components = [total, total, total if with_up else None]
+    known = [each if type(each) in (int, float) and 0 <= each < _LARGEST_RMS_MM else np.nan for each in components]
+    return vector(np.array(known))
+
+
+def leave_one_out_entry(residuals_mm: np.ndarray) -> dict[str, Any]:
+    """What goes under `fit` for the uncertainty, from the (stations, 3) leave-one-out residuals of those used."""
+    return {_LEAVE_ONE_OUT: [None if np.isnan(rms) else round(rms, 2) for rms in column_rms(residuals_mm).tolist()]}
 
 
 def _by_hand(top: _Section) -> Strategy:
