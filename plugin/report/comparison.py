@@ -11,9 +11,7 @@ from ..engine.comparison import Series, table
 from ..engine.residuals import column_mean, column_rms
 from ..i18n import tr
 from ..jobs.compare import Comparison
-from . import page
-
-_MOST_PLOTTED = 20_000  # points in one series; a browser stalls on a drone's millions
+from . import page, thinning
 
 
 def _table(title: str, note: str, values: dict[str, np.ndarray], decimals: int) -> dict[str, Any] | None:
@@ -25,8 +23,8 @@ def _table(title: str, note: str, values: dict[str, np.ndarray], decimals: int) 
     return {"title": title, "note": note, "rows": cells, "summary": summary, "decimals": decimals}
 
 
-def _series(series: Series) -> dict[str, Any]:
-    shown = slice(None, None, len(series.epochs) // _MOST_PLOTTED + 1)
+def _series(series: Series, most: int) -> dict[str, Any]:
+    shown = thinning.with_extremes(series.offsets_mm, most)
     ends = series.epochs[[0, -1]] if len(series.epochs) else series.epochs
     known = np.where(np.isfinite(series.offsets_mm), series.epochs[:, None], np.nan)
     line = column_mean(series.offsets_mm) + (ends[:, None] - column_mean(known)) * series.trend_mm_per_year
@@ -64,22 +62,27 @@ def comparison_report(comparison: Comparison, warnings: Sequence[str]) -> str:
     controlled = any(np.isfinite(each).any() for each in deviations.values())
     names = [station.name for station in stations]
     places = np.array([(station.lon_deg, station.lat_deg) for station in stations])
+    shown_tables = [each for each in tables if each]
+    listed = thinning.largest(column_rms(shown_tables[0]["rows"].T) if shown_tables else np.zeros(len(stations)))
+    counts = [len(series.epochs) for row in listed for series in stations[row].series.values()]
+    most_plotted = thinning.fair_share(counts)
     data = {
         "strategies": [strategy.label for strategy in comparison.strategies.values()],
-        "series": [[_series(series) for series in station.series.values()] for station in stations],
-        "map": page.arrow_map(names, places, deviations if controlled else differences),
+        "series": [[_series(series, most_plotted) for series in stations[row].series.values()] for row in listed],
+        "map": page.arrow_map(names, places, deviations if controlled else differences, listed),
     }
     return page.render(
         "comparison.html",
         data,
         title=tr("Comparison of strategies"),
         verdict=comparison.verdict,
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=warnings,
         comparison=comparison,
         names=names,
-        tables=[each for each in tables if each],
+        tables=shown_tables,
         map_title=tr("Map of the residuals")
         if controlled
         else tr("Map of the differences from {strategy}", strategy=first),
-        most_plotted=_MOST_PLOTTED,
+        listed=listed.tolist(),
+        most_plotted=most_plotted if most_plotted < max(counts) else None,
     )

@@ -13,6 +13,7 @@ import numpy as np
 from ..engine.coverage import mainland_outline
 from ..errors import Euref89Error
 from ..i18n import language, tr
+from . import thinning
 
 COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999933")
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -30,13 +31,17 @@ def rounded(values: np.ndarray, decimals: int) -> list[Any]:
     return cells.tolist()
 
 
-def arrow_map(names: Sequence[str], lon_lat: np.ndarray, arrows_mm: dict[str, np.ndarray]) -> dict[str, Any]:
-    """What the page's script needs to draw sets of north, east, up vectors at stations."""
+def arrow_map(
+    names: Sequence[str], lon_lat: np.ndarray, arrows_mm: dict[str, np.ndarray], listed: np.ndarray
+) -> dict[str, Any]:
+    """What the page's script needs to draw sets of north, east, up vectors: the `listed` rows, and a spread of all."""
+    rows = np.union1d(listed, thinning.evenly(len(names), thinning.MOST_MAPPED))
     return {
-        "names": [plot_text(name) for name in names],
-        "places": rounded(lon_lat, 7),
-        "sets": [{"name": name, "vectors": rounded(vectors, 2)} for name, vectors in arrows_mm.items()],
+        "names": [plot_text(thinning.shortened(names[row])) for row in rows],
+        "places": rounded(lon_lat[rows], 7),
+        "sets": [{"name": name, "vectors": rounded(vectors[rows], 2)} for name, vectors in arrows_mm.items()],
         "outline": mainland_outline(),
+        "total": len(names),
     }
 
 
@@ -44,19 +49,45 @@ def _number(value: float, decimals: int = 1) -> str:
     return "–" if math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
-def render(template: str, data: dict[str, Any], **values: Any) -> str:
-    """The page, with `data` for its script."""
+def _plotly_script() -> str:
+    """Empty where there is none: QGIS comes without plotly as a Flatpak and on macOS."""
+    try:
+        from plotly.offline import get_plotlyjs
+
+        return get_plotlyjs()
+    except (ImportError, OSError):
+        return ""
+
+
+def _bounded(warnings: Sequence[str]) -> list[str]:
+    distinct = list(dict.fromkeys(warnings))
+    shown = [thinning.shortened(text, thinning.LONGEST_TEXT) for text in distinct[: thinning.MOST_WARNINGS]]
+    if len(shown) < len(distinct):
+        shown.append(tr("More warnings are in the log: {count}.", count=len(distinct) - len(shown)))
+    return shown
+
+
+def render(template: str, data: dict[str, Any], warnings: Sequence[str] = (), **values: Any) -> str:
+    """The page, with `data` for its script. Without plotly it has all but its figures."""
     try:
         from jinja2 import Environment, FileSystemLoader, StrictUndefined
-        from plotly.offline import get_plotlyjs
-    except ImportError as error:
+    except ImportError:
         raise Euref89Error(
-            tr("The report needs Jinja2 and plotly ({cause}). Install them: pip install jinja2 plotly", cause=error)
+            tr("The report needs the Python package Jinja2. Install it (pip install jinja2), or ask for no report.")
         ) from None
     environment = Environment(loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined)
-    environment.filters["number"] = _number
+    environment.filters.update(number=_number, shortened=thinning.shortened)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     axes = [tr("north"), tr("east"), tr("up")]
     words = {"axes": axes, "longitude": tr("Longitude (°)"), "latitude": tr("Latitude (°)"), "year": tr("Year")}
     data = {**data, "colours": COLOURS, "words": words}
-    page = environment.get_template(template)
-    return page.render(tr=tr, language=language(), axes=axes, data=data, plotly=get_plotlyjs(), **values)
+    return environment.get_template(template).render(
+        tr=tr,
+        language=language(),
+        axes=axes,
+        data=data,
+        plotly=_plotly_script(),
+        warnings=_bounded(warnings),
+        longest_text=thinning.LONGEST_TEXT,
+        **values,
+    )
