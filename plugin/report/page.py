@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import base64
 import html
 import math
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -49,12 +51,12 @@ def _number(value: float, decimals: int = 1) -> str:
     return "–" if math.isnan(value) else f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
-def _plotly_script() -> str:
-    """Empty where there is none: QGIS comes without plotly as a Flatpak and on macOS."""
+def _packed_plotly() -> str:
+    """Plotly's script, deflated: as Debian ships it, it is 8.6 MB. Empty where there is none, as in QGIS on macOS."""
     try:
         from plotly.offline import get_plotlyjs
 
-        return get_plotlyjs()
+        return base64.b64encode(zlib.compress(get_plotlyjs().encode())).decode()
     except (ImportError, OSError):
         return ""
 
@@ -86,7 +88,7 @@ def render(template: str, data: dict[str, Any], warnings: Sequence[str] = (), **
         language=language(),
         axes=axes,
         data=data,
-        plotly=_plotly_script(),
+        plotly=_packed_plotly(),
         warnings=_bounded(warnings),
         longest_text=thinning.LONGEST_TEXT,
         **values,

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-# With plotly's own 5 MB, these keep a page under 8 MB.
-MOST_PLOTTED = 30_000  # points in all the time series together
-MOST_LISTED = 200  # rows in a table
+# With plotly's own 2.7 MB, these keep a page under 8 MB.
+MOST_PLOTTED = 60_000  # points in all the time series together
+MOST_LISTED = 300  # rows in a table
 MOST_MAPPED = 400  # stations on a map, besides the listed ones
 MOST_WARNINGS = 50
 LONGEST_NAME, LONGEST_TEXT = 80, 1000  # characters

@@ -4,7 +4,6 @@ import json
 import re
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
 from euref89.plugin.engine import comparison, fitting
 from euref89.plugin.engine.catalogue import AB2002, STRATEGIES
@@ -17,8 +16,7 @@ from support.oracle import geocentric, local_mm, mainland_places
 
 
 def megabytes(page):
-    """With room for the largest plotly, whichever is installed."""
-    return (len(page.encode()) - len(get_plotlyjs().encode())) / 1e6 + 5
+    return len(page.encode()) / 1e6
 
 
 def plotted(page):
@@ -59,7 +57,7 @@ def test_many_stations_with_long_names_and_many_warnings_are_capped():
     names = ["Å<" * 2000 + f"-{row}" for row in range(count)]
     warnings = [f"{row} " + "x" * 20_000 for row in range(500)]
     page = compared(names, known, rows, (known + errors)[rows], list(STRATEGIES), warnings)
-    assert megabytes(page) < 8 and "200 of 700 stations" in page and "in the log: 450" in page
+    assert megabytes(page) < 8 and "300 of 700 stations" in page and "in the log: 450" in page
     assert "-601</th>" in page and "-601</option>" in page
     assert any(name.endswith("-601") for name in plotted(page)["map"]["names"])
     assert abs(np.linalg.norm(first_footer(page, "rms")[:3]) - 1000 * np.sqrt((errors**2).sum() / count)) < 0.1
@@ -73,6 +71,6 @@ def test_a_fit_to_many_stations_lists_its_blunder_and_counts_them_all():
     names = ["x" * 3000 + f"-{row}" for row in range(count)]
     fit = fitting.fit("TRANSLATION", known + errors, known, np.ones(count, bool), np.full(count, 2020.0), names)
     page = fit_report(FittedStrategy(AB2002, fit, {}, "", 0), [])
-    assert megabytes(page) < 8 and "200 of 1000 stations" in page
+    assert megabytes(page) < 8 and "300 of 1000 stations" in page
     assert re.search('class="blunder"><th>x+…x+-777</th>', page)
     assert abs(np.linalg.norm(first_footer(page, "rms")[:3]) - 1000 * np.sqrt((errors**2).sum() / count)) < 0.1

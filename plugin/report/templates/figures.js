@@ -63,9 +63,11 @@ function drawMap({ names, places, sets, outline }) {
   }, config);
 }
 
-drawMap(data.map);
-if (data.series) {
-  const select = document.getElementById("station");
-  select.addEventListener("change", () => drawSeries(select.selectedIndex));
-  drawSeries(select.selectedIndex);
+function drawFigures() {
+  drawMap(data.map);
+  if (data.series) {
+    const select = document.getElementById("station");
+    select.addEventListener("change", () => drawSeries(select.selectedIndex));
+    drawSeries(select.selectedIndex);
+  }
 }
