@@ -12,7 +12,7 @@ ruff format --no-cache --check .
 mkdir "$scratch/euref89"
 cp -r __init__.py __main__.py plugin ui "$scratch/euref89"
 cp -r tools pyproject.toml "$scratch"
-(cd "$scratch" && lint-imports --no-cache && mypy -p euref89 -p tools)
+(cd "$scratch" && lint-imports --no-cache --no-logo && mypy -p euref89 -p tools)
 
 # QGS4 holds the rules for Qt 6; QGS101 to 104 keep imports to qgis.PyQt and the public modules; 107 bans exec_.
 flake8 --isolated --select=QGS101,QGS102,QGS103,QGS104,QGS107,QGS4 __init__.py plugin ui
