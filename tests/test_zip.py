@@ -35,8 +35,8 @@ def test_an_altered_grid_never_gets_into_the_offline_zip(tmp_path):
         make_zip.build(tmp_path / "offline.zip", str(tmp_path))
 
 
-def test_the_offline_zip_runs_the_official_transformation(data, tmp_path):
-    profile = ScratchProfile(tmp_path, archive=make_zip.build(tmp_path / "offline.zip", str(data / "grids")))
+def test_the_offline_zip_runs_the_official_transformation(official_grids, tmp_path):
+    profile = ScratchProfile(tmp_path, archive=make_zip.build(tmp_path / "offline.zip", str(official_grids)))
     assert "CC BY 4.0" in (profile.home / "python/plugins/euref89/resources/grids/CREDIT.txt").read_text()
     profile.process("euref89:import", FILE=SAMPLE / "stations_itrf2014.csv", OUTPUT="in.gpkg")
     answer = profile.process(

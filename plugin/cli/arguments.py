@@ -42,7 +42,7 @@ def _add_points(command: argparse.ArgumentParser, output_help: str, frame_help: 
     add("--verbose", action="store_true", help="also print the PROJ pipeline")
     # What a command has no option for.
     command.set_defaults(
-        **dict.fromkeys(("epoch", "strategy", "velocity_xyz", "velocity_neu")),
+        **dict.fromkeys(("epoch", "strategy", "velocity_xyz", "velocity_neu", "uncertainty")),
         **dict.fromkeys(("epoch_field", "strategy_file", "control", "target_crs", "report"), ""),
         **dict.fromkeys(("source_heights", "control_height_system"), AUTO),
     )
@@ -71,6 +71,24 @@ def _add_target(command: argparse.ArgumentParser, default: str) -> None:
     add("--rejected", default="", metavar="FILE", help="a CSV of rejected rows; by default standard error")
 
 
+def _tolerance(text: str) -> float:
+    if not float(text) >= 0:
+        raise argparse.ArgumentTypeError("give millimetres, 0 or more")
+    return float(text)
+
+
+def _add_record(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--uncertainty",
+        action="store_true",
+        help="add sigma_n, sigma_e, sigma_u: the transformation's estimated share, mm",
+    )
+    add("--report", default="", metavar="FILE", help="the record of the run, as one HTML page; needs Jinja2")
+    for suffix, kind in (("h", "horizontal"), ("u", "vertical")):
+        add(f"--tolerance-{suffix}", type=_tolerance, metavar="MM", help=f"the report lists larger {kind} residuals")
+
+
 def _add_strategy(command: argparse.ArgumentParser, what: str) -> None:
     command.add_argument("--strategy", type=str.upper, choices=STRATEGY_NAMES, help=f"{what}; by default AUTO")
 
@@ -95,6 +113,7 @@ def build_parser() -> argparse.ArgumentParser:
         _add_observations(each, from_itrf=name == "transform")
         _add_strategy(each, "see `euref89 strategies`")
         _add_target(each, "geographic")
+        _add_record(each)
     heights = command("heights", "convert the heights of data that is in EUREF89 already")
     _add_points(heights, "CSV, or KOF if its name ends in .kof", "EUREF89, for CPOS data that is labelled WGS 84")
     _add_heights(heights, "--source-heights", ANY_HEIGHT_CHOICES, "what the input's Z is, where it does not say")
@@ -113,7 +132,9 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--name", default="", help="a title for the strategy file")
     fit.add_argument("--residuals", default="", metavar="FILE", help="a CSV of the stations' residuals")
     for each in (compare, fit):
-        each.add_argument("--report", default="", metavar="FILE", help="an HTML report; needs Jinja2 and plotly")
+        each.add_argument(
+            "--report", default="", metavar="FILE", help="an HTML report; needs Jinja2, and plotly for its figures"
+        )
 
     strategies = command("strategies", "list the strategies")
     strategies.add_argument("--pipeline", metavar="STRATEGY", help="print this strategy's PROJ pipeline instead")

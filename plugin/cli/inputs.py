@@ -32,6 +32,7 @@ def read_options(arguments: Namespace) -> Options:
         height_system=arguments.height_system,
         control_height_system=arguments.control_height_system,
         inverse=arguments.command == "inverse",
+        uncertainty=bool(arguments.uncertainty),
     )
 
 

@@ -27,6 +27,7 @@ _COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments, console = build_parser().parse_args(argv), Console()
+    arguments.argv = sys.argv[1:] if argv is None else list(argv)
     warnings.filterwarnings("ignore", "Neither gdal.UseExceptions")  # the grids read the same either way
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
     problem, status = "", 2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import compress
@@ -20,7 +21,9 @@ from ..jobs.export_kof import kof_file
 from ..jobs.heights import HeightsJob
 from ..jobs.job import Job, Options, Outcome
 from ..jobs.points import Source
+from ..jobs.record import Record
 from ..jobs.transform import TransformJob
+from ..report.run import command_line, run_report
 from .console import Console, input_file, output_file, refuse_overwrites
 from .inputs import Input, open_control, read_options
 
@@ -99,13 +102,23 @@ def set_up(source: Source, arguments: Namespace, options: Options, console: Cons
         console.log.notes.append(job.describe_pipeline())
     if arguments.control:
         job.set_control(open_control(arguments, console))
+    if arguments.report:
+        job.record = Record(arguments.tolerance_h, arguments.tolerance_u)
     return job
+
+
+def write_report(job: Job, arguments: Namespace, stack: ExitStack, unread: Counter[str] | None = None) -> None:
+    """The report of a job that is closed, if one is asked for. `unread` counts the rows that never reached it."""
+    if isinstance(job, TransformJob) and job.record:
+        page = run_report(job, job.record, command_line(["euref89", *arguments.argv]), {}, unread)
+        stack.enter_context(output_file(arguments.report)).write(page)
 
 
 def run(arguments: Namespace, console: Console) -> int:
     """Stream the input through the job."""
     refuse_overwrites(
-        [arguments.input, arguments.control, arguments.strategy_file], [arguments.output, arguments.rejected]
+        [arguments.input, arguments.control, arguments.strategy_file],
+        [arguments.output, arguments.rejected, arguments.report],
     )
     options = read_options(arguments)
     # With no file for them, rejected rows are listed at the end, and not at all if the whole run fails.
@@ -127,6 +140,7 @@ def run(arguments: Namespace, console: Console) -> int:
             else:
                 listing.writelines(f"rejected: line {row.line} ({row.text[:80]}): {row.reason}\n" for row in bad)
         job.close()
+        write_report(job, arguments, stack, points.bad_reasons)
         console.flush()
         listing.seek(0)
         for line in listing:

@@ -170,6 +170,14 @@ def on_other_datum(projected: str, geographic: str) -> str:
 
 
 @_on_own_thread
+def version() -> str:
+    """That of the PROJ which does the map projections."""
+    from pyproj import proj_version_str
+
+    return proj_version_str
+
+
+@_on_own_thread
 def user_data_folder() -> Path:
     """PROJ's folder for grids that the user fetched."""
     from pyproj.datadir import get_user_data_dir

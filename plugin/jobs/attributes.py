@@ -33,6 +33,13 @@ VRES = _trio(
 )
 RES = _trio("res", 1, mark("Residual north (mm)"), mark("Residual east (mm)"), mark("Residual up (mm)"))
 RES_H = Attribute("res_h", mark("Residual, horizontal (mm)"), float, 1)
+SIGMA = _trio(
+    "sigma",
+    1,
+    mark("Estimated transformation error, north (1σ, mm)"),
+    mark("Estimated transformation error, east (1σ, mm)"),
+    mark("Estimated transformation error, up (1σ, mm)"),
+)
 SHIFT_H = Attribute("shift_h", mark("New Z minus old (m)"), float, 4)
 GEOID = Attribute("geoid", mark("Geoid model"), str)
 REASON = Attribute("reason", mark("Reason"), str)

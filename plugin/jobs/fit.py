@@ -99,6 +99,7 @@ def fit(observations: Observations, model: str, exclude_blunders: bool, title: s
         "stations": int(result.used.sum()),
         "rms_mm": round(after, 2),
         "leave_one_out_rms_mm": None if np.isnan(left_out) else round(left_out, 2),
+        **strategy_file.leave_one_out_entry(result.leave_one_out_mm[result.used]),
         "parameters": {
             each.name: {
                 "value": round(each.value, 6),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, compress
@@ -16,7 +17,7 @@ from ..formats.points import BadRow, Hints, PointBatch, PointFile
 from ..formats.recognise import open_texts, recognise
 from ..formats.text import TextFile
 from ..i18n import tr
-from .log import Log
+from .log import Log, count_reasons
 from .points import Points, gather
 from .settle import Description
 from .settle.columns import UnsettledColumnsError, settle_columns
@@ -64,7 +65,7 @@ class ImportedFile:
         self._crs = describe(crs) if crs else None
         self._hints = replace(hints, axes=axes_of(self._crs) if self._crs else None)
         self.file, self._text = open_points(path, self._hints, self._crs)
-        self.bad_count = 0
+        self.bad_reasons: Counter[str] = Counter()
         self._description: Description | None = None
         self._ahead: list[PointBatch] = []
         for batch in self.file.batches:
@@ -75,6 +76,11 @@ class ImportedFile:
         claims.name, claims.every_z_is_zero = path.name, self._every_z_is_zero
         claims.layout = ": ".join(filter(None, (self.file.format, claims.layout)))
         self._add_sample()
+
+    @property
+    def bad_count(self) -> int:
+        """How many rows could not be read so far."""
+        return sum(self.bad_reasons.values())
 
     def _add_sample(self) -> None:
         """What the first rows show."""
@@ -121,7 +127,7 @@ class ImportedFile:
             self.log.warnings += [*self.file.warnings[warned:], *(f"{self.path.name}: {row}" for row in shown)]
             warned = len(self.file.warnings)
             first_bad = first_bad or shown[:1]
-            self.bad_count += len(batch.bad_rows)
+            count_reasons(self.bad_reasons, [row.reason for row in batch.bad_rows])
             good_count += len(batch.names)
             yield batch
         self.log.warnings += self.file.warnings[warned:]

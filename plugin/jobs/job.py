@@ -27,6 +27,7 @@ class Options:
     height_system: str = AUTO  # of the EUREF89 side
     control_height_system: str = AUTO
     inverse: bool = False
+    uncertainty: bool = False
 
 
 @dataclass

@@ -31,6 +31,15 @@ class Log:
                     show(text)
 
 
+def count_reasons(counts: Counter[str], reasons: list[str]) -> None:
+    """Add to a count that keeps its total, but not every rare reason."""
+    counts.update(reasons)
+    if len(counts) > 2 * _REASONS_KEPT:
+        for reason, _ in counts.most_common()[_REASONS_KEPT:]:
+            count = counts.pop(reason)
+            counts[tr("Other reasons.")] += count
+
+
 @dataclass
 class Tally:
     """How many features went through, and why the others did not."""
@@ -44,9 +53,7 @@ class Tally:
         """Count a batch of `count` features, of which some were rejected."""
         self.accepted += count - len(reasons)
         self.rejected += len(reasons)
-        self.reasons.update(reasons)
-        if len(self.reasons) > 2 * _REASONS_KEPT:
-            self.reasons = Counter(dict(self.reasons.most_common(_REASONS_KEPT)))
+        count_reasons(self.reasons, reasons)
 
     def close(self, log: Log) -> None:
         """Warn of what was rejected; fail if everything was."""

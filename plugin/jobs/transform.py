@@ -6,7 +6,9 @@ import datetime as dt
 
 import numpy as np
 
+from ..engine import coverage, uncertainty
 from ..engine.catalogue import COMPACT, NKG2020
+from ..engine.ellipsoid import GRS80
 from ..engine.epochs import parse_epoch
 from ..engine.heights import EGM96, ELLIPSOIDAL, model_of_kind
 from ..engine.residuals import Control, local_mm
@@ -19,6 +21,7 @@ from .control import build_control
 from .job import Job, Options, Outcome
 from .log import Log
 from .points import Points, Source, WholeSource
+from .record import Record
 from .settle import AUTO, settle_epoch
 
 _NOTABLE_GAP_M = 0.02
@@ -49,7 +52,9 @@ class TransformJob(Job):
         self._next_year = parse_epoch(dt.date.today()) + 1
         self._squares_mm2, self._matches = np.zeros(2), np.zeros(2, dtype=int)  # horizontal, up
         self.largest_shift_m = 0.0
+        self.record: Record | None = None  # set where a report is wanted
         log.notes += self.provenance()
+        log.notes += [uncertainty_note()] if options.uncertainty else []
 
     def describe_pipeline(self) -> str:
         """The datum step in PROJ's words, for the log."""
@@ -77,7 +82,8 @@ class TransformJob(Job):
     def attributes(self) -> list[Attribute]:
         columns = [attributes.OBS_EPOCH, attributes.STRATEGY, *attributes.SHIFT, *attributes.VRES]
         columns += [*attributes.RES, attributes.RES_H] if self.control else []
-        return columns + ([attributes.GEOID] if self._names_geoid else [])
+        columns += [attributes.GEOID] if self._names_geoid else []
+        return columns + list(attributes.SIGMA if self.options.uncertainty else ())
 
     @property
     def matched_count(self) -> int:
@@ -91,8 +97,15 @@ class TransformJob(Job):
             float(np.sqrt(total / count)) if count else None for total, count in zip(self._squares_mm2, self._matches)
         ]
 
+    @property
+    def grid_names(self) -> list[str]:
+        """The official grid files in use."""
+        return [
+            *self.strategy.grid_names,
+            *(each.grid_name for each in (self.source.heights, self.target.heights) if each),
+        ]
+
     def provenance(self) -> list[str]:
-        """Which frame, strategy and grids make the result."""
         ends = [self.frame.name, "EUREF89"][:: -1 if self.options.inverse else 1]
         lines = [
             tr(
@@ -143,10 +156,30 @@ class TransformJob(Job):
         if not self.options.inverse and (future := int(np.count_nonzero(points.epochs[good] > self._next_year))):
             self.tally.cautions[tr("The observation epoch lies in the future. Check it.")] += future
         self.largest_shift_m = np.hypot(*result.shift[first][good, :2].T).max(initial=self.largest_shift_m)
+        difference_m = None
         if self._best:
-            gaps = np.linalg.norm(self._transform(self._best, xyz, points).xyz - result.xyz, axis=1)
-            self._largest_gap_m = np.fmax.reduce(gaps, initial=self._largest_gap_m)
-        return Outcome(coordinates, columns, reasons, good)
+            difference_m = result.shift - self._transform(self._best, xyz, points).shift
+            self._largest_gap_m = np.fmax.reduce(np.linalg.norm(difference_m, axis=1), initial=self._largest_gap_m)
+        if self.options.uncertainty:
+            sigma_mm = self._sigma_mm(xyz[first], points.epochs, None if difference_m is None else difference_m[first])
+            sigma_mm[~has_height[first] | bool(self.source.kept), 2] = np.nan
+            columns += list(sigma_mm.T)
+        outcome = Outcome(coordinates, columns, reasons, good)
+        if self.record:
+            self.record.add(points, outcome, self.attributes)
+        return outcome
+
+    def _sigma_mm(self, xyz: np.ndarray, epochs: np.ndarray, difference_m: np.ndarray | None) -> np.ndarray:
+        site = GRS80.locate(xyz.T)
+        area, heights = self.strategy.area, self.source.heights if self.options.inverse else self.target.heights
+        return uncertainty.sigma_mm(
+            self.strategy,
+            epochs,
+            None if difference_m is None else difference_m * 1000,
+            coverage.on_mainland(site.lon_deg, site.lat_deg),
+            heights.accuracy_mm if heights else 0.0,
+            coverage.contains(area, site.lon_deg, site.lat_deg) if area else True,
+        )
 
     def _transform(self, strategy: Strategy, xyz: np.ndarray, points: Points) -> Result:
         given = points.velocities
@@ -182,6 +215,14 @@ class TransformJob(Job):
             self.log.warnings.append(tr("The residuals are over half a metre. Check the control's CRS and the ids."))
         if up is not None and up > _SUSPECT_VERTICAL_MM:
             self.log.warnings.append(tr("The height residuals are several metres. Check the control's height system."))
+
+
+def uncertainty_note() -> str:
+    """What the sigmas are, for wherever they are shown."""
+    return tr(
+        "The uncertainty is an estimate of the transformation's share alone, as one standard deviation. The "
+        "measurement's own error comes on top. Off the mainland it is not known."
+    )
 
 
 def describe_rms(count: int, horizontal_mm: float, up_mm: float | None) -> str:

@@ -103,6 +103,10 @@ class Values:
         """A yes or no."""
         return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
 
+    def number(self, name: str) -> float:
+        """A number."""
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """A CRS; an invalid one if it is not given."""
         if self.raw(name) is None:

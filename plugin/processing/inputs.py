@@ -166,6 +166,7 @@ def read_options(values: Values, inverse: bool = False) -> Options:
         height_system=choice("HEIGHT_SYSTEM"),
         control_height_system=choice("CONTROL_HEIGHT_SYSTEM"),
         inverse=inverse,
+        uncertainty=values.raw("UNCERTAINTY") is not None and values.flag("UNCERTAINTY"),
     )
 
 

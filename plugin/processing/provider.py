@@ -11,6 +11,7 @@ from .download_grids import DownloadGrids
 from .example_model import ExampleModel
 from .export_kof import ExportKof
 from .fit import Fit
+from .heights import Heights
 from .import_file import ImportFile
 from .inverse import Inverse
 from .transform import Transform
@@ -34,7 +35,7 @@ class Provider(QgsProcessingProvider):
             self.refreshAlgorithms()  # the model can only find its steps now
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Transform, Inverse, Compare, Fit, ImportFile, ExportKof, DownloadGrids):
+        for algorithm in (Transform, Inverse, Heights, Compare, Fit, ImportFile, ExportKof, DownloadGrids):
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()):
             self.addAlgorithm(ExampleModel())

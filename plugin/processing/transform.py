@@ -8,7 +8,10 @@ from typing import Any
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
 )
 
 from ... import __version__
@@ -16,14 +19,17 @@ from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.attributes import Attribute
 from ..jobs.log import Log
+from ..jobs.record import Record
 from ..jobs.roles import HEIGHT_CHOICES
-from ..jobs.transform import TransformJob
+from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
 from ..layers.features import FeatureReader
 from ..layers.outputs import Outputs
 from ..layers.progress import Progress
+from ..layers.repeating import process_command, program_versions
 from ..layers.transfer import transfer
 from ..layers.values import Values, qgis_crs
+from ..report.run import run_report
 from . import inputs
 from .algorithm import Algorithm
 
@@ -61,7 +67,22 @@ class Transform(Algorithm):
         self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, height_help)
         inputs.define_control(self)
         inputs.define_advanced(self)
+        self.add(QgsProcessingParameterBoolean("UNCERTAINTY", tr("Add the uncertainty"), False), uncertainty_note())
+        for name, label in (
+            ("TOLERANCE_H", tr("Horizontal tolerance (mm)")),
+            ("TOLERANCE_U", tr("Vertical tolerance (mm)")),
+        ):
+            number = QgsProcessingParameterNumber(
+                name, label, QgsProcessingParameterNumber.Type.Double, optional=True, minValue=0
+            )
+            self.add(number, tr("The report lists the points whose residual against control is larger."), advanced=True)
         inputs.define_results(self)
+        self.add(
+            QgsProcessingParameterFileDestination(
+                "REPORT", tr("Report"), "HTML (*.html)", optional=True, createByDefault=False
+            ),
+            tr("The record of the run, to attach to a delivery: one HTML page that works offline and prints on A4."),
+        )
         self.addOutput(QgsProcessingOutputNumber("MATCHED_COUNT", tr("Number with a control point")))
         self.addOutput(QgsProcessingOutputNumber("RMS_H", tr("Horizontal rms against control (mm)")))
         self.addOutput(QgsProcessingOutputNumber("RMS_U", tr("Vertical rms against control (mm)")))
@@ -81,11 +102,17 @@ class Transform(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader, job = self.set_up(values, log)
         log.notes.append(job.describe_pipeline())
+        if values.text("REPORT"):
+            job.record = Record(
+                *(None if values.raw(name) is None else values.number(name) for name in ("TOLERANCE_H", "TOLERANCE_U"))
+            )
         crs = qgis_crs(job.target.crs.definition)
         if self.INVERSE:
             crs.setCoordinateEpoch(reader.epoch)
         output, rejected = transfer(reader, job, crs, outputs, progress, values.flag("COORDINATE_FIELDS"))
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
+        if job.record:
+            outputs.text_file("REPORT", run_report(job, job.record, process_command(values), program_versions()))
 
         horizontal, up = job.rms_mm
         names = {attribute: name for name, attribute in output.added.items()}

@@ -69,8 +69,8 @@ def _bounded(warnings: Sequence[str]) -> list[str]:
     return shown
 
 
-def render(template: str, data: dict[str, Any], warnings: Sequence[str] = (), **values: Any) -> str:
-    """The page, with `data` for its script. Without plotly it has all but its figures."""
+def render(template: str, data: dict[str, Any] | None, warnings: Sequence[str] = (), **values: Any) -> str:
+    """The page, with `data` for its script, if it has one. Without plotly it has all but its figures."""
     try:
         from jinja2 import Environment, FileSystemLoader, StrictUndefined
     except ImportError:
@@ -82,13 +82,12 @@ def render(template: str, data: dict[str, Any], warnings: Sequence[str] = (), **
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     axes = [tr("north"), tr("east"), tr("up")]
     words = {"axes": axes, "longitude": tr("Longitude (°)"), "latitude": tr("Latitude (°)"), "year": tr("Year")}
-    data = {**data, "colours": COLOURS, "words": words}
     return environment.get_template(template).render(
         tr=tr,
         language=language(),
         axes=axes,
-        data=data,
-        plotly=_packed_plotly(),
+        data=data and {**data, "colours": COLOURS, "words": words},
+        plotly=_packed_plotly() if data else "",
         warnings=_bounded(warnings),
         longest_text=thinning.LONGEST_TEXT,
         **values,

@@ -137,12 +137,12 @@ def test_strategies_are_listed_with_their_status(cli):
     assert cli("strategies", "--pipeline", "NKG2020")[1].startswith("+proj=pipeline")
 
 
-def test_grids_are_listed_and_downloaded_only_when_asked(cli, data, server, grid_folder):
-    server.files = {VELOCITY_2003_GRID: (data / "grids" / VELOCITY_2003_GRID).read_bytes()}
+def test_grids_are_listed_and_downloaded_only_when_asked(cli, official_grids, server, grid_folder):
+    server.files = {VELOCITY_2003_GRID: (official_grids / VELOCITY_2003_GRID).read_bytes()}
     assert cli("grids", "--address", server.address)[1].count("is missing") == 10 and not server.requests
     status, _, err = cli("grids", "NKG2008", "NN2000", "--download", "--address", server.address)
     assert status == 2 and "404" in err and [path.name for path in grid_folder.iterdir()] == [VELOCITY_2003_GRID]
-    assert "is missing" not in cli("grids", "--folder", data / "grids")[1]
+    assert "is missing" not in cli("grids", "--folder", official_grids)[1]
 
 
 def test_cct_runs_the_printed_pipeline(cli, grids):

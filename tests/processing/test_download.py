@@ -20,8 +20,8 @@ def _from_our_server(qgis, server):
     QgsNetworkAccessManager.setTimeout(1500)
 
 
-def test_grids_arrive_with_progress_and_are_then_used(data, server, grid_folder):
-    server.files = {name: (data / "grids" / name).read_bytes() for name in GRID_FILES}
+def test_grids_arrive_with_progress_and_are_then_used(official_grids, server, grid_folder):
+    server.files = {name: (official_grids / name).read_bytes() for name in GRID_FILES}
     assert transform(layer())["STRATEGY_USED"] == "COMPACT" and not server.requests
     feedback, seen = Feedback(), []
     feedback.progressChanged.connect(seen.append)
@@ -71,8 +71,8 @@ def test_a_cancel_ends_a_stalled_download(server, grid_folder):
     assert list(grid_folder.iterdir()) == [] and len(server.requests) == 1
 
 
-def test_a_folder_serves_a_machine_with_no_network(data, server, grid_folder, tmp_path):
-    assert run("downloadgrids", FOLDER=str(data / "grids"), GRIDS=["NKG2020"])["INSTALLED_COUNT"] == 2
+def test_a_folder_serves_a_machine_with_no_network(official_grids, server, grid_folder, tmp_path):
+    assert run("downloadgrids", FOLDER=str(official_grids), GRIDS=["NKG2020"])["INSTALLED_COUNT"] == 2
     (tmp_path / NAME).write_bytes(bytes(SIZE))
     with pytest.raises(QgsProcessingException, match="SHA-256 differs"):
         run("downloadgrids", FOLDER=str(tmp_path), GRIDS=["NKG2008"])

@@ -96,7 +96,11 @@ def run(name, feedback=None, context=None, **parameters):
     feedback, context = feedback or Feedback(), context or QgsProcessingContext()
     context.setProject(QgsProject.instance())
     parameters = {
-        **{each.name(): "TEMPORARY_OUTPUT" for each in algorithm.destinationParameterDefinitions()},
+        **{
+            each.name(): "TEMPORARY_OUTPUT"
+            for each in algorithm.destinationParameterDefinitions()
+            if each.createByDefault()
+        },
         **parameters,
     }
     accepted, why = algorithm.checkParameterValues(parameters, context)

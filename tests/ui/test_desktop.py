@@ -92,7 +92,7 @@ def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
     assert [name for name in seen["tab order"] if name in wanted] == wanted
 
 
-def test_a_missing_grid_is_one_click_away(seen, data):
+def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
     after = seen["after download"]
     assert after["run"] and not after["grids"] and "60.727 m (NN2000)" in after["after"] and "NKG2020" in after["route"]
