@@ -9,14 +9,14 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import Euref89Error
-from . import catalogue, study, transform
+from . import catalogue, cloud, study
 from .arguments import build_parser
 from .console import Console
 
 _COMMANDS = {
-    "transform": transform.run,
-    "inverse": transform.run,
-    "heights": transform.run,
+    "transform": cloud.run_by_content,
+    "inverse": cloud.run_by_content,
+    "heights": cloud.run_by_content,
     "compare": study.run_compare,
     "fit": study.run_fit,
     "strategies": catalogue.run_strategies,

@@ -1,0 +1,58 @@
+"""euref89 transform and heights, for a point cloud."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from ..errors import Euref89Error
+from ..formats.las import is_cloud
+from ..jobs.cloud import CLOUD_SUFFIXES, CloudRun, check_names
+from ..jobs.cloud_source import CloudSource
+from ..jobs.settle import AUTO
+from . import transform
+from .console import STANDARD, Console, refuse_overwrites
+from .inputs import read_options
+
+_NOT_FOR_CLOUDS = (
+    *(f"{role}_field" for role in ("id", "x", "y", "z", "epoch")),
+    *("control", "control_crs", "control_height_system", "velocity_xyz", "velocity_neu"),
+    *("uncertainty", "report", "tolerance_h", "tolerance_u"),
+)
+
+
+def run_by_content(arguments: Namespace, console: Console) -> int:
+    """Run the command on a cloud, or on any other file of points."""
+    path = Path(arguments.input)
+    if arguments.input != STANDARD and is_cloud(path):
+        return _run(arguments, console)
+    if arguments.output.lower().endswith(CLOUD_SUFFIXES) and (arguments.input == STANDARD or path.exists()):
+        raise Euref89Error(
+            f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file. A cloud must be given "
+            "by its name, and unpacked. Other points are written as CSV or KOF."
+        )
+    return transform.run(arguments, console)
+
+
+def _refuse_options(arguments: Namespace) -> None:
+    if arguments.command == "inverse":
+        raise Euref89Error("The input is a point cloud, which only `euref89 transform` and `euref89 heights` take.")
+    values = {f"--{name.replace('_', '-')}": getattr(arguments, name, None) for name in _NOT_FOR_CLOUDS}
+    if given := [option for option, value in values.items() if value is not False and value not in (None, "", AUTO)]:
+        raise Euref89Error(f"The input is a point cloud, and these do not apply to one: {', '.join(given)}.")
+
+
+def _run(arguments: Namespace, console: Console) -> int:
+    _refuse_options(arguments)
+    path, output = Path(arguments.input), Path(arguments.output)
+    rejected = Path(arguments.rejected) if arguments.rejected else None
+    check_names(path, output, rejected)
+    refuse_overwrites([arguments.strategy_file], [arguments.output, arguments.rejected])
+    source, options = CloudSource(path, arguments.source_crs, console.log), read_options(arguments)
+    if arguments.command == "transform":
+        options = source.transform_options(options)
+    job = transform.set_up(source, arguments, options, console)
+    CloudRun(source, job, console.progress).write(output, rejected)
+    console.flush()
+    console.say(f"Transformed: {job.tally.accepted}. Rejected: {job.tally.rejected}.")
+    return 1 if job.tally.rejected else 0

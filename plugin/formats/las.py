@@ -1,0 +1,155 @@
+"""Read LAS and LAZ through laspy, and refuse the cut and damaged files that it would deliver a part of."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..errors import Euref89Error
+from ..i18n import tr
+from .las_packages import require
+from .las_records import Record, read_records
+from .packing import unreadable
+
+CHUNK_POINTS = 400_000  # eight of LAZ's own chunks, which lazrs shares among the cores
+LASZIP, COPC = "laszip encoded", "copc"  # the user ids of records that describe one file's compressed bytes
+_LAYOUT = struct.Struct("<94xHII")  # the header's size, the place of the points, and the number of records
+_UNCHUNKED, _LAYERED = 1, 3  # LASzip's compressors
+
+
+def is_cloud(path: Path) -> bool:
+    """By the signature, and by a byte that no text has: a point may be named LASF."""
+    try:
+        if not path.is_file():  # a look into a pipe would use it up
+            return False
+        with path.open("rb") as file:
+            start = file.read(26)
+    except OSError:
+        return False
+    return start.startswith(b"LASF") and min(start) <= 1
+
+
+class LasFile:
+    """A cloud whose structure is sound: its header, its records, and its points in chunks."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._laspy = path, require("laspy")
+        with self._reading(), path.open("rb") as file:
+            size = path.stat().st_size
+            header_size, points_start, record_count = _LAYOUT.unpack(file.read(_LAYOUT.size))
+            if points_start > size:
+                raise EOFError
+            self.records = read_records(file, header_size, record_count, points_start, extended=False)
+            file.seek(0)
+            self.header = header = self._laspy.LasHeader.read_from(file)
+            if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
+                raise self.damaged(tr("its scale or offset is no usable number"))
+            self.extended_records = self._extended_records(file, size)
+            points_end = min((record.start for record in self.extended_records), default=size)
+            (self._check_compressed if header.are_points_compressed else self._check_plain)(file, points_end)
+
+    def damaged(self, cause: object) -> Euref89Error:
+        """The refusal of this file."""
+        return unreadable(
+            self.path, tr("The cloud is cut off or damaged: {cause}. Copy or export it again.", cause=cause)
+        )
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (Euref89Error, KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except (EOFError, struct.error):
+            raise self.damaged(tr("it ends before its header says that it does")) from None
+        except OSError as error:
+            raise unreadable(self.path, f"{error.strerror or error}.") from None
+        except BaseException as error:  # lazrs's panics are no Exception
+            raise self.damaged(f"{type(error).__name__}, {error}") from None
+
+    def _extended_records(self, file: BinaryIO, size: int) -> list[Record]:
+        header = self.header
+        records = read_records(file, header.start_of_first_evlr, header.number_of_evlrs, size, extended=True)
+        # LAS 1.3 counts no extended records, but may have this one.
+        waveforms = header.start_of_waveform_data_packet_record
+        is_inside = header.global_encoding.waveform_data_packets_internal and waveforms
+        if is_inside and not any(record.start == waveforms or is_waveforms(record) for record in records):
+            records += read_records(file, waveforms, 1, size, extended=True)
+        return records
+
+    def _miscounted(self) -> Euref89Error:
+        return self.damaged(tr("it does not hold the {count} points that its header counts", count=self.count))
+
+    def _check_plain(self, file: BinaryIO, points_end: int) -> None:
+        point_size = self.header.point_format.size
+        counted_end = self.header.offset_to_point_data + self.count * point_size
+        spare = points_end - counted_end
+        file.seek(min(counted_end, points_end))
+        if spare < 0 or (spare >= point_size and any(file.read(min(spare, 1 << 16)))):  # zeros are padding
+            raise self._miscounted()
+
+    def _check_compressed(self, file: BinaryIO, points_end: int) -> None:
+        lazrs, start = require("lazrs"), self.header.offset_to_point_data
+        settings = next((record.data for record in self.records if record.user == LASZIP), None)
+        if not settings:
+            raise self.damaged(tr("it does not say how it is compressed"))
+        compressor, laz = settings[0], lazrs.LazVlr(settings)
+        if compressor == _UNCHUNKED or (not self.count and points_end - start <= 16):
+            return
+        table_start = _number_at(file, start, "<q")
+        if table_start == -1:  # from a writer that could not go back
+            table_start = _number_at(file, self.path.stat().st_size - 8, "<q")
+        # lazrs would make room for any number of chunks, and end the process if it cannot.
+        if not start + 8 <= table_start <= points_end - 8 or _number_at(file, table_start + 4, "<I") > table_start:
+            raise EOFError
+        file.seek(start)
+        table = lazrs.read_chunk_table(file, laz)
+        if start + 8 + sum(size for _, size in table) > table_start:
+            raise EOFError
+        most = least = sum(count for count, _ in table)
+        if table and not laz.uses_variable_size_chunks():  # the table does not count the last chunk's points
+            least, last_size = most - laz.chunk_size(), table[-1][1]
+            if compressor == _LAYERED and last_size > laz.item_size():
+                last_start = start + 8 + sum(size for _, size in table[:-1])
+                most = least = least + _number_at(file, last_start + laz.item_size(), "<I")
+            elif last_size >= laz.item_size():
+                least += 1
+        if not least <= self.count <= most:
+            raise self._miscounted()
+
+    @property
+    def count(self) -> int:
+        """Of points."""
+        return int(self.header.point_count)
+
+    @property
+    def all_records(self) -> list[Record]:
+        """Those before the points, and those after."""
+        return self.records + self.extended_records
+
+    def chunks(self, size: int = 0) -> Iterator[np.ndarray]:
+        """The points from the start, as structured arrays that hold every byte of them."""
+        with self._reading():
+            reader = self._laspy.open(self.path, read_evlrs=False)
+        with reader:
+            for start in range(0, self.count, size := size or CHUNK_POINTS):
+                with self._reading():
+                    points = reader.read_points(size).array
+                if len(points) != min(size, self.count - start):
+                    raise self._miscounted()
+                yield points
+
+
+def is_waveforms(record: Record) -> bool:
+    """Whether a record holds the waveform packets."""
+    return (record.user, record.number) == ("LASF_Spec", 65535)
+
+
+def _number_at(file: BinaryIO, place: int, layout: str) -> Any:
+    file.seek(place)
+    return struct.unpack(layout, file.read(struct.calcsize(layout)))[0]

@@ -1,0 +1,98 @@
+"""Write a cloud that is like another one, with every record that it keeps copied byte for byte."""
+
+from __future__ import annotations
+
+import copy
+import struct
+from collections.abc import Sequence
+from typing import BinaryIO, Callable
+
+import numpy as np
+
+from ..errors import Euref89Error
+from ..i18n import tr
+from .las import COPC, LASZIP, LasFile, is_waveforms
+from .las_packages import require
+from .las_records import Record
+
+_HEADER_SIZE_AT, _LEGACY_COUNTS_AT, _WAVEFORMS_AT, _EXTENDED_AT = 94, 107, 227, 235  # places in the header
+_COPY_BYTES = 1 << 24
+
+
+def portable(records: Sequence[Record]) -> list[Record]:
+    """Less those that describe the compressed bytes of the file that they are from, or index them."""
+    return [record for record in records if record.user not in (LASZIP, COPC) and not _is_index(record)]
+
+
+def _is_index(record: Record) -> bool:
+    return (record.user, record.number) == ("LAStools", 30)  # lasindex's quadtree of the old coordinates
+
+
+class LasWriter:
+    """`write` each chunk, then `finish`. `header` may get another scale and offset until the first point."""
+
+    def __init__(
+        self, file: BinaryIO, like: LasFile, records: Sequence[Record], compress: bool, has_wkt: bool | None = None
+    ) -> None:
+        """`records` reserve their room, and `finish` writes them."""
+        self._file, self._like, self._laspy = file, like, require("laspy")
+        if compress:
+            require("lazrs")
+        header = copy.deepcopy(like.header)
+        header.vlrs[:] = [self._laspy.VLR("", 0, "", bytes(record.size)) for record in records]
+        header.evlrs, header.start_of_waveform_data_packet_record = None, 0
+        if has_wkt is not None:
+            header.global_encoding.wkt = has_wkt
+        try:
+            if header.version.minor == 0:  # laspy does not write 1.0, whose layout is that of 1.1
+                header.version = type(header.version)(1, 1)
+            # With "ignore", names that are not ASCII pass as the bytes that they are.
+            self._writer = self._laspy.LasWriter(file, header, compress, closefd=False, encoding_errors="ignore")
+        except self._laspy.LaspyException as error:
+            raise Euref89Error(
+                tr(
+                    "LAS {version} with point format {format} cannot be written ({cause}). Export it as LAS 1.4.",
+                    version=header.version,
+                    format=header.point_format.id,
+                    cause=error,
+                )
+            ) from None
+        self.header = self._writer.header
+
+    def write(self, points: np.ndarray) -> None:
+        """Points whose X, Y and Z are in the header's scale and offset."""
+        self._guarded(self._writer.write_points, self._laspy.PackedPointRecord(points, self.header.point_format))
+
+    @staticmethod
+    def _guarded(step: Callable[..., None], *arguments: object) -> None:
+        try:
+            step(*arguments)
+        except RuntimeError as error:  # how lazrs reports a full disk
+            raise OSError(str(error)) from None
+
+    def finish(self, records: Sequence[Record], extended: Sequence[Record], on_copy: Callable[[], None]) -> None:
+        """`records` are as large as the reserved ones. `on_copy` is called during a long copy, and may raise."""
+        file, header = self._file, self.header
+        self._guarded(self._writer.close)
+        file.seek(_HEADER_SIZE_AT)
+        file.seek(*struct.unpack("<H", file.read(2)))
+        file.writelines(record.head + (record.data or b"") for record in records)
+        first, waveforms = file.seek(0, 2), 0
+        with self._like.path.open("rb") as source:
+            for record in extended:
+                if is_waveforms(record) or record.start == self._like.header.start_of_waveform_data_packet_record:
+                    waveforms = file.tell()
+                for start in range(source.seek(record.start), record.end, _COPY_BYTES):
+                    file.write(source.read(min(_COPY_BYTES, record.end - start)))
+                    on_copy()
+        if waveforms:
+            self._patch(_WAVEFORMS_AT, "<Q", waveforms)
+        if header.version.minor >= 4 and extended:
+            self._patch(_EXTENDED_AT, "<QI", first, len(extended))
+        if header.version.minor == 4 and header.point_format.id < 6 and header.point_count < 1 << 32:
+            # laspy leaves these 0, which older programs read as an empty cloud.
+            self._patch(_LEGACY_COUNTS_AT, "<6I", header.point_count, *header.number_of_points_by_return[:5])
+
+    def _patch(self, place: int, layout: str, *values: int) -> None:
+        self._file.seek(place)
+        self._file.write(struct.pack(layout, *values))
