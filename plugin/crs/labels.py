@@ -11,8 +11,9 @@ def as_wkt(definition: str, code: str | None) -> str:
     from pyproj.exceptions import CRSError
 
     crs = _crs(definition)
+    is_3d = len(crs.axis_info) == 3 and not (crs.is_compound or crs.is_geocentric)
     try:
-        wkt = crs.to_wkt("WKT1_GDAL")
+        wkt = None if is_3d else crs.to_wkt("WKT1_GDAL")
     except CRSError:
         wkt = None
     if not wkt:

@@ -20,6 +20,7 @@ CHUNK_POINTS = 400_000  # eight of LAZ's own chunks, which lazrs shares among th
 LASZIP, COPC = "laszip encoded", "copc"  # the user ids of records that describe one file's compressed bytes
 _LAYOUT = struct.Struct("<94xHII")  # the header's size, the place of the points, and the number of records
 _UNCHUNKED, _LAYERED = 1, 3  # LASzip's compressors
+_WAVEFORMS, _RECORD_NUMBER_AT = 65535, 18
 
 
 def is_cloud(path: Path) -> bool:
@@ -39,6 +40,8 @@ class LasFile:
 
     def __init__(self, path: Path) -> None:
         self.path, self._laspy = path, require("laspy")
+        self.lacks_waveforms = False  # that its header points to
+        self._layered_chunks: list[tuple[int, int]] = []  # the number of points and of bytes in each
         with self._reading(), path.open("rb") as file:
             size = path.stat().st_size
             header_size, points_start, record_count = _LAYOUT.unpack(file.read(_LAYOUT.size))
@@ -47,6 +50,7 @@ class LasFile:
             self.records = read_records(file, header_size, record_count, points_start, extended=False)
             file.seek(0)
             self.header = header = self._laspy.LasHeader.read_from(file)
+            _name_extra_bytes_apart(header)
             if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
                 raise self.damaged(tr("its scale or offset is no usable number"))
             self.extended_records = self._extended_records(file, size)
@@ -70,6 +74,9 @@ class LasFile:
         except OSError as error:
             raise unreadable(self.path, f"{error.strerror or error}.") from None
         except BaseException as error:  # lazrs's panics are no Exception
+            if "is not supported" in str(error):
+                cause = tr("The installed lazrs cannot unpack it ({cause}). Update lazrs, or export LAS.", cause=error)
+                raise unreadable(self.path, cause) from None
             raise self.damaged(f"{type(error).__name__}, {error}") from None
 
     def _extended_records(self, file: BinaryIO, size: int) -> list[Record]:
@@ -79,7 +86,11 @@ class LasFile:
         waveforms = header.start_of_waveform_data_packet_record
         is_inside = header.global_encoding.waveform_data_packets_internal and waveforms
         if is_inside and not any(record.start == waveforms or is_waveforms(record) for record in records):
-            records += read_records(file, waveforms, 1, size, extended=True)
+            # A program that drops the waveforms may leave the pointer. That is no cut.
+            if waveforms >= size or _number_at(file, waveforms + _RECORD_NUMBER_AT, "<H") != _WAVEFORMS:
+                self.lacks_waveforms = True
+            else:
+                records += read_records(file, waveforms, 1, size, extended=True)
         return records
 
     def _miscounted(self) -> Euref89Error:
@@ -95,7 +106,7 @@ class LasFile:
 
     def _check_compressed(self, file: BinaryIO, points_end: int) -> None:
         lazrs, start = require("lazrs"), self.header.offset_to_point_data
-        settings = next((record.data for record in self.records if record.user == LASZIP), None)
+        settings = self._settings
         if not settings:
             raise self.damaged(tr("it does not say how it is compressed"))
         compressor, laz = settings[0], lazrs.LazVlr(settings)
@@ -121,6 +132,47 @@ class LasFile:
                 least += 1
         if not least <= self.count <= most:
             raise self._miscounted()
+        self._layered_chunks = table if compressor == _LAYERED else []
+
+    @property
+    def _settings(self) -> bytes | None:
+        return next((record.data for record in self.records if record.user == LASZIP), None)
+
+    def _stray_row(self, points: np.ndarray) -> int | None:
+        """The point that is farthest outside the header's bounds, unless these miss the very first point."""
+        header, farthest, stray = self.header, 1.0, None
+        for axis, scale, offset, *bounds in zip("XYZ", header.scales, header.offsets, header.mins, header.maxs):
+            (low, high), values = sorted((each - offset) / scale for each in bounds), points[axis].copy()
+            if not low - 1 <= values[0] <= high + 1:
+                return None
+            for row in (int(values.argmin()), int(values.argmax())):
+                if (steps := max(low - values[row], values[row] - high)) > farthest:
+                    farthest, stray = steps, row
+        return stray
+
+    def _check_layers_at(self, number: int) -> None:
+        """Tell wrong bounds from damage. LAZ has no checksum, and a damaged layer may unpack without an error.
+
+        But what it unpacks to does not pack to the same size again.
+        """
+        lazrs, start = require("lazrs"), self.header.offset_to_point_data + 8
+        counts, sizes = np.array(self._layered_chunks).T
+        chunk = np.searchsorted(np.cumsum(counts), number, "right")
+        sizes_at = self.header.point_format.size + 4  # after the first point and the count: that of X and Y, then Z's
+        with self._reading(), self._open() as reader, self.path.open("rb") as file:
+            reader.seek(int(counts[:chunk].sum()))
+            unpacked = reader.read_points(int(counts[chunk])).array.view(np.uint8)
+            packed = lazrs.compress_points(lazrs.LazVlr(self._settings), unpacked, False)
+            file.seek(start + int(sizes[:chunk].sum()) + sizes_at)
+            pairs = zip(struct.unpack("<2I", file.read(8)), struct.unpack_from("<2I", packed, 8 + sizes_at))
+            if any(found != again for found, again in pairs if found and again):  # a constant Z may be left out
+                raise self.damaged(tr("the coordinates around point {number} are garbled", number=number + 1))
+
+    def _open(self) -> Any:
+        with self._reading():
+            reader = self._laspy.open(self.path, read_evlrs=False)
+        _name_extra_bytes_apart(reader.header)
+        return reader
 
     @property
     def count(self) -> int:
@@ -134,20 +186,26 @@ class LasFile:
 
     def chunks(self, size: int = 0) -> Iterator[np.ndarray]:
         """The points from the start, as structured arrays that hold every byte of them."""
-        with self._reading():
-            reader = self._laspy.open(self.path, read_evlrs=False)
-        with reader:
+        with self._open() as reader:
             for start in range(0, self.count, size := size or CHUNK_POINTS):
                 with self._reading():
                     points = reader.read_points(size).array
                 if len(points) != min(size, self.count - start):
                     raise self._miscounted()
+                if self._layered_chunks and (row := self._stray_row(points)) is not None:
+                    self._check_layers_at(start + row)
                 yield points
 
 
 def is_waveforms(record: Record) -> bool:
     """Whether a record holds the waveform packets."""
-    return (record.user, record.number) == ("LASF_Spec", 65535)
+    return (record.user, record.number) == ("LASF_Spec", _WAVEFORMS)
+
+
+def _name_extra_bytes_apart(header: Any) -> None:
+    """In memory only: numpy refuses two fields of one name, which LAS does not."""
+    dimensions = header.point_format.dimensions
+    dimensions[:] = [each if each.is_standard else each._replace(name=f"_{at}") for at, each in enumerate(dimensions)]
 
 
 def _number_at(file: BinaryIO, place: int, layout: str) -> Any:

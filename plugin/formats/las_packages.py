@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 import sys
 import sysconfig
 from pathlib import Path
 from typing import Any
 
+from ..crs.third_party import import_module
 from ..errors import Euref89Error
 from ..i18n import tr
 
@@ -18,7 +18,7 @@ _REQUIREMENT = '"laspy[lazrs]>=2.5"'
 def require(name: str) -> Any:
     """The module laspy or lazrs."""
     try:
-        module = importlib.import_module(name)
+        module = import_module(name)
     except ImportError:
         module = None
     if module is None or (name == "laspy" and not hasattr(module, "DecompressionSelection")):  # which came in 2.4

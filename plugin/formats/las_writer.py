@@ -16,6 +16,7 @@ from .las_packages import require
 from .las_records import Record
 
 _HEADER_SIZE_AT, _LEGACY_COUNTS_AT, _WAVEFORMS_AT, _EXTENDED_AT = 94, 107, 227, 235  # places in the header
+_WAVE_PACKET_ITEM = 9, 29  # its type and size
 _COPY_BYTES = 1 << 24
 
 
@@ -58,10 +59,18 @@ class LasWriter:
                 )
             ) from None
         self.header = self._writer.header
+        self._channels: set[int] = set()
 
     def write(self, points: np.ndarray) -> None:
         """Points whose X, Y and Z are in the header's scale and offset."""
-        self._guarded(self._writer.write_points, self._laspy.PackedPointRecord(points, self.header.point_format))
+        record = self._laspy.PackedPointRecord(points, self.header.point_format)
+        if self.header.are_points_compressed and self.header.point_format.id in (9, 10):
+            self._channels.update(np.unique(record.scanner_channel).tolist())
+            if len(self._channels) > 1 and points["wavepacket_size"].any():
+                raise Euref89Error(
+                    tr("lazrs garbles the waveform fields of a scanner with several channels. Write LAS instead.")
+                )
+        self._guarded(self._writer.write_points, record)
 
     @staticmethod
     def _guarded(step: Callable[..., None], *arguments: object) -> None:
@@ -77,6 +86,11 @@ class LasWriter:
         file.seek(_HEADER_SIZE_AT)
         file.seek(*struct.unpack("<H", file.read(2)))
         file.writelines(record.head + (record.data or b"") for record in records)
+        if header.are_points_compressed and header.point_format.id in (4, 5):
+            # LASzip's record follows, and lazrs labels the wave packets in it with a version that LASzip refuses.
+            start, settings = file.tell(), file.read(header.offset_to_point_data - file.tell())
+            if (at := settings.find(struct.pack("<3H", *_WAVE_PACKET_ITEM, 2))) >= 0:
+                self._patch(start + at, "<3H", *_WAVE_PACKET_ITEM, 1)
         first, waveforms = file.seek(0, 2), 0
         with self._like.path.open("rb") as source:
             for record in extended:

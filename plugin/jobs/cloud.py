@@ -189,10 +189,14 @@ class CloudRun:
             log.notes.append(
                 tr("The input is COPC. The result is plain LAS or LAZ, since the index does not fit the moved points.")
             )
+        if job.source.kept:
+            log.notes.append(tr("A cloud has no “geoid” attribute: the record of the run labels its heights."))
         if output.name.lower().endswith(".copc.laz"):
             log.warnings.append(tr("{name} is named as COPC, but is plain LAZ. Rename it.", name=output.name))
         if not header.point_format.has_waveform_packet:
             return
+        if self._file.lacks_waveforms:
+            log.warnings.append(tr("The header points to waveform data, but the input does not hold it."))
         log.notes.append(tr("The waveform data in the file, and each point's waveform fields, are kept unchanged."))
         if header.global_encoding.waveform_data_packets_external:
             log.warnings.append(

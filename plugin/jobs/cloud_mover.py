@@ -32,13 +32,11 @@ class Mover:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.cautions: Counter[str] = Counter()
-        self.interpolated_count = 0
 
     def move(self, given: np.ndarray, problems: dict[int, str]) -> tuple[np.ndarray, dict[int, str]]:
         """(4, n) x, y, z and epoch as (3, n) coordinates, and by row why a point is rejected."""
         moved = self._interpolated(given, problems)
         rows = np.flatnonzero(np.isnan(moved[0]))
-        self.interpolated_count += given.shape[1] - len(rows)
         if problems:
             rows = np.setdiff1d(rows, list(problems), assume_unique=True)
         moved[:, rows], reasons = self._in_full(given[:, rows])

@@ -32,14 +32,14 @@ class Scaling(NamedTuple):
         scales = np.where(is_new, 10 ** np.floor(np.log10(steps) + 1e-9), scales)
         if job.target.in_degrees and is_new[0]:
             scales[:2] = 1e-9
-        return cls(scales, offsets)
+        return cls(scales, np.where(is_new, 0, offsets))
 
     def holds(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """On which axes a range fits the integers."""
         return np.maximum(high - self.offsets, self.offsets - low) < _LARGEST * self.scales
 
     def fitted_to(self, low: np.ndarray, high: np.ndarray) -> Scaling:
-        """Where the range does not fit, a round offset in its middle; and a coarser scale only if that is not enough."""
+        """Where the range does not fit, a round offset in its middle, and a coarser scale if that is too little."""
         if (fits := self.holds(low, high)).all():
             return self
         step = 10 ** np.floor(np.log10(self.scales) + 6 + 1e-9)

@@ -16,7 +16,7 @@ import numpy as np
 Mapping = Callable[[np.ndarray], np.ndarray]
 
 TILE_SIZES_M = (256.0, 32.0)
-MISFIT_M = 0.03e-3  # at the probes; between them, two kinks that cross stay under three times as much
+MISFIT_M = 0.02e-3  # at the probes; between them, two kinks that cross stay under four times as much
 _NEGLIGIBLE_M = 0.002e-3
 _BLOCK = 16_384  # keeps the arrays in the processor's cache
 _REACH = 1.4

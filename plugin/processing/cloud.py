@@ -68,7 +68,7 @@ class Cloud(Algorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add(
-            QgsProcessingParameterFile("INPUT", tr("Point cloud"), fileFilter="LAS, LAZ (*.las *.laz *.LAS *.LAZ)"),
+            QgsProcessingParameterFile("INPUT", tr("Point cloud"), fileFilter="LAS, LAZ (*.las *.laz);;* (*.*)"),
             tr("A LAS, LAZ or COPC file."),
         )
         explanation = tr("The ITRF that the coordinates are in. AUTO takes it from the CRS.")
@@ -76,7 +76,7 @@ class Cloud(Algorithm):
         self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, EUREF89), f"{explanation} {cpos}")
         self.add(
             QgsProcessingParameterString("EPOCH", tr("Epoch"), optional=True),
-            tr("The date of the survey, such as 2025.5 or 2025-07-02. By default each point's GPS time, if it has a date."),
+            tr("The date of the survey, such as 2025.5 or 2025-07-02. By default each point's GPS time."),
         )
         explanation = tr("What the input's Z is. AUTO reads the CRS. KEEP moves the points, and carries Z unchanged.")
         self.add_choice("SOURCE_HEIGHTS", tr("Source heights"), ANY_HEIGHT_CHOICES, explanation)

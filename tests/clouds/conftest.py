@@ -1,0 +1,1 @@
+from support.clouds import cloud_command  # noqa: F401
