@@ -5,9 +5,19 @@ from typing import Any
 from .plugin.api import inverse, proj_pipeline, transform
 from .plugin.engine.transform import Result
 from .plugin.errors import Euref89Error, Euref89Warning
+from .plugin.transformer import Coordinates, Transformer
 
 __version__ = "1.0.0"
-__all__ = ["Euref89Error", "Euref89Warning", "Result", "inverse", "proj_pipeline", "transform"]
+__all__ = [
+    "Coordinates",
+    "Euref89Error",
+    "Euref89Warning",
+    "Result",
+    "Transformer",
+    "inverse",
+    "proj_pipeline",
+    "transform",
+]
 
 
 def classFactory(iface: Any) -> Any:

@@ -21,7 +21,6 @@ from ..jobs.export_kof import kof_file
 from ..jobs.heights import HeightsJob
 from ..jobs.job import Job, Options, Outcome
 from ..jobs.points import Source
-from ..jobs.record import Record
 from ..jobs.transform import TransformJob
 from ..report.run import command_line, run_report
 from .console import Console, input_file, output_file, refuse_overwrites
@@ -102,8 +101,7 @@ def set_up(source: Source, arguments: Namespace, options: Options, console: Cons
         console.log.notes.append(job.describe_pipeline())
     if arguments.control:
         job.set_control(open_control(arguments, console))
-    if arguments.report:
-        job.record = Record(arguments.tolerance_h, arguments.tolerance_u)
+    job.keep_record(arguments.tolerance_h, arguments.tolerance_u, wanted=bool(arguments.report))
     return job
 
 

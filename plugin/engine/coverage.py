@@ -13,6 +13,7 @@ Outline = Sequence[Sequence[float]]  # corners as longitude, latitude
 
 # EUREF89's extent in the EPSG registry.
 WEST, EAST, SOUTH, NORTH = -3.35, 38.01, 56.08, 84.73
+SVALBARD_SOUTH = 74.0  # Bjørnøya included
 
 # A sketch of the Norwegian side of that extent, closed along the mainland's spine. It only picks the
 # advice that goes with a rejection: AB2002 is no remedy in Stockholm.

@@ -82,7 +82,11 @@ def parse_epoch(value: object, day_first: bool | None = None) -> float:
         value = value.isoformat()
     if isinstance(value, numbers.Real) and _COMPACT_DATE.fullmatch(digits := f"{float(value):.15g}"):
         value = digits
-    epoch = float(value) if isinstance(value, numbers.Real) else _from_text(str(value or "").strip(), day_first)
+    epoch = (
+        float(value)
+        if isinstance(value, numbers.Real)
+        else _from_text("" if value is None else str(value).strip(), day_first)
+    )
     if not EARLIEST <= epoch <= LATEST:
         raise Euref89Error(refusal(epoch))
     return epoch
@@ -95,6 +99,8 @@ def parse_epochs(
 
     Where the values are part of a longer column, `order` tells if its dates have the day first.
     """
+    if isinstance(values, np.ndarray) and values.dtype.kind == "M":
+        return plausible_only(from_seconds(UNIX_START, (values - UNIX_START) / np.timedelta64(1, "s")))
     if not (len(values) and isinstance(values[0], np.datetime64)):  # these would cast to day counts
         with contextlib.suppress(TypeError, ValueError):
             epochs = values.astype(float) if isinstance(values, np.ndarray) else np.fromiter(map(float, values), float)

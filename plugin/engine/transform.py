@@ -147,6 +147,13 @@ def _judge(run: _Run, result: Result, rows: slice) -> None:
             result.cautions[text] += count
 
     caution(tr("Off the mainland no official procedure is known, and land uplift is not modelled."), ~mainland)
+    if run.velocity is None and not mainland.all():  # a point's own velocity has the uplift in it
+        text = tr(
+            "Svalbard rises by about 8 mm a year, and a rigid plate keeps that uplift in the heights: at Ny-Ålesund "
+            "they are 10 cm too high in 2010, and 20 cm too high in 2021. Use each point's own velocity, or fit to "
+            "control."
+        )
+        caution(text, site.lat_deg > coverage.SVALBARD_SOUTH)
     if strategy.area:
         caution(
             tr("Outside the area that the strategy file is valid for. The fit is extrapolated there."),

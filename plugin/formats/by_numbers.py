@@ -27,6 +27,7 @@ _LOWEST_M, _HIGHEST_M = -3000, 9000
 _HIGHEST_WHOLE_M = 2500  # a whole number above Norway's peaks is a code
 _SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, ids and codes
 _SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
+_AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
 _COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
 _Columns = tuple[int, ...]
 
@@ -37,9 +38,7 @@ class _Lines:
     def __init__(self, text: TextFile, delimiter: str) -> None:
         self.text, self.delimiter = text, delimiter
         cut = [(number, line, cells.split(line, delimiter) or [line]) for number, line in text.head]
-        kept = [
-            each for each in cut if "".join(each[2]).strip() and not each[1].lstrip().startswith(cells.COMMENT_MARKS)
-        ]
+        kept = [each for each in cut if "".join(each[2]).strip() and not cells.is_comment(each[1])]
         self.line_numbers = [number for number, _, _ in kept]
         self.widths = np.array([len(row) for _, _, row in kept], dtype=int)
         self.width = min(self.widths.max(initial=0), _WIDEST)
@@ -157,7 +156,7 @@ def _reading(lines: _Lines, reading: Reading, fits: np.ndarray) -> Reading:
     usual = Counter(lines.widths[fits].tolist()).most_common(1)[0][0]
     first = lines.line_numbers[int(fits.argmax())]
     table = Table(lines.text, lines.delimiter, first, [""] * usual)
-    above = [(number, line) for number, line in table.titles if not line.lstrip().startswith(cells.COMMENT_MARKS)]
+    above = [(number, line) for number, line in table.titles if not cells.is_comment(line)]
     # A line with a coordinate's digits, just above the first good row, is a bad row and not a title.
     while above and _is_damaged_row(table, reading, above[-1][1]):
         table.first_line = above.pop()[0]
@@ -202,7 +201,7 @@ def loosened(reading: Reading) -> Reading:
         if row is None or len(row) < least:
             return row
         if len(row) != usual and not _is_in_step(reading, row, usual):
-            if line.lstrip().startswith(cells.COMMENT_MARKS):
+            if cells.is_comment(line):
                 return []
             raise Euref89Error(count_mismatch(len(row), usual))
         return (
@@ -220,7 +219,7 @@ def _is_in_step(reading: Reading, row: Sequence[str], usual: int) -> bool:
     follows_number = len(row) > usual and not np.isnan(loose_number(row[max(reading.position) + 1]))
     # Among whole numbers, a code may stand in for a missing height, and a decimal comma may have split one.
     in_doubt = not re.search("[.,]", last) and (follows_number or len(row) < usual)
-    return not in_doubt and not row[0].lstrip().startswith(cells.COMMENT_MARKS)
+    return not in_doubt and not cells.is_comment(row[0])
 
 
 def completions(reading: Reading, hints: Hints) -> list[Reading]:
@@ -235,7 +234,7 @@ def completions(reading: Reading, hints: Hints) -> list[Reading]:
         options = [(table.column(hints.z), 0)]
     else:
         scored = [(at, _height_doubts(table, reading, at)) for at in free]
-        options = [(at, doubts) for at, doubts in scored if doubts is not None] or [(None, 0)]
+        options = [(at, doubts) for at, doubts in scored if doubts is not None] + [(None, _AS_LIKELY_AN_ID)]
     readings = []
     for height, doubts in options:
         each = replace(reading, height=height, doubts=doubts)
@@ -267,17 +266,14 @@ def _height_doubts(table: Table, reading: Reading, column: int) -> int | None:
     follows = column == max(reading.position) + 1
     if not may_be_heights(values, filled) or (filled.mean() < 0.5 and not follows):
         return None
-    with np.errstate(invalid="ignore"):
-        if _is_whole(table, column):
-            among_decimals = not all(_is_whole(table, at) for at in reading.position)
-            if (
-                is_serial(values)
-                or np.nanmedian(values) > _HIGHEST_WHOLE_M
-                or (not follows and (among_decimals or not column))
-            ):
-                return None
-            return int(among_decimals)
+    if not _is_whole(table, column):
         return (not follows) + bool((np.abs(values[filled]) < 0.5).all())  # as small as a standard deviation
+    among_decimals = not all(_is_whole(table, at) for at in reading.position)
+    if np.nanmedian(values[filled]) > _HIGHEST_WHOLE_M or (
+        not follows and (among_decimals or not column or is_serial(values))
+    ):
+        return None
+    return _AS_LIKELY_AN_ID if is_serial(values) and 0 in reading.position else int(among_decimals)
 
 
 def _epoch(table: Table, reading: Reading) -> EpochColumns | None:

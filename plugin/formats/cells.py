@@ -16,12 +16,21 @@ from .text import Line
 
 SPACES, PADDING = " ", "  "  # columns that are padded apart may hold single spaces: 6 642 680,879
 DELIMITERS = ("\t", ";", ",", "|", SPACES, PADDING)
-COMMENT_MARKS = ("#", "%", "!", "//")
+_COMMENT = re.compile(r"\s*(?:#(?!\d)|[%!]|//)")  # but #1 is a name
 _LONGEST_CELL_LINES = 50
-# A word, with the unit or the time of day that follows it.
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)')
+_ANGLE = r"\d{1,3}[°º] ?\d\d?(?:[.,]\d+)?['′](?: ?\d\d?(?:[.,]\d+)?(?:[\"″]|''))?"
+# An angle with spaces in it; or a word, with the unit or the time of day that follows it.
+_WORD = re.compile(
+    rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?|\d{{1,3}}[.,]\d+°? [SWV])(?!\S)'
+    r"|\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)"
+)
 Record = tuple[int, list[str]]  # a row's first line, and its cells
 Cut = Callable[[str], Optional[list[str]]]  # a line as cells, as `split` gives them; empty for a line to pass over
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line is marked as a comment."""
+    return bool(_COMMENT.match(line))
 
 
 def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
@@ -69,7 +78,7 @@ def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -
                 if cells is not None:
                     number = unclosed[0][0]
                     unclosed.clear()
-        if cells is None and not unclosed and line.lstrip().startswith(COMMENT_MARKS):
+        if cells is None and not unclosed and is_comment(line):
             continue
         if cells is None:
             unclosed.append((number, line))
@@ -79,7 +88,7 @@ def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -
             continue  # a spreadsheet's empty row
         elif len(cells) >= width and not "".join(cells[width:]).strip():
             yield number, cells[:width]
-        elif not line.lstrip().startswith(COMMENT_MARKS):
+        elif not is_comment(line):
             yield BadRow(number, line, count_mismatch(len(cells), width))
 
 

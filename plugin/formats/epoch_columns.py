@@ -23,7 +23,19 @@ _COUNTS = {
     "unix": ({"unix", "posix"},),
 }
 _PART_WORDS = {"week", "uke", "year", "ar", "month", "maned", "day", "dag", "doy", "hour", "tow", "sow", "sod"}
-_DATE_WORDS = {"epoch", "epoke", "datetime", "timestamp", "tidspunkt", "date", "dato", "averaging", "collection"}
+_DATE_WORDS = {
+    "decimal",
+    "desimal",
+    "epoch",
+    "epoke",
+    "datetime",
+    "timestamp",
+    "tidspunkt",
+    "date",
+    "dato",
+    "averaging",
+    "collection",
+}
 
 
 @dataclass(frozen=True)
@@ -104,6 +116,8 @@ def find_epoch_columns(names: Sequence[str], sample: Sequence[Sequence[str]]) ->
             rest = [at for words in following for at in first_with(words) if at not in first]
             composed.append(EpochColumns((*first, *rest), kind))
     plainly_dates = [each for each in whole if _DATE_WORDS & headers[each.columns[0]].words]
+    # 2015 may be a year with no day, or a quarter past eight. Only cct's T is known to be a decimal year.
+    whole = [each for each in whole if headers[each.columns[0]].words == {"t"} or not _are_whole_years(each, sample)]
     showing = (each for each in (*plainly_dates, *composed, *whole) if _shows_dates(each, sample))
     return next(showing, None) or next(iter(plainly_dates), None)
 
@@ -113,8 +127,11 @@ def _is_time(header: Header) -> bool:
 
 
 def _is_whole_epoch(header: Header) -> bool:
-    is_decimal_year = {"decimal", "desimal"} & header.words and {"year", "ar"} & header.words
-    return bool(is_decimal_year or not _PART_WORDS & header.words)
+    return not (_PART_WORDS - {"year", "ar"}) & header.words
+
+
+def _are_whole_years(candidate: EpochColumns, sample: Sequence[Sequence[str]]) -> bool:
+    return all(len(row[candidate.columns[0]].strip()) <= 4 for row in sample)
 
 
 def _shows_dates(candidate: EpochColumns, sample: Sequence[Sequence[str]]) -> bool:
@@ -126,5 +143,4 @@ def _shows_dates(candidate: EpochColumns, sample: Sequence[Sequence[str]]) -> bo
     except Euref89Error:
         return False
     filled = sum(bool(cell.strip()) for cell in cells[0])
-    # A time of day, such as 2015 for a quarter past eight, passes for a year now and then.
     return np.isfinite(found).sum() > filled / 2

@@ -28,13 +28,13 @@ _ROLE_WORDS = {
 _ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell hae"
 _SEA = (
     "orthometric ortometrisk ortho orto orth normal moh msl amsl masl asl sea hav havet geoid geoide geoiden geoidal "
-    "href nn"
+    "href nn oh"
 )
 # These make a column something else than the point's own position.
 _NOT_POSITION = (
     "sigma sig sd std stddev stdev dev deviation rms error err feil accuracy acc noyaktighet precision prec quality "
     "kvalitet cq var variance cov corr residual res avvik diff delta d offset shift velocity vel speed hastighet rate "
-    "base antenna antenne ant instrument pole rod stang target reflector prism relative rel agl ground terreng bakke "
+    "base antenna antenne ant instrument pole rod stang target reflector prism relative rel agl "
     "separation sep undulation undulasjon mask angle vinkel units unit enhet type mode source model modell image "
     "pixel px im dop"
 )
@@ -67,18 +67,20 @@ _STATEMENT_HEADERS = {
 _VOCABULARY = frozenset(
     " ".join(
         [*_ROLE_WORDS.values(), *_PARTS.values(), _ELLIPSOID, _SEA, _NOT_POSITION, _NEUTRAL, _OTHER_UNITS]
-        + [_NAME_WORDS, _TITLE_WORDS, _TIME_WORDS, _TIME_QUALIFIERS, "local lokal est"]
+        + [_NAME_WORDS, _TITLE_WORDS, _TIME_WORDS, _TIME_QUALIFIERS, "local lokal est ground terreng bakke"]
     ).split()
 )
 _COMPOUNDS = {"hell": ("h", "ell"), "ellh": ("ell", "h"), "xecef": ("x",), "yecef": ("y",), "zecef": ("z",)}
 _COMPOUNDS |= {f"ecef{axis}": (axis,) for axis in "xyz"} | {f"{axis}koordinat": (axis,) for axis in "xyzne"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_DOTTED = re.compile(r"\b[a-z](?:\.[a-z]\b)+", re.IGNORECASE)  # m.o.h., a.s.l.
 _NAMED_SYSTEM = re.compile(rf"{FRAME_NAME}|(?:NN|EGM|SVD|HREF|EPSG)[\W_]?\d+[AB]?(?:\W20\d\d)?|[UN]TM[\W_]?\d+N?", re.I)
 _PACKINGS = {
     "DD.MMSS": r"d\.m+s|\bdms\b|_dms\b|g\.m+s",
     "DDMMSS": r"ddmmss",
     "DDMM.MM": r"ddmm\.m",
 }
+_HEMISPHERES = {"ns": "lat_sign", "ew": "lon_sign", "ov": "lon_sign"}
 _LONGEST = 120  # characters; a longer cell is no header
 _UNKNOWN_WORD = 1000
 
@@ -123,7 +125,7 @@ def _parts(word: str) -> tuple[str, ...] | None:
 
 
 def _words(text: str) -> list[str]:
-    text = re.sub(r"(?i)\bm\.o\.h\b", "moh", _NAMED_SYSTEM.sub(" ", text))
+    text = _DOTTED.sub(lambda letters: letters[0].replace(".", ""), _NAMED_SYSTEM.sub(" ", text))
     words: list[str] = []
     for run in re.findall(r"[^\W\d_]+", text):
         pieces = (
@@ -150,6 +152,8 @@ def read_header(text: str) -> Header:
     for role, keys in _STATEMENT_HEADERS.items():
         if key in keys.split():
             return Header(role, keys.split().index(key), words)
+    if key in _HEMISPHERES and "/" in text:
+        return Header(_HEMISPHERES[key], 0, words)
     if key in _TITLE_WORDS.split():
         return Header("title", _TITLE_WORDS.split().index(key), words)
     for role, giving, allowed in (("name", _NAME_WORDS, ""), ("time", _TIME_WORDS, _TIME_QUALIFIERS)):
@@ -163,13 +167,14 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     above_sea = ABOVE_SEA if _has(words, _SEA) else ""
     heights = named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
     packing = next((name for name, pattern in _PACKINGS.items() if re.search(pattern, text, re.IGNORECASE)), "")
-    if packing:  # whose letters are no words
+    if packing or "dd" in words:  # whose letters are no words
         own = [word for word in own if not re.fullmatch("[dgms]+", word)]
         words = frozenset(word for word in words if not re.fullmatch("[dgms]+", word))
     found = [(role, spellings.split()) for role, spellings in _ROLE_WORDS.items() if set(own) & set(spellings.split())]
     if not found and heights:
         found = [("height", [*own, ""])]  # "moh", "NN2000", "Ellipsoidal"
-    if not found or _has(words, _NOT_POSITION):
+    is_relative = _has(words, "above over") and _has(words, "ground terreng terrain bakke bakken takeoff")
+    if not found or is_relative or _has(words, _NOT_POSITION):
         return Header("", 0, words)
     role, spellings = found[0]
     # X/Easting has two names for one axis; "north and east" is no header.
@@ -184,10 +189,11 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
         return Header("height_sign", 0, words)
     unknown = [word for word in own if word not in known]
     is_height = role in ("height", "elevation", "z", "depth")
-    if len(unknown) > 1 or (unknown and is_height and not heights):  # a tree's height is no coordinate
+    if len(unknown) > (3 if heights else 0 if is_height else 1):  # a tree's height is no coordinate
         return Header("", 0, words)
     rank = min(spellings.index(word) for word in [*own, ""] if word in spellings)
     rank += 20 * len(own) + _UNKNOWN_WORD * (len(unknown) + _has(words, "local lokal"))
+    rank += text.strip() == "H"  # beside h, which is the ellipsoidal one
     if (
         is_height
         and _has(words, "geoid geoide geoidal")

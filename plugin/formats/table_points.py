@@ -121,7 +121,7 @@ def _batches(reading: Reading, others: list[int], stating: list[int], wants_epoc
 def _is_remark(table: Table, line: str) -> bool:
     """A comment, or the header again, as where files have been joined."""
     row = [cell.strip() for cell in line.split(table.delimiter)]
-    return line.lstrip().startswith(cells.COMMENT_MARKS) or (table.has_header and row == table.headers)
+    return cells.is_comment(line) or (table.has_header and row == table.headers)
 
 
 def _decimal_mark(reading: Reading) -> str:

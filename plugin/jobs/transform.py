@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,9 +53,20 @@ class TransformJob(Job):
         self._next_year = parse_epoch(dt.date.today()) + 1
         self._squares_mm2, self._matches = np.zeros(2), np.zeros(2, dtype=int)  # horizontal, up
         self.largest_shift_m = 0.0
-        self.record: Record | None = None  # set where a report is wanted
+        self.record: Record | None = None
         log.notes += self.provenance()
         log.notes += [uncertainty_note()] if options.uncertainty else []
+
+    def reverse(self) -> None:
+        """Run the other way, between the same two ends."""
+        self.source, self.target = self.target, self.source
+        self.options = replace(self.options, inverse=not self.options.inverse)
+
+    def keep_record(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
+        """Gather what a report needs, if one is wanted. This follows `set_control`."""
+        self.record = Record(tolerance_h_mm, tolerance_u_mm) if wanted else None
+        if (tolerance_h_mm, tolerance_u_mm) != (None, None) and not (wanted and self.control):
+            self.log.warnings.append(tr("The tolerances are not used: they need control points and a report."))
 
     def describe_pipeline(self) -> str:
         """The datum step in PROJ's words, for the log."""

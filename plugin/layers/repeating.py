@@ -27,7 +27,7 @@ def program_versions() -> dict[str, str]:
 
 
 def process_command(values: Values) -> str:
-    """The qgis_process command, with a remark on what a command cannot name. A report is handed on: no password stays."""
+    """The qgis_process command, with remarks on what it cannot name. A report is handed on, so no password stays."""
     words, remarks = ["qgis_process", "run", values.algorithm.id(), "--"], []
     for definition in values.algorithm.parameterDefinitions():
         name, value = definition.name(), values.raw(definition.name())

@@ -19,7 +19,6 @@ from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.attributes import Attribute
 from ..jobs.log import Log
-from ..jobs.record import Record
 from ..jobs.roles import HEIGHT_CHOICES
 from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
@@ -102,10 +101,10 @@ class Transform(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader, job = self.set_up(values, log)
         log.notes.append(job.describe_pipeline())
-        if values.text("REPORT"):
-            job.record = Record(
-                *(None if values.raw(name) is None else values.number(name) for name in ("TOLERANCE_H", "TOLERANCE_U"))
-            )
+        horizontal_mm, up_mm = (
+            None if values.raw(name) is None else values.number(name) for name in ("TOLERANCE_H", "TOLERANCE_U")
+        )
+        job.keep_record(horizontal_mm, up_mm, wanted=bool(values.text("REPORT")))
         crs = qgis_crs(job.target.crs.definition)
         if self.INVERSE:
             crs.setCoordinateEpoch(reader.epoch)

@@ -107,7 +107,7 @@ def _round_up(value: float) -> float:
 
 
 def _plot(record: Record) -> dict[str, Any]:
-    """The points of a target plot and of a strip of heights, as shares of each one's reach. The worst are always there."""
+    """The points of a target plot and of a strip of heights, as shares of their reach. The worst are always there."""
     worst = np.array([(each.north_mm, each.east_mm, each.up_mm, each.is_over) for each in record.worst])
     is_whole = record.summaries[attributes.RES_H].count == len(record.plotted)
     north, east, up, over = (record.plotted if is_whole else np.vstack([record.plotted, worst])).T

@@ -22,6 +22,7 @@ ABOVE_SEA = [
         for header in (
             *("moh", "Høyde (m.o.h.)", "Høyde over geoide", "Geoidehøyde", "Height above sea level", "ele", "H_MSL"),
             *("Ortho. Height [m]", "Height (EGM2008)", "GPSAltitude", "høyde over havet", "AbsoluteAltitude"),
+            *("Elevation (m a.s.l.)", "Høyde o.h.", "hMSL"),
         )
     ),
     f"# WGS 84 UTM 32\nPoint,Easting,Northing,Elevation,Code\n1,{PLAN},60.8,BOLT",

@@ -2,6 +2,7 @@
 
 import pytest
 
+from euref89 import Euref89Error
 from euref89.plugin.formats.points import Hints
 from support.files import read
 
@@ -18,6 +19,9 @@ TABLES = {
     "GPSAltitude\na,2026:01:01 00:00:00,2024:07:25 00:00:00,59.91,North,10.75,East,100",
     "Norwegian": "Punktnavn;Måledato;Breddegrad;Lengdegrad;Antennehøyde;Høyde over ellipsoiden\n"
     "a;25. juli 2024;59,91;10,75;2;100",
+    "h and H": "id,lat,N/S,lon,E/W,H,h,Epoke (år)\na,59.91,N,10.75,E,60.8,100,2024.56284153005",
+    "a long header": "id,Lat (DD MM SS),Lon (DD MM SS),Measured ellipsoidal height of the marker,Date\n"
+    "a,59 54 36,10 45 00,100,2024-07-25",
     "units": "punkt,lat,lon,h_ell,dato\n,deg,deg,m,\na,59.91,10.75,100,20240725",
     "spaces": "Point Id lat lon ellipsoidal height date\na 59.91 10.75 100 2024-207",
     "Unix": "id,lat,lon,hae,unix time\na,59.91,10.75,100,1721865600",
@@ -38,7 +42,8 @@ def test_the_position_name_and_epoch_are_found(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "header", ["Antenna height", "Tree height", "Height RMS", "RelativeAltitude", "Geoid separation"]
+    "header",
+    ["Antenna height", "Tree height", "Height RMS", "Height above ground", "RelativeAltitude", "Geoid separation"],
 )
 def test_other_heights_are_no_coordinate(tmp_path, header):
     assert not read(tmp_path / "a", f"lat,lon,{header}\n60,10,5").has_heights
@@ -47,6 +52,12 @@ def test_other_heights_are_no_coordinate(tmp_path, header):
 @pytest.mark.parametrize("header", ["Export date", "Calibration date", "FileModifyDate"])
 def test_other_dates_are_no_epoch(tmp_path, header):
     (epoch,) = read(tmp_path / "a", f"lat,lon,{header}\n60,10,2025-01-01").epochs
+    assert epoch != epoch
+
+
+@pytest.mark.parametrize("header", ["time", "year"])
+def test_a_whole_number_is_no_epoch_under_a_vague_header(tmp_path, header):
+    (epoch,) = read(tmp_path / "a", f"lat,lon,{header}\n60,10,2015").epochs
     assert epoch != epoch
 
 
@@ -64,6 +75,11 @@ def test_a_late_row_settles_the_order_of_day_and_month(tmp_path, late, epoch):
 def test_the_chosen_kind_of_height_picks_its_column(tmp_path):
     text = "lat,lon,ellipsoidal height,NN2000\n60,10,100,60"
     assert [read(tmp_path / "a", text, Hints(heights=kind)).coordinates[0, 2] for kind in ("", "NN2000")] == [100, 60]
+
+
+def test_other_coordinates_never_stand_in_for_missing_ones(tmp_path):
+    with pytest.raises(Euref89Error, match="no point that can be read"):
+        read(tmp_path / "a", "lat,lon,base latitude,base longitude\n,,59.912345,10.751234")
 
 
 def test_joined_files_repeat_their_header(tmp_path):

@@ -121,6 +121,11 @@ def test_every_line_is_a_point_a_rejected_row_or_another_line(tmp_path, damage, 
     assert file.coordinates[:, 2].tolist() == [100.25 + row for row in range(6)]
 
 
+def test_whole_heights_that_happen_to_count_the_rows_are_heights(tmp_path):
+    file = read(tmp_path / "list", "".join(f"{row} 6642681.510 597868.380 {100 + row}\n" for row in range(3)))
+    assert file.coordinates[:, 2].tolist() == [100, 101, 102]
+
+
 def test_a_remark_may_follow_some_rows(tmp_path):
     file = read(tmp_path / "list", "\n".join([ROWS[0], ROWS[1] + " bolt i fjell", ROWS[2] + " 7001", *ROWS[3:]]))
     assert (
@@ -140,6 +145,8 @@ def test_rows_with_few_decimals_at_the_top_are_not_taken_for_a_title(tmp_path):
     [
         ("P1 59 54 36.0000 10 45 00.0000 62.125", (10.75, 59.91, 62.125)),
         ("P1 59 54 58.50000 10 45 09.00000 100.0", (10.7525, 59.91625, 100)),
+        ("59° 54' 36.0\" N 10° 45' 0.0\" E 100", (10.75, 59.91, 100)),
+        ("#1 60.123456 N 1.123456 W 5.5", (-1.123456, 60.123456, 5.5)),
         ("P1 59.91 10.75 100", (10.75, 59.91, 100)),
         ("P1 N 6642681.510 E 597868.380 H 100.000", (597868.38, 6642681.51, 100)),
         ("P1,6642681.510,597868.380,7001", (597868.38, 6642681.51, np.nan)),
@@ -156,6 +163,7 @@ def test_lists_that_the_numbers_settle(tmp_path, text, expected):
     "text",
     [
         "59.91 10.75 10.25",
+        "6642681.510 597868.380 100\n6642682.510 597868.380 101",
         "1 6700000.500 1234.250 12.500",
         "a 6642681.510 597868.380 6642681.210 597868.180",
         "P1,6642680,879,597867,858,10\nP2,6642690,879,597877,858,11",

@@ -21,18 +21,24 @@ def heights(system, places):
 
 def test_published_heights(grids):
     assert heights("NN2000", [(12, 60, 100)]) == pytest.approx([64.266998], abs=1e-4)
+    three = [(7.56, 62.34, 100), (5.60, 59.24, 100), (6.04, 58.38, 100)]
+    assert heights("NN2000", three) == pytest.approx([54.2360, 56.3780, 57.1640], abs=1e-4)
+    assert heights("NN2000:2025", three) == pytest.approx([54.3191, 56.4543, 57.1310], abs=1e-4)
+    assert heights("CHART_DATUM", [(5.04, 60.1, 40)]) == pytest.approx([3.8220], abs=1e-4)
     assert heights("SVD2024", [(15.63, 78.22, 100)]) == pytest.approx([68.2036], abs=1e-4)
 
 
 @pytest.mark.parametrize("system", HEIGHT_SYSTEMS)
 def test_heights_agree_with_proj_on_1000_land_points(grids, system):
     svalbard = np.random.default_rng(1).uniform((10, 76.5, 0), (28, 80.5, 1500), (1000, 3))
-    places = svalbard if system == "SVD2024" else mainland_places(2000, 1)
+    places = svalbard if system == "SVD2024" else mainland_places(4000, 1)
     ours = heights(system, places)
     land = np.flatnonzero(np.isfinite(ours))
     assert len(land) >= 1000
     shift = Transformer.from_pipeline(f"+proj=vgridshift +grids={HEIGHT_SYSTEMS[system].grid_name} +multiplier=-1")
-    worst = np.abs(ours[land] - shift.transform(*places[land].T)[2]).max() * 1000
+    worst = (
+        np.abs(ours[land] * (-1 if system == "CHART_DATUM" else 1) - shift.transform(*places[land].T)[2]).max() * 1000
+    )
     print(f"{system} against PROJ: {worst:.4f} mm")
     assert worst < 0.1
 

@@ -61,7 +61,8 @@ def _position(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | 
         raise UnsettledColumnsError(
             tr("It is a result of this plugin, and its coordinate columns may be those of the input."), headed
         )
-    if not own_table and (readings := by_numbers.positions(text, hints)):
+    # Under headers that are understood, other columns never stand in for coordinates that are missing.
+    if not (own_table or (headed and headed.sample)) and (readings := by_numbers.positions(text, hints)):
         return _only(_plausible(readings, hints))
     if headed:  # whose rows are all bad, and will be reported as such
         roles = by_headers.columns_by_role(headed.headers)

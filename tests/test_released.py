@@ -1,0 +1,32 @@
+"""What worked with release 1.0.0 still does. The files in tests/released were made by that release."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from support import released
+
+FOLDER = Path(__file__).with_name("released")
+pytestmark = pytest.mark.usefixtures("qgis")
+
+
+def test_every_released_name_is_there_with_its_default():
+    then, now = json.loads((FOLDER / "names.json").read_text()), released.names()
+    assert {name: now.get(name) for name in then} == then
+
+
+def test_runs_a_stored_model_and_a_stored_strategy_file_give_the_same_fields_and_values(grids):
+    then, now = json.loads((FOLDER / "results.json").read_text()), released.results(FOLDER)
+    for name, expected in then.items():
+        assert (now[name]["count"], list(now[name]["row"])) == (expected["count"], list(expected["row"])), name
+        # KETAL2002's field is evaluated in another way, which is within 0.2 mm.
+        within = 2e-4 if name == "NN1954" else 1e-6
+        assert now[name]["vertex"] == pytest.approx(expected["vertex"], abs=within), name
+        assert now[name]["row"] == pytest.approx(
+            expected["row"], abs=0.01 if name in ("NN1954", "compare") else 1e-4
+        ), name
+
+
+def test_the_command_lines_csv_is_the_same(grids, tmp_path):
+    assert released.command_output(tmp_path) == (FOLDER / "command.csv").read_text(encoding="utf-8")
