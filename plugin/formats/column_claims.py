@@ -13,7 +13,7 @@ from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, kind_of_model
 from ..errors import Euref89Error
 from ..i18n import tr
 from .claims import EUREF89, Claim, RowClaims, Topic, Weight, column_source
-from .headers import read_header
+from .headers import Header, read_header
 from .own_results import OwnResult, geoid_columns
 from .statements import statements_in
 
@@ -40,6 +40,8 @@ def stating_columns(names: Sequence[str], own: OwnResult | None, in_layer: bool 
 @lru_cache(maxsize=1024)
 def _read_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
     text = "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+    if role in ("geoid", "frame") and not any(map(str.isalpha, text)):  # a separation, or a picture's number
+        return ()
     if role == "geoid":
         kind = kind_of_model(text) or (read_header(text).heights if len(text) > 2 else "")
         return (Claim(Topic.HEIGHTS, kind, source),) if kind else ()
@@ -94,16 +96,10 @@ def height_claims(name: str, others: Sequence[str]) -> list[Claim]:
     return []
 
 
-def _has_grid(company: Sequence[Any]) -> bool:
+def _has_grid(company: Sequence[Header]) -> bool:
     """Whether there are map coordinates under a field program's headers. Its "elevation" follows the job's geoid."""
     roles = {each.role for each in company}
     return {"north", "east"} <= roles
-
-
-def own_height_claims(own: OwnResult | None) -> list[Claim]:
-    """A result with no `geoid` attribute has ellipsoidal heights."""
-    source = tr("the attributes of an earlier run")
-    return [Claim(Topic.HEIGHTS, ELLIPSOIDAL, source, Weight.HINT)] if own and own.geoid is None else []
 
 
 def unused_height_warning(names: Sequence[str]) -> str:

@@ -17,7 +17,7 @@ from ..i18n import tr
 from . import cells, rows
 from .by_headers import columns_by_role, is_row_of
 from .claims import Axes, Claims, column_source
-from .column_claims import height_claims, own_height_claims, position_claims, stating_columns
+from .column_claims import height_claims, position_claims, stating_columns
 from .headers import read_header
 from .numbers import parse_angle, parse_number, parse_packed
 from .own_results import find_own_result, geoid_columns
@@ -29,7 +29,7 @@ from .text import Line, numbered
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
 _EXIF_ALTITUDE = re.compile(r"\s*([\d.]+) m (Above|Below) Sea Level\s*")
-_REPLACED = ("frame", "reference frame", "reference_frame", "referanseramme", "crs", "epsg", "geoid")  # by our own
+_REPLACED = ("frame", "referenceframe", "referanseramme", "crs", "epsg", "geoid")  # by our own
 _Columns = Sequence[Sequence[str]]
 
 
@@ -46,13 +46,17 @@ def read(reading: Reading, hints: Hints) -> PointFile:
     claims.statements += position_claims([table.headers[at] for at in (reading.east[0], reading.north[0])])
     if reading.height is not None:
         claims.height_source = column_source(names[reading.height])
-        claims.statements += own_height_claims(own) if own else height_claims(names[reading.height], names)
+        claims.statements += [] if own else height_claims(names[reading.height], names)
     if reading.epoch:
         claims.epoch_source = column_source(names[reading.epoch.columns[0]])
     claims.layout, claims.layout_is_inferred = str(reading), reading.inferred
 
     taken = {*reading.position, *(geoid_columns(names) if own else ())}
-    taken |= {at for at in stating if names[at].lower() in _REPLACED and any(map(stating[at].read, table.cells_of(at)))}
+    taken |= {
+        at
+        for at in stating
+        if re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED and any(map(stating[at].read, table.cells_of(at)))
+    }
     taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
     if reading.name is not None and read_header(names[reading.name]).role != "title":
         taken.add(reading.name)

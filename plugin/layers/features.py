@@ -174,7 +174,6 @@ class FeatureReader:
         self._stating_fields = list(stating)
         claims = Claims(None, self._statements(names), list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
         claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
-        claims.names_geoid = bool(geoid_columns(names))
         if self.coordinate_fields:
             claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
             claims.height_source = column_source(names[self.coordinate_fields[-1]])
@@ -196,7 +195,6 @@ class FeatureReader:
         stated = [
             *self._epoch_claims,
             *column_claims.position_claims([x, y]),
-            *column_claims.own_height_claims(self._own),
         ]
         stated += column_claims.height_claims(z, names) if z and not self._own else []
         if self.coordinate_fields:
@@ -215,6 +213,12 @@ class FeatureReader:
     def _add_sample(self, claims: Claims, batch: Batch) -> None:
         for column, cells in zip(claims.by_row, self._stated(batch.rows)):
             column.sample = cells
+        geoids = (
+            column
+            for at, column in zip(self._stating_fields, claims.by_row)
+            if at in geoid_columns(self.fields.names())
+        )
+        claims.names_geoid = any(column.read(cell) for column in geoids for cell in set(column.sample))
         claims.has_z = claims.has_z or not np.isnan(batch.points.coordinates[:, 2]).all()
         if len(known := batch.points.epochs[np.isfinite(batch.points.epochs)]):
             claims.epoch_sample = float(known.min()), float(known.max())

@@ -22,6 +22,7 @@ from ...formats.text import TextFile
 from ...i18n import tr
 
 _COORDINATE_ROLES = ("lon", "lat", "east", "north", "x", "y", "z")
+_FEW_READINGS = 4  # more than a height or two can cause: it is a matrix of numbers
 _PACKED_ROWS = 20  # from so many, it is hardly chance that all digits fit minutes and seconds
 
 
@@ -117,7 +118,7 @@ def _plausible(readings: list[Reading], hints: Hints) -> list[Reading]:
     readings = [each for each in readings if each.axes is hints.axes and not each.doubts] or readings
     readings = [each for each in readings if each.doubts == min(other.doubts for other in readings)]
     readings = [each for each in readings if each.row_count > 0.9 * max(other.row_count for other in readings)]
-    if len(readings) > 1 and all(
+    if 1 < len(readings) <= _FEW_READINGS and all(
         each.axes is Axes.GEOGRAPHIC and each.row_count > 2 and len(each.east) == 1 for each in readings
     ):
         # Heights that pass for degrees scatter the points of one site over the whole country.
