@@ -55,6 +55,30 @@ def engine(folder: Path) -> None:
     report("COMPACT against NKG2020, scattered", compact_far, far, at_most=2)
 
 
+def transformer(folder: Path) -> None:
+    pyproj.datadir.append_data_dir(GRIDS)
+    lon, lat, height, epoch = on_one_site(MILLION).T
+    utm = "+proj=utm +zone=32 +ellps=GRS80"
+    east, north = pyproj.Proj(utm)(lon, lat)
+    datum_steps = euref89.proj_pipeline("NKG2020").removeprefix("+proj=pipeline")
+    peer = pyproj.Transformer.from_pipeline(
+        f"+proj=pipeline +step +inv {utm} +step +proj=cart +ellps=GRS80 {datum_steps} +step +inv +proj=cart "
+        f"+ellps=GRS80 +step +proj=vgridshift +grids=no_kv_HREF2018B_NN2000_EUREF89.tif +multiplier=-1 +step {utm}"
+    )
+    ours = euref89.Transformer(
+        "EPSG:32632", "EPSG:5972", frame="ITRF2014", strategy="NKG2020", source_heights="ELLIPSOIDAL"
+    )
+    given = east, north, height, epoch
+    some = ours.transform(*(each[::999] for each in given))
+    if (
+        not np.abs(np.subtract([some.x, some.y, some.z], peer.transform(*(each[::999] for each in given))[:3])).max()
+        < 2e-4
+    ):
+        raise SystemExit("The two sides do not give the same coordinates.")
+    runs = in_turn(3, timed(lambda: ours.transform(*given)), timed(lambda: peer.transform(*given)))
+    report("Transformer, UTM to UTM and NN2000, against pyproj", *runs, times_faster=3)
+
+
 def _write_geopackage(path: Path, count: int) -> None:
     table = path.with_suffix(".csv")
     rows = np.column_stack([np.arange(count), on_one_site(count)])
@@ -137,7 +161,7 @@ def loading(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (engine, algorithm, command_line, loading)}
+    parts = {part.__name__: part for part in (engine, transformer, algorithm, command_line, loading)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     chosen = parser.parse_args().parts

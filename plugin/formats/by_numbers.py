@@ -16,6 +16,7 @@ from ..errors import Euref89Error
 from . import cells
 from .claims import Axes
 from .epoch_columns import EpochColumns
+from .headers import read_header
 from .numbers import are_norwegian_degrees, loose_number
 from .points import Hints
 from .rows import count_mismatch
@@ -157,28 +158,27 @@ def _reading(lines: _Lines, reading: Reading, fits: np.ndarray) -> Reading:
     first = lines.line_numbers[int(fits.argmax())]
     table = Table(lines.text, lines.delimiter, first, [""] * usual)
     above = [(number, line) for number, line in table.titles if not cells.is_comment(line)]
-    # A line with a coordinate's digits, just above the first good row, is a bad row and not a title.
-    while above and _is_damaged_row(table, reading, above[-1][1]):
+    # Above the first good row, a line that is like one is a bad row and not a title. Just above it, little will do.
+    while above and _likeness(table, reading, above[-1][1]) > 0:
         table.first_line = above.pop()[0]
+    table.first_line = next((number for number, line in above if _likeness(table, reading, line) > 1), table.first_line)
     names = [name.strip() for _, line in table.titles[-1:] for name in table.cut(line.lstrip("#% ")) or []]
     named = len(names) == usual and all(name and np.isnan(loose_number(name)) for name in names)
-    # With spaces, a title of as many words as there are columns is a header only if its words are as few.
-    if named and (lines.delimiter != cells.SPACES or len(table.titles[-1][1].split()) == usual):
+    # A title may have as many words as there are columns. With spaces between, one of them must be known.
+    if named and (lines.delimiter != cells.SPACES or any(read_header(name).role for name in names)):
         table.headers = names
     else:
         table.headers = [""] * int(lines.widths[fits].max())
     return replace(reading, table=table, row_count=int(fits.sum()))
 
 
-def _is_damaged_row(table: Table, reading: Reading, line: str) -> bool:
+def _likeness(table: Table, reading: Reading, line: str) -> int:
+    """How many coordinates a line seems to have: by their digits, or by their places in a row of the right width."""
     row = table.cut(line) or []
     in_place = [at for at in reading.position if at < len(row) and not np.isnan(loose_number(row[at]))]
-    as_wide = len(row) == len(table.headers)
-    return (
-        len(_COORDINATE.findall(line)) > 1
-        or (as_wide and len(in_place) > 1)
-        or any(_COORDINATE.search(row[at]) for at in in_place)
-    )
+    if len(_COORDINATE.findall(line)) > 1 or (len(row) == len(table.headers) and len(in_place) > 1):
+        return 2
+    return int(any(_COORDINATE.search(row[at]) for at in in_place))
 
 
 def spread_deg(reading: Reading) -> float:

@@ -16,7 +16,7 @@ from ..formats.claims import Claim, Topic, Weight
 from ..formats.kml import kml_heights
 from ..i18n import tr
 from ..jobs.settle.heights import crs_heights
-from .values import shares_its_epoch
+from .values import crs_definition, shares_its_epoch
 
 # Formats that hold a vertical CRS, and open without being read through.
 _WITH_VERTICAL_CRS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB", "GML")
@@ -39,6 +39,18 @@ def epoch_claims(crs: QgsCoordinateReferenceSystem) -> list[Claim]:
     if math.isnan(epoch := crs.coordinateEpoch()):
         return []
     return [Claim(Topic.EPOCH, repr(epoch), tr("the CRS"), Weight.WEAK if shares_its_epoch(crs) else Weight.HINT)]
+
+
+def crs_claims(own: QgsCoordinateReferenceSystem, chosen: str) -> list[Claim]:
+    """A layer's CRS. One that is chosen replaces it, but has no word on the heights unless it has a vertical part."""
+    definition, source = crs_definition(own), tr("the CRS")
+    if not chosen:
+        return [Claim(Topic.CRS, definition, source)] if definition else []
+    try:
+        heights = None if describe(chosen).vertical_name else crs_heights(describe(definition), source)
+    except Euref89Error:  # which may be why another is chosen
+        heights = None
+    return [heights] if heights else []
 
 
 def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str], is_result: bool) -> list[Claim]:

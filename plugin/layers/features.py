@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any, Callable
 
@@ -22,24 +22,22 @@ from ..crs.system import describe, is_height_code
 from ..engine.transform import Velocities
 from ..errors import Euref89Error
 from ..formats import column_claims
-from ..formats.claims import Claim, Claims, Topic, column_source
+from ..formats.claims import Claim, Claims, column_source
 from ..formats.epoch_columns import one_column
 from ..formats.headers import read_header
-from ..formats.numbers import parse_angle, parse_number, parse_packed
 from ..formats.own_results import OwnResult, find_own_result, geoid_columns
 from ..i18n import tr
 from ..jobs.log import Log
 from ..jobs.points import Points, gather
 from ..jobs.settle import Description
-from ..jobs.settle.heights import crs_heights
-from .claims import epoch_claims, format_heights, is_imported, text_columns
+from . import field_numbers
+from .claims import crs_claims, epoch_claims, format_heights, is_imported, text_columns
 from .compat import crs_with_heights, plain_values
-from .values import Values, crs_definition, qgis_crs
+from .values import Values, qgis_crs
 from .wkb import Geometries, point_wkbs
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
 _SAMPLED_FEATURES = 1000
-_Parse = Callable[[str], float]
 _VELOCITY_FIELDS = {False: ("VX_FIELD", "VY_FIELD", "VZ_FIELD"), True: ("VN_FIELD", "VE_FIELD", "VU_FIELD")}
 
 
@@ -70,6 +68,8 @@ class FeatureReader:
         self.crs = self.features.sourceCrs()
         self.wkb_type = self.features.wkbType()
         self.coordinate_fields: list[int] = []
+        self._parsers: list[field_numbers.Parse] = []
+        self._coordinate_names = text_columns(self.layer)
         self.chosen_crs = ""
         self.on_batch: Callable[[int], None] = lambda count: None  # for progress, in `all_points`
         self._own_crs = self.crs
@@ -109,6 +109,9 @@ class FeatureReader:
                     tr("To read coordinates from a table, give the X field, the Y field and the source CRS.")
                 )
             self.coordinate_fields = [self.field(name) for name in (x, y, z) if name]
+            self._coordinate_names = [x, y, z]
+            in_degrees = chosen.isGeographic()
+            self._parsers = list(map(field_numbers.coordinate_parser, (x, y, z), (in_degrees, in_degrees, False)))
             self.wkb_type = QgsWkbTypes.Type.PointZ if z else QgsWkbTypes.Type.Point
         elif chosen.isValid() and self.crs.isValid() and chosen != self.crs:
             self.log.warnings.append(
@@ -121,8 +124,8 @@ class FeatureReader:
             )
         if chosen.isValid():
             self.crs = chosen
-        coordinates = [self.fields.at(at).name() for at in self.coordinate_fields] or text_columns(self.layer)
-        if self._own and coordinates[0] and self.field(coordinates[0]) not in self._own.coordinates:
+        x_name = self._coordinate_names[0]
+        if self._own and x_name and self.fields.lookupField(x_name) not in self._own.coordinates:
             self._own = None  # these are the columns that its input had
 
     def use_epoch_parameters(self, crs: QgsCoordinateReferenceSystem) -> None:
@@ -172,7 +175,12 @@ class FeatureReader:
         names = self.fields.names()
         stating = column_claims.stating_columns(names, self._own, in_layer=True)
         self._stating_fields = list(stating)
-        claims = Claims(None, self._statements(names), list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
+        x, y, z = self._coordinate_names
+        stated = [*self._epoch_claims, *column_claims.position_claims([x, y])]
+        stated += column_claims.height_claims(z, names) if z and not self._own else []
+        if not self.coordinate_fields:
+            stated += [*format_heights(self.layer, names, bool(self._own)), *crs_claims(self._own_crs, self.chosen_crs)]
+        claims = Claims(None, stated, list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
         claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
         if self.coordinate_fields:
             claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
@@ -186,38 +194,11 @@ class FeatureReader:
             self._warn_of_unused_heights()
         return claims
 
-    def _statements(self, names: list[str]) -> list[Claim]:
-        x, y, z = (
-            [*(names[at] for at in self.coordinate_fields), ""][:3]
-            if self.coordinate_fields
-            else text_columns(self.layer)
-        )
-        stated = [
-            *self._epoch_claims,
-            *column_claims.position_claims([x, y]),
-        ]
-        stated += column_claims.height_claims(z, names) if z and not self._own else []
-        if self.coordinate_fields:
-            return stated
-        stated += format_heights(self.layer, names, bool(self._own))
-        if own := crs_definition(self._own_crs):
-            # A chosen CRS replaces the layer's own, but has no word on the heights unless it has a vertical part.
-            replaced = (
-                crs_heights(describe(own), tr("the CRS"))
-                if self.chosen_crs and not describe(self.chosen_crs).vertical_name
-                else None
-            )
-            stated += [replaced] if replaced else [] if self.chosen_crs else [Claim(Topic.CRS, own, tr("the CRS"))]
-        return stated
-
     def _add_sample(self, claims: Claims, batch: Batch) -> None:
         for column, cells in zip(claims.by_row, self._stated(batch.rows)):
             column.sample = cells
-        geoids = (
-            column
-            for at, column in zip(self._stating_fields, claims.by_row)
-            if at in geoid_columns(self.fields.names())
-        )
+        by_field = dict(zip(self._stating_fields, claims.by_row))
+        geoids = [by_field[at] for at in geoid_columns(self.fields.names()) if at in by_field]
         claims.names_geoid = any(column.read(cell) for column in geoids for cell in set(column.sample))
         claims.has_z = claims.has_z or not np.isnan(batch.points.coordinates[:, 2]).all()
         if len(known := batch.points.epochs[np.isfinite(batch.points.epochs)]):
@@ -280,7 +261,7 @@ class FeatureReader:
         if self._parse_epochs and math.isnan(self.epoch):
             epochs, problems = self._parse_epochs([plain_values([row[self._epoch_field] for row in rows])])
         if self.coordinate_fields:
-            numbers = _numbers(rows, self._coordinate_parsers(), problems)
+            numbers = field_numbers.numbers(rows, self.coordinate_fields, self._parsers, problems)
             geometries = Geometries(point_wkbs(numbers, len(self.coordinate_fields) == 3))
         else:
             geometries = Geometries(wkbs)
@@ -291,47 +272,9 @@ class FeatureReader:
             problems.update(points.by_feature(description.placeholders(z)))
             problems.update(description.objections(self._stated(rows), ~np.isnan(z[points.first_vertices])))
         if self._velocity_fields:
-            velocities = (
-                _numbers(rows, [(field, None) for field in self._velocity_fields], problems) * self._velocity_factor
-            )
-            points.velocities = Velocities(velocities, self._local_velocity)
+            velocities = field_numbers.numbers(rows, self._velocity_fields, [field_numbers.number] * 3, problems)
+            points.velocities = Velocities(velocities * self._velocity_factor, self._local_velocity)
         batch = Batch(rows, wkbs, geometries, points)
         if self._id_field >= 0:
             points.ids = batch.texts(self._id_field)
         return batch
-
-    def _coordinate_parsers(self) -> list[tuple[int, _Parse | None]]:
-        parsers: list[tuple[int, _Parse | None]] = []
-        for axis, field in enumerate(self.coordinate_fields):
-            header = read_header(name := self.fields.at(field).name())
-            if header.is_other_unit:
-                raise Euref89Error(tr("The column “{name}” is not in metres or degrees. Convert it.", name=name))
-            is_angle = axis < 2 and self.crs.isGeographic()
-            parsers.append(
-                (
-                    field,
-                    (partial(parse_packed, packing=header.packing) if header.packing else parse_angle)
-                    if is_angle
-                    else None,
-                )
-            )
-        return parsers
-
-
-def _numbers(
-    rows: Sequence[Sequence[Any]], fields: list[tuple[int, _Parse | None]], problems: dict[int, str]
-) -> np.ndarray:
-    """Fields as (n, fields) numbers, NaN for NULL. A table loaded from CSV has them as text; some have a parser."""
-    numbers = np.full((len(rows), len(fields)), np.nan)
-    for column, (field, parse) in enumerate(fields):
-        for row, value in enumerate(plain_values([each[field] for each in rows])):
-            try:
-                if isinstance(value, (float, int)) and parse in (None, parse_angle):
-                    numbers[row, column] = value
-                elif value is not None and str(value).strip():
-                    numbers[row, column] = (parse or parse_number)(
-                        f"{value:.12f}" if isinstance(value, float) else str(value)
-                    )
-            except Euref89Error as error:
-                problems[row] = str(error)
-    return numbers

@@ -126,6 +126,15 @@ def test_whole_heights_that_happen_to_count_the_rows_are_heights(tmp_path):
     assert file.coordinates[:, 2].tolist() == [100, 101, 102]
 
 
+def test_rows_above_a_subtitle_are_not_taken_for_titles(tmp_path):
+    file = read(tmp_path / "list", "\n".join(["Q1 2681.510 7868.380 100.250", "Fra her i UTM", *ROWS]))
+    assert [row.line for row in file.bad] == [1, 2] and len(file.names) == 6
+
+
+def test_a_title_with_as_many_words_as_columns_is_no_header(tmp_path):
+    assert read(tmp_path / "list", "\n".join(["Måling av ny veg", *ROWS])).has_heights
+
+
 def test_a_remark_may_follow_some_rows(tmp_path):
     file = read(tmp_path / "list", "\n".join([ROWS[0], ROWS[1] + " bolt i fjell", ROWS[2] + " 7001", *ROWS[3:]]))
     assert (
