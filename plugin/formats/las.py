@@ -51,7 +51,7 @@ class LasFile:
             file.seek(0)
             self.header = header = self._laspy.LasHeader.read_from(file)
             _name_extra_bytes_apart(header)
-            if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
+            if not ((np.abs([header.scales, header.offsets]) < 1e12).all() and (np.abs(header.scales) > 1e-18).all()):
                 raise self.damaged(tr("its scale or offset is no usable number"))
             self.extended_records = self._extended_records(file, size)
             points_end = min((record.start for record in self.extended_records), default=size)
@@ -142,7 +142,10 @@ class LasFile:
         """The point that is farthest outside the header's bounds, unless these miss the very first point."""
         header, farthest, stray = self.header, 1.0, None
         for axis, scale, offset, *bounds in zip("XYZ", header.scales, header.offsets, header.mins, header.maxs):
-            (low, high), values = sorted((each - offset) / scale for each in bounds), points[axis].copy()
+            (low, high), values = (
+                sorted((each - offset) / scale for each in np.clip(bounds, -1e15, 1e15)),
+                points[axis].copy(),
+            )
             if not low - 1 <= values[0] <= high + 1:
                 return None
             for row in (int(values.argmin()), int(values.argmax())):

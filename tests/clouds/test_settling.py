@@ -53,6 +53,7 @@ def test_the_frame_the_projection_and_the_units_are_read(cloud_command, tmp_path
     [
         ([], "has no CRS"),
         ([wkt('LOCAL_CS["site",UNIT["metre",1]]')], "not tied to the Earth"),
+        ([wkt(ITRF_UTM.replace("Transverse_Mercator", "Our_Own"))], "does not know the map projection"),
         ([wkt(25832)], "looks transformed already"),
         ([wkt(23032)], "neither an ITRF nor WGS 84"),
         ([wkt(32633), *geokeys(UTM)], "zone 32N by the cloud's GeoTIFF keys, but WGS 84 / UTM zone 33N by"),
