@@ -162,20 +162,15 @@ class LasFile:
         counts, sizes = np.array(self._layered_chunks).T
         chunk = np.searchsorted(np.cumsum(counts), number, "right")
         sizes_at = self.header.point_format.size + 4  # after the first point and the count: that of X and Y, then Z's
-        with self._reading(), self._open() as reader, self.path.open("rb") as file:
-            reader.seek(int(counts[:chunk].sum()))
-            unpacked = reader.read_points(int(counts[chunk])).array.view(np.uint8)
+        count, size = int(min(counts[chunk], self.count - counts[:chunk].sum())), int(sizes[chunk])
+        with self._reading(), self.path.open("rb") as file:
+            file.seek(start + int(sizes[:chunk].sum()))  # lazrs's own seek goes astray in COPC
+            given, unpacked = file.read(size), np.empty(count * self.header.point_format.size, np.uint8)
+            lazrs.decompress_points_with_chunk_table(given, self._settings, unpacked, [(count, size)])
             packed = lazrs.compress_points(lazrs.LazVlr(self._settings), unpacked, False)
-            file.seek(start + int(sizes[:chunk].sum()) + sizes_at)
-            pairs = zip(struct.unpack("<2I", file.read(8)), struct.unpack_from("<2I", packed, 8 + sizes_at))
-            if any(found != again for found, again in pairs if found and again):  # a constant Z may be left out
-                raise self.damaged(tr("the coordinates around point {number} are garbled", number=number + 1))
-
-    def _open(self) -> Any:
-        with self._reading():
-            reader = self._laspy.open(self.path, read_evlrs=False)
-        _name_extra_bytes_apart(reader.header)
-        return reader
+            pairs = zip(struct.unpack_from("<2I", given, sizes_at), struct.unpack_from("<2I", packed, 8 + sizes_at))
+        if any(found != again for found, again in pairs if found and again):  # a constant Z may be left out
+            raise self.damaged(tr("the coordinates around point {number} are garbled", number=number + 1))
 
     @property
     def count(self) -> int:
@@ -189,7 +184,10 @@ class LasFile:
 
     def chunks(self, size: int = 0) -> Iterator[np.ndarray]:
         """The points from the start, as structured arrays that hold every byte of them."""
-        with self._open() as reader:
+        with self._reading():
+            reader = self._laspy.open(self.path, read_evlrs=False)
+        _name_extra_bytes_apart(reader.header)
+        with reader:
             for start in range(0, self.count, size := size or CHUNK_POINTS):
                 with self._reading():
                     points = reader.read_points(size).array

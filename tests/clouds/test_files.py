@@ -59,6 +59,7 @@ def test_real_files_moved_to_norway(cloud_command, tmp_path, data, grids, name):
     source.write_bytes((data / "clouds" / name).read_bytes())
     offsets = laspy.read(source).header.offsets + (*clouds.OSLO_UTM, 200) - positions(source).mean(axis=0)
     patch(source, 155, "<3d", *offsets)
+    patch(source, 179, "<6d", *np.repeat(positions(source)[0], 2))  # stale bounds, which must not pass for damage
     as_labelled = cloud_command(source)
     assert as_labelled.status == 2
     assert "neither an ITRF nor WGS 84" in as_labelled.said or "has no CRS" in as_labelled.said
