@@ -6,7 +6,8 @@ from collections import Counter
 
 import numpy as np
 
-from .cloud_tiles import interpolate
+from ..engine import coverage
+from .cloud_tiles import Tiles
 from .job import Job
 from .log import Tally
 from .points import Points
@@ -32,6 +33,9 @@ class Mover:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.cautions: Counter[str] = Counter()
+        # In the south a degree is longest, which errs towards small tiles and small errors.
+        self._unit_m = unit_m(job.target, coverage.SOUTH)
+        self._tiles = Tiles(self._probe, unit_m(job.source, coverage.SOUTH)[:2], self._unit_m)
 
     def move(self, given: np.ndarray, problems: dict[int, str]) -> tuple[np.ndarray, dict[int, str]]:
         """(4, n) x, y, z and epoch as (3, n) coordinates, and by row why a point is rejected."""
@@ -73,12 +77,10 @@ class Mover:
 
     def _audited(self, given: np.ndarray) -> np.ndarray:
         """A sample of the points is computed in full as well. If one of them differs, none is interpolated."""
-        # At the southern end of the coverage a degree is longest, which errs towards small tiles and small errors.
-        source_unit_m, target_unit_m = unit_m(self._job.source, 56), unit_m(self._job.target, 56)
-        moved = interpolate(given, self._probe, source_unit_m[:2], target_unit_m)
+        moved = self._tiles.interpolate(given)
         sample = np.append(np.arange(0, given.shape[1], _AUDIT_STRIDE), given.argmax(axis=1))
         sample = sample[~np.isnan(moved[0, sample])]
-        error_m = np.linalg.norm((self._in_full(given[:, sample])[0] - moved[:, sample]).T * target_unit_m, axis=1)
+        error_m = np.linalg.norm((self._in_full(given[:, sample])[0] - moved[:, sample]).T * self._unit_m, axis=1)
         return moved if (error_m < LARGEST_ERROR_M).all() else np.full_like(moved, np.nan)
 
     def _probe(self, probes: np.ndarray) -> np.ndarray:

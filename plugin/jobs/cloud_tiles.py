@@ -19,6 +19,10 @@ TILE_SIZES_M = (256.0, 32.0)
 MISFIT_M = 0.02e-3  # at the probes; between them, two kinks that cross stay under four times as much
 _NEGLIGIBLE_M = 0.002e-3
 _BLOCK = 16_384  # keeps the arrays in the processor's cache
+_NO_TILE, _UNTRIED = 0, -1
+_KEY_SPAN = 1 << 30  # more than the columns of any lattice
+_MOST_CELLS = 60_000  # bounds the memory
+_ROOM_IN_SPANS, _MOST_ROOM = (0.5, 30), (200, 0.01)  # in z and epoch, for the chunks to come; in m and years
 _REACH = 1.4
 # In a tile's own units, in which it spans -1 to 1 on all four axes.
 PROBES = np.array(
@@ -27,7 +31,7 @@ PROBES = np.array(
         *product(*[(-1, 1)] * 4),
     ]
 )
-_FEWEST_POINTS = 2 * len(PROBES)  # for a tile to repay its probes
+_FEWEST_POINTS = len(PROBES)  # a tile is tried once its points have cost as much as its probes
 _POWERS = np.array(
     [(0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1), (2, 0, 0, 0), (1, 1, 0, 0), (0, 2, 0, 0)]
 )
@@ -35,58 +39,93 @@ _DESIGN = np.prod(PROBES[:, None] ** _POWERS, axis=2)
 _FIT = np.linalg.pinv(_DESIGN)
 
 
-def interpolate(
-    given: np.ndarray, mapping: Mapping, source_unit_m: np.ndarray, target_unit_m: np.ndarray
-) -> np.ndarray:
-    """(4, n) finite x, y, z, epoch as (3, n) coordinates; NaN for the points that must be computed in full.
+class _Lattice:
+    """The cells of one size that have had points, by their sorted keys."""
 
-    The units are the lengths of one x and one y before, and of one x, y and z after.
-    """
-    low, high = given.min(axis=1), given.max(axis=1)
-    middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-9)
-    # Tile 0 stands for none.
-    centres, coefficients = [middle[None]], [np.zeros((1, len(_POWERS), 3))]
-    coefficients[0][0, 0] = np.nan
-    tile_of = np.zeros(given.shape[1], np.intp)
-    left: np.ndarray | slice = slice(None)
-    for size_m in TILE_SIZES_M:
-        size = size_m / source_unit_m
-        cell_of, cells, places = _crowded_cells(given[0, left], given[1, left], low[:2], high[:2], size)
-        centre = np.column_stack([places, np.broadcast_to(middle[2:], places.shape)])
-        fitted, holds = _fit(centre, np.array([*size / 2, *half[2:]]), mapping, target_unit_m)
-        numbers = np.zeros(cell_of.max() + 1, np.intp)
-        numbers[cells[holds]] = sum(map(len, centres)) + np.arange(holds.sum())
-        tile_of[left] = numbers.take(cell_of)
-        centres.append(centre[holds])
-        coefficients.append(fitted[holds])
-        left = np.flatnonzero(tile_of == 0)
-        if holds.all() or len(left) < _FEWEST_POINTS:
-            break
-    return _evaluate(given, tile_of, np.concatenate(centres), np.concatenate(coefficients))
+    def __init__(self, size: np.ndarray) -> None:
+        self.size = size
+        self.keys, self.counts, self.tiles = np.empty((3, 0), np.int64)
+
+    def enter(self, x: np.ndarray, y: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Count points that lie between two corners. Returns each one's cell, and each cell's place in the lattice."""
+        first = np.floor(low / self.size).astype(np.int64)
+        columns, rows = np.floor(high / self.size).astype(np.int64) - first + 2
+        west, south = first * self.size
+        cell_of = np.empty(len(x), np.int64)
+        for start in range(0, len(x), _BLOCK):
+            part = slice(start, start + _BLOCK)
+            row = ((y[part] - south) * (1 / self.size[1])).astype(np.int64)
+            cell_of[part] = row * columns + ((x[part] - west) * (1 / self.size[0])).astype(np.int64)
+        if columns * rows > 4 * len(x):  # too many to count in a table
+            numbers, cell_of, counts = np.unique(cell_of, return_inverse=True, return_counts=True)
+            cells = np.arange(len(numbers))
+        else:
+            counts = np.bincount(cell_of)
+            numbers = cells = np.flatnonzero(counts)
+        row, column = np.divmod(numbers, columns)
+        keys = (row + first[1]) * _KEY_SPAN + column + first[0] + _KEY_SPAN // 2
+        new = np.setdiff1d(keys, self.keys, assume_unique=True)
+        gaps = np.searchsorted(self.keys, new)
+        self.keys, self.counts, self.tiles = (
+            np.insert(old, gaps, values) for old, values in ((self.keys, new), (self.counts, 0), (self.tiles, _UNTRIED))
+        )
+        places = np.zeros(len(counts), np.intp)
+        places[cells] = np.searchsorted(self.keys, keys)
+        self.counts[places[cells]] += counts[cells]
+        return cell_of, places
+
+    def centres(self, places: np.ndarray) -> np.ndarray:
+        """(n, 2) x and y."""
+        row, column = np.divmod(self.keys[places], _KEY_SPAN)
+        return (np.column_stack([column - _KEY_SPAN // 2, row]) + 0.5) * self.size
 
 
-def _crowded_cells(
-    x: np.ndarray, y: np.ndarray, low: np.ndarray, high: np.ndarray, size: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each point's cell; the cells that have enough points; and their centres."""
-    columns, rows = ((high - low) / size).astype(np.int64) + 2
-    cell_of = np.empty(len(x), np.int64)
-    for start in range(0, len(x), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        row = ((y[part] - low[1]) * (1 / size[1])).astype(np.int64)
-        cell_of[part] = row * columns + ((x[part] - low[0]) * (1 / size[0])).astype(np.int64)
-    keys = None
-    if columns * rows > 4 * len(x):  # too many to count in a table
-        keys, cell_of = np.unique(cell_of, return_inverse=True)
-    cells = np.flatnonzero(np.bincount(cell_of) >= _FEWEST_POINTS)
-    row, column = np.divmod(cells if keys is None else keys[cells], columns)
-    return cell_of, cells, low + (np.column_stack([column, row]) + 0.5) * size
+class Tiles:
+    """Tiles are kept from chunk to chunk, since points in no order come back to them."""
+
+    def __init__(self, mapping: Mapping, source_unit_m: np.ndarray, target_unit_m: np.ndarray) -> None:
+        """The units are the lengths of one x and one y before, and of one x, y and z after."""
+        self._mapping, self._source_unit_m, self._target_unit_m = mapping, source_unit_m, target_unit_m
+        self._forget(np.full(2, np.inf), np.full(2, -np.inf))
+
+    def _forget(self, low: np.ndarray, high: np.ndarray) -> None:
+        """Start anew, for this range of z and epoch."""
+        self._low, self._high = low, high
+        self._lattices = [_Lattice(size_m / self._source_unit_m) for size_m in TILE_SIZES_M]
+        self._centres, self._coefficients = np.zeros((1, 2)), np.zeros((1, len(_POWERS), 3))
+        self._coefficients[_NO_TILE, 0] = np.nan
+
+    def interpolate(self, given: np.ndarray) -> np.ndarray:
+        """(4, n) finite x, y, z, epoch as (3, n) coordinates; NaN for the points that must be computed in full."""
+        low, high = given.min(axis=1), given.max(axis=1)
+        is_full = sum(len(lattice.keys) for lattice in self._lattices) > _MOST_CELLS
+        if is_full or (low[2:] < self._low).any() or (high[2:] > self._high).any():
+            room = np.minimum((high - low)[2:] * _ROOM_IN_SPANS, _MOST_ROOM) + 1e-9
+            self._forget(low[2:] - room, high[2:] + room)
+        tile_of = np.empty(given.shape[1], np.intp)
+        left: np.ndarray | slice = slice(None)
+        for lattice in self._lattices:
+            cell_of, places = lattice.enter(given[0, left], given[1, left], low[:2], high[:2])
+            self._try(lattice, np.flatnonzero((lattice.tiles == _UNTRIED) & (lattice.counts >= _FEWEST_POINTS)))
+            tile_of[left] = np.maximum(lattice.tiles[places], _NO_TILE).take(cell_of)
+            if not len(left := np.flatnonzero(tile_of == _NO_TILE)):
+                break
+        return _evaluate(given, tile_of, self._centres, (self._low + self._high) / 2, self._coefficients)
+
+    def _try(self, lattice: _Lattice, places: np.ndarray) -> None:
+        if not len(places):
+            return
+        centres = lattice.centres(places)
+        middles = np.column_stack([centres, np.broadcast_to((self._low + self._high) / 2, centres.shape)])
+        half = np.append(lattice.size, self._high - self._low) / 2
+        coefficients, holds = _fit(middles, half, self._mapping, self._target_unit_m)
+        lattice.tiles[places] = np.where(holds, len(self._centres) + np.cumsum(holds) - 1, _NO_TILE)
+        self._centres = np.concatenate([self._centres, centres[holds]])
+        self._coefficients = np.concatenate([self._coefficients, coefficients[holds]])
 
 
 def _fit(centres: np.ndarray, half: np.ndarray, mapping: Mapping, unit_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(tiles, terms, 3) coefficients for distances from the centres, and which tiles they hold for."""
-    if not len(centres):
-        return np.empty((0, len(_POWERS), 3)), np.empty(0, bool)
     exact = mapping((centres[:, None] + PROBES * half).reshape(-1, 4)).reshape(len(centres), -1, 3)
     origin = exact[:, :1].copy()
     exact -= origin
@@ -98,7 +137,10 @@ def _fit(centres: np.ndarray, half: np.ndarray, mapping: Mapping, unit_m: np.nda
     return coefficients / np.prod(half**_POWERS, axis=1)[:, None], (misfit_m < MISFIT_M).all(axis=1)
 
 
-def _evaluate(given: np.ndarray, tile_of: np.ndarray, centres: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+def _evaluate(
+    given: np.ndarray, tile_of: np.ndarray, centres: np.ndarray, middle: np.ndarray, coefficients: np.ndarray
+) -> np.ndarray:
+    """`middle` is the z and the epoch at the centre of every tile."""
     tables, places = np.ascontiguousarray(coefficients.T), np.ascontiguousarray(centres.T)
     in_use = tables.any(axis=2)
     result = np.empty((3, len(tile_of)))
@@ -108,7 +150,7 @@ def _evaluate(given: np.ndarray, tile_of: np.ndarray, centres: np.ndarray, coeff
         if tiles.min() == tiles.max():  # as in most blocks of a scan
             tiles = tiles[0]
         x, y = (given[axis, part] - places[axis].take(tiles, mode="clip") for axis in (0, 1))
-        offsets = [x, y, given[2, part] - centres[0, 2], given[3, part] - centres[0, 3]]
+        offsets = [x, y, given[2, part] - middle[0], given[3, part] - middle[1]]
         result[:, part] = tables[:, 0].take(tiles, axis=1, mode="clip").reshape(3, -1)
         for term in np.flatnonzero(in_use[:, 1:].any(axis=0)) + 1:
             first, *second = (offsets[axis] for axis in np.repeat(range(4), _POWERS[term]))

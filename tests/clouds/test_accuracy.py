@@ -6,7 +6,7 @@ import pytest
 from osgeo import gdal
 
 from euref89.plugin.formats import las
-from euref89.plugin.jobs import cloud_tiles
+from euref89.plugin.jobs.cloud_tiles import Tiles
 from euref89.plugin.jobs.transform import TransformJob
 from support import clouds, oracle
 from support.clouds import USUAL, assert_as_proj, by_proj, gps_time, positions, site, write
@@ -129,6 +129,22 @@ def test_heights_alone_leave_x_and_y_as_they_are(cloud_command, tmp_path):
     assert_as_proj(result.path, np.column_stack([given[:, :2], expected[:, 2]]))
 
 
+def test_tiles_are_kept_between_chunks_but_not_used_beyond_their_heights_and_epochs():
+    probed = []
+
+    def bent(points):
+        probed.append(len(points))
+        return points[:, :3] + np.maximum(points[:, 2:] - (1000, 2024), 0).sum(axis=1, keepdims=True)
+
+    tiles, random = Tiles(bent, np.ones(2), np.ones(3)), np.random.default_rng(1)
+    for z, epoch, is_new in ((0, 2020, True), (1, 2020, False), (2000, 2020, True), (2000, 2025, True)):
+        given = random.uniform((-300, -300, z, epoch), (300, 300, z + 50, epoch), (20_000, 4))
+        expected = bent(given)
+        probed.clear()
+        assert np.abs(tiles.interpolate(given.T).T - expected).max() < 1e-5
+        assert bool(probed) == is_new
+
+
 def test_no_kink_gets_past_the_probes():
     """Two kinks that cross, anywhere and at any angle, and of every size near what the probes let through."""
     random, worst_m, shares = np.random.default_rng(1), 0, []
@@ -141,7 +157,7 @@ def test_no_kink_gets_past_the_probes():
         def kinked(points, node=node, turn=turn, slopes=slopes):
             return np.column_stack([points[:, :2], np.maximum((points[:, :2] - node) @ turn, 0) @ slopes])
 
-        moved = cloud_tiles.interpolate(given, kinked, np.ones(2), np.ones(3))
+        moved = Tiles(kinked, np.ones(2), np.ones(3)).interpolate(given)
         worst_m = np.fmax.reduce(np.abs(moved[2] - kinked(given.T)[:, 2]), initial=worst_m)
         shares.append(np.isfinite(moved[2]).mean())
     assert worst_m < 1e-4 and 0.2 < np.mean(shares) < 0.8
@@ -158,5 +174,5 @@ def test_no_corner_of_missing_coverage_gets_past_the_probes():
             inside = (np.abs((points[:, :2] - tip) @ turn - 100) < 100).all(axis=1)
             return np.where(inside[:, None], np.nan, points[:, :3])
 
-        moved = cloud_tiles.interpolate(given, holed, np.ones(2), np.ones(3))
+        moved = Tiles(holed, np.ones(2), np.ones(3)).interpolate(given)
         assert np.isnan(moved[0, np.isnan(holed(given.T)[:, 0])]).all()
