@@ -61,8 +61,8 @@ class LasWriter:
         self.header = self._writer.header
         self._channels: set[int] = set()
 
-    def write(self, points: np.ndarray) -> None:
-        """Points whose X, Y and Z are in the header's scale and offset."""
+    def write(self, points: np.ndarray, bounds: np.ndarray | None = None) -> None:
+        """Points in the header's scale and offset. Their (2, 3) bounds, where known, spare laspy's slow search."""
         record = self._laspy.PackedPointRecord(points, self.header.point_format)
         if self.header.are_points_compressed and self.header.point_format.id in (9, 10):
             self._channels.update(np.unique(record.scanner_channel).tolist())
@@ -70,7 +70,15 @@ class LasWriter:
                 raise Euref89Error(
                     tr("lazrs garbles the waveform fields of a scanner with several channels. Write LAS instead.")
                 )
-        self._guarded(self._writer.write_points, record)
+        header = self.header
+        if bounds is None or header.version.minor > 4:  # whose header has the range of times too
+            self._guarded(self._writer.write_points, record)
+            return
+        self._guarded(self._writer.point_writer.write_points, record)
+        header.mins, header.maxs = np.minimum(header.mins, bounds[0]), np.maximum(header.maxs, bounds[1])
+        by_return = np.bincount(record.return_number, minlength=16)[1:]
+        header.number_of_points_by_return += by_return.astype(header.number_of_points_by_return.dtype)
+        header.point_count += len(points)
 
     @staticmethod
     def _guarded(step: Callable[..., None], *arguments: object) -> None:

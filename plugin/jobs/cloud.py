@@ -102,7 +102,7 @@ class CloudRun:
                 if not scaling.holds(low, high).all():
                     raise _OverflowError
                 scaling.store(moved, points)
-                writer.write(points)
+                writer.write(points, scaling.rounded(np.array([low, high])))
             self._close_job(scaling)
             writer.finish([*before, self._history().record(room)], after, lambda: self._progress(1))
             self._progress(1)

@@ -56,6 +56,10 @@ class Scaling(NamedTuple):
             values *= 1 / scale
             points[axis] = np.rint(values, out=values)
 
+    def rounded(self, coordinates: np.ndarray) -> np.ndarray:
+        """(n, 3) coordinates as they are read back."""
+        return np.rint((coordinates - self.offsets) * (1 / self.scales)) * self.scales + self.offsets
+
     def steps_m(self, job: Job) -> np.ndarray:
         """The length of one integer step on each axis."""
         return self.scales * unit_m(job.target, _MIDDLE_LATITUDE_DEG)

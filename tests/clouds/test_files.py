@@ -34,6 +34,9 @@ def test_only_the_coordinates_change(cloud_command, tmp_path, version, form, giv
     assert_rest_is_unchanged(source, result.path)
     assert np.allclose(positions(result.path) - positions(source), (-0.52, -0.63, -0.17), atol=0.02)
     header = laspy.read(result.path).header
+    for name in ("mins", "maxs"):
+        assert np.array_equal(getattr(header, name), getattr(np, name[:3])(positions(result.path), axis=0))
+    assert np.array_equal(header.number_of_points_by_return, laspy.read(source).header.number_of_points_by_return)
     assert header.are_points_compressed == wanted.endswith("z")
     assert header.parse_crs().to_epsg() == 25832
     assert header.global_encoding.wkt == (version >= "1.4") == bool(header.vlrs.get("WktCoordinateSystemVlr"))
