@@ -26,11 +26,11 @@ if importlib.util.find_spec("qgis") or importlib.util.find_spec("osgeo"):
 print(euref89.transform([[3169981.6677, 579956.9722, 5485936.8535]], 2020.0).strategy)
 """
 CLOUD = """
-import laspy, pyproj
+import laspy, numpy, pyproj
 cloud = laspy.LasData(laspy.LasHeader(version="1.4", point_format=6))
 cloud.header.add_crs(pyproj.CRS(7912))
 cloud.change_scaling([1e-9, 1e-9, 1e-3], [10, 59, 0])
-cloud.x, cloud.y, cloud.z = [10.75] * 500, [59.91] * 500, [100] * 500
+cloud.x, cloud.y, cloud.z = numpy.full((500, 3), [10.75, 59.91, 100]).T
 cloud.write("in.laz")
 """
 READ_CLOUD = "import laspy; cloud = laspy.read('out.laz'); print(cloud.header.parse_crs().to_epsg(), *cloud.xyz[-1])"
