@@ -119,6 +119,12 @@ def test_a_point_with_no_date_is_rejected_unless_an_epoch_is_chosen(cloud_comman
     assert_as_proj(chosen.path, by_proj(positions(source), grid=""))
 
 
+def test_las_1_5_has_its_own_time_offset(cloud_command, tmp_path):
+    source = write(tmp_path / "in.laz", site(50), "1.5", times=gps_time(2023, 1, 1) - 350e6, encoding=0b1000001)
+    clouds.patch(source, 391, "<H", 1350)
+    assert "from 2023.0000 to 2023.0000" in cloud_command(source, "--frame ITRF2014").said
+
+
 def test_a_coordinate_epoch_in_the_wkt_is_used(cloud_command, tmp_path):
     records = [wkt(f"COORDINATEMETADATA[{CRS(ITRF_UTM).to_wkt()},EPOCH[2022.5]]")]
     source = write(tmp_path / "in.laz", site(50), records=records)
