@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import signal
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Callable
 
 from ..errors import Euref89Error
 from ..formats.las import is_cloud
@@ -25,13 +29,33 @@ def run_by_content(arguments: Namespace, console: Console) -> int:
     """Run the command on a cloud, or on any other file of points."""
     path = Path(arguments.input)
     if arguments.input != STANDARD and is_cloud(path):
-        return _run(arguments, console)
+        with _stops_between_chunks(console) as progress:
+            return _run(arguments, console, progress)
     if arguments.output.lower().endswith(CLOUD_SUFFIXES) and (arguments.input == STANDARD or path.exists()):
         raise Euref89Error(
             f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file. A cloud must be given "
             "by its name, and unpacked. Other points are written as CSV or KOF."
         )
     return transform.run(arguments, console)
+
+
+@contextmanager
+def _stops_between_chunks(console: Console) -> Iterator[Callable[[float], None]]:
+    """Let Ctrl-C wait for the next report of progress. Inside lazrs it would pass for a fault of the file or disk."""
+    caught: list[int] = []
+
+    def progress(fraction: float) -> None:
+        if caught:
+            raise KeyboardInterrupt
+        console.progress(fraction)
+
+    stops = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(each, lambda number, _: caught.append(number)) for each in stops]
+    try:
+        yield progress
+    finally:
+        for each, handler in zip(stops, before):
+            signal.signal(each, handler)
 
 
 def _refuse_options(arguments: Namespace) -> None:
@@ -42,7 +66,7 @@ def _refuse_options(arguments: Namespace) -> None:
         raise Euref89Error(f"The input is a point cloud, and these do not apply to one: {', '.join(given)}.")
 
 
-def _run(arguments: Namespace, console: Console) -> int:
+def _run(arguments: Namespace, console: Console, progress: Callable[[float], None]) -> int:
     _refuse_options(arguments)
     path, output = Path(arguments.input), Path(arguments.output)
     rejected = Path(arguments.rejected) if arguments.rejected else None
@@ -52,7 +76,7 @@ def _run(arguments: Namespace, console: Console) -> int:
     if arguments.command == "transform":
         options = source.transform_options(options)
     job = transform.set_up(source, arguments, options, console)
-    CloudRun(source, job, console.progress).write(output, rejected)
+    CloudRun(source, job, progress).write(output, rejected)
     console.flush()
     console.say(f"Transformed: {job.tally.accepted}. Rejected: {job.tally.rejected}.")
     return 1 if job.tally.rejected else 0

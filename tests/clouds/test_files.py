@@ -1,8 +1,11 @@
 """What stays as it is, what is refused as damaged, and outputs that appear whole."""
 
 import csv
+import io
+import signal
 import struct
 import sys
+from pathlib import Path
 
 import laspy
 import numpy as np
@@ -206,6 +209,23 @@ def test_a_full_disk(cloud_command, tmp_path, mount, name):
 def test_what_cannot_apply_is_refused(cloud_command, tmp_path, arguments, message):
     result = cloud_command(write(tmp_path / "in.laz"), **arguments)
     assert result.status == 2 and message in result.said
+
+
+def test_ctrl_c_while_lazrs_writes_is_a_cancellation(cloud_command, tmp_path, monkeypatch):
+    class Interrupted(io.FileIO):
+        def write(self, data):
+            if len(data) > 5000:  # the packed points
+                signal.raise_signal(signal.SIGINT)
+            return super().write(data)
+
+    source, usual = write(tmp_path / "in.las"), Path.open
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda path, *how, **more: Interrupted(path, "w+") if how == ("w+b",) else usual(path, *how, **more),
+    )
+    result = cloud_command(source)
+    assert result.status == 130 and "Cancelled" in result.said
 
 
 def test_a_cloud_is_known_by_its_content(cloud_command, tmp_path):
