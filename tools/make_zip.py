@@ -19,6 +19,7 @@ _CREDIT = (
     "The grids are the work of the Nordic Geodetic Commission (eur_nkg_*) and Kartverket (no_kv_*).\n"
     "They are distributed unchanged from OSGeo's PROJ-data, under CC BY 4.0:\n"
     "https://creativecommons.org/licenses/by/4.0/\n"
+    "EGM96 (us_nga_*) is derived from the work of the US National Geospatial-Intelligence Agency: public domain.\n"
 )
 
 

@@ -45,7 +45,7 @@ def run_grids(arguments: Namespace, console: Console) -> int:
     for grid in GRID_FILES.values():
         search = store.find(grid.name)
         console.log.warnings += search.warnings
-        print(f"{grid.used_by:8} {search.path or f'{grid.name} is missing'}")
+        print(f"{grid.used_by:11} {search.path or f'{grid.name} is missing'}")
     return 0
 
 

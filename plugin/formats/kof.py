@@ -44,6 +44,8 @@ _RECORD = re.compile(r"\s*(\d\d)(?:[\s_]|$)", re.ASCII)
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?", re.ASCII)
 _METRES = re.compile(r"-?\d{3,}[.,]\d+", re.ASCII)
 _ANGLE = re.compile(r"-?\d{1,3}[.,]\d{4,}", re.ASCII)
+_PLACE = re.compile(r"\d{7}[.,]\d+\s+-?\d{3,}[.,]|\d{3}[.,]\d+\s+\d{7}[.,]|\d[.,]\d{6,}\s+\d+[.,]\d{6}")
+_WITH_COORDINATES = (*_POSITIONS, "00", "08", "09", "43")
 _FOOT_M = 0.3048
 
 
@@ -91,12 +93,7 @@ def _is_kof(text: TextFile) -> bool:
     if len(records) <= len(lines) / 2:
         return False
     types = Counter(kind for kind, _ in records)
-    listed = [
-        line
-        for kind, line in records
-        if kind not in (*_POSITIONS, "00", "08", "09", "43")
-        and re.search(r"\d{7}[.,]\d+\s+-?\d{3,}[.,]|\d{3}[.,]\d+\s+\d{7}[.,]|\d[.,]\d{6,}\s+\d+[.,]\d{6}", line)
-    ]
+    listed = [line for kind, line in records if kind not in _WITH_COORDINATES and _PLACE.search(line)]
     if len(listed) > len(records) / 10 or sum(types[kind] for kind in _KNOWN) <= len(records) / 2:
         return False
     # A list whose ids happen to be 32 and 35 has them at the very start of its lines.

@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from typing import Callable
 
+from ..engine.heights import FULL_NAMES
 from ..errors import Euref89Error
 from ..grids import store
 from ..grids.install import install
@@ -18,6 +19,7 @@ Fetch = Callable[[GridFile], Generator[bytes, None, None]]
 
 def install_grids(users: Sequence[str], fetch: Fetch, log: Log, show_progress: Callable[[float], None]) -> int:
     """Get the grids of these strategies and height systems, or of all. One failure does not stop the rest."""
+    users = [FULL_NAMES.get(user, user) for user in users]
     if unknown := [user for user in users if user not in GRID_USERS]:
         raise Euref89Error(
             tr(

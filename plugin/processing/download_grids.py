@@ -43,8 +43,8 @@ class DownloadGrids(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Fetches the official grids of the Nordic Geodetic Commission and Kartverket (CC BY 4.0, under 4 MB "
-            "in all) from the PROJ CDN into your QGIS profile, and checks each by SHA-256. QGIS's proxy settings "
+            "Fetches the official grids of the Nordic Geodetic Commission and Kartverket (CC BY 4.0) and EGM96, about "
+            "10 MB in all, from the PROJ CDN into your QGIS profile, and checks each by SHA-256. QGIS's proxy settings "
             "apply; the address is the setting euref89/grid_address. With no network, choose a folder that holds "
             "the files."
         )

@@ -102,6 +102,10 @@ def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Re
             second=table.names[second],
         )
         raise UnsettledColumnsError(BadRow(table.sample[0][0], "", cause), table)
+    if swapped and hints.x:
+        table.warnings.append(
+            tr("By their sizes, the chosen X field is north and the Y field is east. They are read so.")
+        )
     return reading
 
 
