@@ -1,28 +1,56 @@
-"""Write a file whole or not at all, and never over the input."""
+"""Write files whole or not at all, and never over the input."""
 
 from __future__ import annotations
 
+import errno
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import Euref89Error
-from .i18n import tr
+from .i18n import mark, tr
+
+_IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, which a rename over an open file gives; sharing and lock violations
+_REMEDIES = {
+    r"no space|(disk|database) is full|quota": mark("Make more free space there, or choose another place."),
+    r"is locked|lock timeout|another process": mark("Close it in the program that is using it, and run again."),
+    r"read-?only|permission denied|access is denied|not permitted|must be owner": mark(
+        "Choose a place that you may write to."
+    ),
+    r"no such file|not a directory|cannot find the path": mark("Check that the folder exists."),
+}
+
+
+class InUseError(Euref89Error):
+    """A file could not be replaced, and may be open. A front end may know who has it."""
+
+    def __init__(self, message: str, path: Path) -> None:
+        super().__init__(message)
+        self.path = path
 
 
 def write_error(path: Path | str, cause: object) -> Euref89Error:
-    """The one message for a full disk, a read-only folder and a locked file."""
-    return Euref89Error(
-        tr(
-            "Cannot write {path}: {cause}. Check that the folder exists, is writable and has free space, and "
-            "that no other program has the file open.",
-            path=path,
-            cause=str(getattr(cause, "strerror", None) or cause).rstrip("."),
+    """The cause as the system gave it, and a remedy where the cause has a known one."""
+    text = str(getattr(cause, "strerror", None) or cause).strip().rstrip(".")
+    # The system's own words may be in any language.
+    english = os.strerror(cause.errno) if isinstance(cause, OSError) and cause.errno else ""
+    remedies = (tr(remedy) for signs, remedy in _REMEDIES.items() if re.search(signs, f"{text} {english}", re.I))
+    return Euref89Error(f"{tr('Cannot write {path}: {cause}.', path=path, cause=text)} {next(remedies, '')}".strip())
+
+
+def _replace_error(path: Path, error: OSError) -> Euref89Error:
+    """The folder has proved writable by now, so a refusal is about the file itself."""
+    if error.errno in (errno.EACCES, errno.EBUSY) or getattr(error, "winerror", 0) in _IN_USE_ON_WINDOWS:
+        message = tr(
+            "Cannot write {path}: it is open in a program, or protected. Close it, or choose another name.", path=path
         )
-    )
+        return InUseError(message, path)
+    return write_error(path, error)
 
 
 def staging_folder(target: Path) -> Path:
@@ -30,25 +58,138 @@ def staging_folder(target: Path) -> Path:
     # Not tempfile's: on Windows, a file made in its private folder stays private after the rename.
     folder = target.parent / f".euref89-partial-{uuid.uuid4().hex[:8]}"
     try:
+        if target.exists() and not target.is_file():  # a rename would replace a device or a pipe
+            raise write_error(target, tr("it is not a regular file"))
         folder.mkdir()
     except OSError as error:
         raise write_error(target, error) from None
     return folder
 
 
+def behind_links(path: Path) -> Path:
+    """The file that a link names, since a rename would replace the link itself."""
+    return Path(os.path.realpath(path)) if os.path.islink(path) and os.path.isfile(path) else path
+
+
+class Replacement:
+    """Files that take their places together. Until `commit`, `close` puts back what was there."""
+
+    def __init__(self) -> None:
+        self._folders: list[Path] = []
+        self._groups: list[tuple[Mapping[Path, Path], list[Path]]] = []
+        self._undo: list[tuple[Path, Path | None]] = []  # a place, and where its old file is kept
+
+    def stage(self, target: Path) -> Path:
+        """A path to write the target's new content to, in a folder of its own."""
+        self._folders.append(staging_folder(target))
+        return self._folders[-1] / target.name
+
+    def add(self, staged_by_target: Mapping[Path, Path], stale: Iterable[Path] = ()) -> None:
+        """The files of one data set, the main one first, and the old files that must not stay beside them."""
+        self._groups.append((staged_by_target, list(stale)))
+
+    def swap(self) -> None:
+        """Put the new files in place."""
+        for new, stale in self._groups:
+            main = next(iter(new))
+            try:
+                self._swap(new, stale, new[main].parent / f"old-{uuid.uuid4().hex[:4]}")
+            except OSError as error:
+                raise _replace_error(main, error) from None
+
+    def _swap(self, new: Mapping[Path, Path], stale: list[Path], keep: Path) -> None:
+        """The main file leaves first and arrives last, so that even a crash leaves no mix that opens."""
+        keep.mkdir()
+        for target, staged in new.items():
+            with staged.open("rb+") as file:
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, staged)
+        alone = len(new) == 1 and not any(map(os.path.lexists, stale))
+        for old in (*new, *stale):
+            if os.path.lexists(old) and not old.is_dir():
+                self._undo.append((old, keep / old.name))
+                if not (alone and _linked(old, keep / old.name)):
+                    os.replace(old, keep / old.name)
+        for target, staged in reversed(list(new.items())):
+            if not os.path.lexists(target):
+                self._undo.append((target, None))
+            os.replace(staged, target)
+
+    def commit(self) -> None:
+        """Give up the old files."""
+        self._undo.clear()
+
+    def close(self) -> None:
+        """Undo what is not committed, and remove the staging."""
+        while self._undo:
+            place, kept = self._undo.pop()
+            try:
+                _put_back(place, kept)
+            except OSError as error:
+                folders, self._folders, self._undo = self._folders, [], []
+                raise Euref89Error(
+                    tr(
+                        "{path} could not be put back as it was: {cause}. The old files are in {folders}.",
+                        path=place,
+                        cause=error.strerror,
+                        folders=", ".join(map(str, folders)),
+                    )
+                ) from None
+        for folder in self._folders:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _linked(old: Path, kept: Path) -> bool:
+    """Keep a file without ever taking it from its place. Windows could not remove the link to an open file."""
+    with suppress(OSError):
+        if os.name == "posix":
+            os.link(old, kept)
+    return kept.exists()
+
+
+def _put_back(place: Path, kept: Path | None) -> None:
+    if kept is None:
+        place.unlink(missing_ok=True)
+    elif os.path.lexists(kept) and not same_file(kept, place):
+        try:
+            os.replace(kept, place)
+        except OSError:  # whatever stopped the rename one way may stop it the other way too
+            shutil.copy2(kept, place)
+
+
+_enclosing: ContextVar[Replacement | None] = ContextVar("enclosing", default=None)
+
+
+@contextmanager
+def _shared_replacement() -> Iterator[Replacement]:
+    if enclosing := _enclosing.get():
+        yield enclosing
+        return
+    with closing(Replacement()) as replacement:
+        token = _enclosing.set(replacement)
+        try:
+            yield replacement
+        finally:
+            _enclosing.reset(token)
+        replacement.swap()
+        replacement.commit()
+
+
 @contextmanager
 def whole_file(target: Path) -> Iterator[Path]:
-    """Yield a path to write to. It replaces `target` only if the block ends without an error."""
-    if target.exists() and not target.is_file():  # a rename would replace a device or a pipe
-        raise write_error(target, tr("it is not a regular file"))
-    staged = staging_folder(target) / target.name
-    try:
-        yield staged
-        os.replace(staged, target)
-    except OSError as error:
-        raise write_error(target, error) from None
-    finally:
-        shutil.rmtree(staged.parent, ignore_errors=True)
+    """Yield a path to write to. It replaces `target` only if the block ends without an error.
+
+    The files of nested blocks appear together or not at all, when the outermost one ends.
+    """
+    with _shared_replacement() as replacement:
+        target = behind_links(target)
+        staged = replacement.stage(target)
+        try:
+            yield staged
+        except OSError as error:
+            raise write_error(target, error) from None
+        replacement.add({target: staged})
 
 
 def same_file(first: Path | str, second: Path | str) -> bool:

@@ -18,6 +18,43 @@ def new_field(name: str, kind: type) -> QgsField:
     return QgsField(name, _TYPES[kind])
 
 
+def qt_type_name(field: QgsField) -> str:
+    """Such as "QString". A field's type is one enum on Qt 5, and another on Qt 6."""
+    code = int(getattr(field.type(), "value", field.type()))
+    return QMetaType.typeName(code) if hasattr(QMetaType, "typeName") else QMetaType(code).name()
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant on Qt 5."""
+    return value is None or isinstance(value, QVariant)
+
+
+def describe_ogr_field(definition: Any, field: QgsField) -> None:
+    """Give GDAL's field the alias and the comment, which a GeoPackage holds from GDAL 3.7."""
+    if hasattr(definition, "SetComment"):
+        definition.SetAlternativeName(field.alias())
+        definition.SetComment(field.comment())
+
+
+def copy_of_domain(domain: Any) -> Any:
+    """A field domain that outlives its data set. GDAL's Python has no way to clone one."""
+    from osgeo import ogr
+
+    common = domain.GetName(), domain.GetDescription(), domain.GetFieldType(), domain.GetFieldSubType()
+    if domain.GetDomainType() == ogr.OFDT_CODED:
+        return ogr.CreateCodedFieldDomain(*common, domain.GetEnumeration())
+    if domain.GetDomainType() == ogr.OFDT_GLOB:
+        return ogr.CreateGlobFieldDomain(*common, domain.GetGlob())
+    as_text = domain.GetFieldType() == ogr.OFTDateTime  # from GDAL 3.8
+    create = ogr.CreateRangeFieldDomainDateTime if as_text else ogr.CreateRangeFieldDomain
+    low, high = (
+        (domain.GetMinAsString(), domain.GetMaxAsString())
+        if as_text
+        else (domain.GetMinAsDouble(), domain.GetMaxAsDouble())
+    )
+    return create(*common[: 2 if as_text else 4], low, domain.IsMinInclusive(), high, domain.IsMaxInclusive())
+
+
 def plain_values(values: list[Any]) -> list[Any]:
     """Attribute values as Python's own: NULL is a QVariant on Qt 5, and dates are Qt's."""
     if set(map(type, values)) <= {float, int, str}:

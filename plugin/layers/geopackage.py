@@ -1,70 +1,94 @@
-"""Points from one GeoPackage to another, as SQLite rows.
+"""Read a GeoPackage's table as SQLite rows.
 
-This second path earns its place by measurement: through QgsFeature the job takes twice as long as QGIS 3.40's
-own Reproject, and this way much less (docs/performance.md). Only reading and writing differ, and a test holds
-the two paths against each other. Values pass as SQLite has them, so the reader and the writer go together.
+This second way of reading earns its place by measurement (docs/performance.md). A seeded test holds it to the
+first, QGIS's, and it hands over every table and every batch of rows that is not plainly as the standard says.
 """
 
 from __future__ import annotations
 
+import re
 import sqlite3
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
-import numpy as np
-from qgis.core import QgsGeometry, QgsProcessingFeatureSourceDefinition, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsVectorLayerFeatureSource
+from qgis.PyQt.QtCore import QDate
 
 from ..errors import Euref89Error
 from ..i18n import tr
-from .destination import place_of_layer
-from .features import Batch, FeatureReader
-from .rtree import PackedIndex
-from .sql import insert, quoted
-from .wkb import Geometries
+from .features import FeatureReader
+from .places import file_of
+from .reading import Rows, rows_of
+from .schema import Kind, kind_of
+from .sql import quoted
 
-_BATCH_ROWS = 4096
-_KEY = "fid"
-_PLAIN_HEADER = b"GP\x00\x01"  # version 1, little-endian, no envelope; the CRS's id follows
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
+_BATCH_ROWS, _BATCH_BYTES = 4096, 1 << 21
+_ENVELOPE_BYTES = {0b0001: 0, 0b0011: 32, 0b0101: 48, 0b0111: 48, 0b1001: 64}  # by the flags of a little-endian blob
+_DAY = r"[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
+_TIME = r"T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?(Z|[+-](0\d|1[0-3]):(00|15|30|45))?"
+_Check = Callable[[Sequence[Any]], bool]
+
+
+def _of_type(kind: type) -> _Check:
+    return lambda values: set(map(type, values)) <= {kind, type(None)}
+
+
+def _within(bits: int) -> _Check:
+    def check(values: Sequence[Any]) -> bool:
+        present = set(values) - {None}
+        return _of_type(int)(values) and (not present or -(2**bits) <= min(present) <= max(present) < 2**bits)
+
+    return check
+
+
+def _dated(pattern: str) -> _Check:
+    matches = re.compile(pattern).fullmatch
+
+    def check(values: Sequence[Any]) -> bool:
+        present = set(values) - {None}
+        if not (_of_type(str)(values) and all(map(matches, present))):
+            return False
+        return all(QDate.isValid(*map(int, day.split("-"))) for day in {each[:10] for each in present})
+
+    return check
+
+
+# By declared type. QGIS converts a value that is not of it, in ways of its own.
+_CHECKS: dict[str, _Check] = {
+    **dict.fromkeys(("INTEGER", "INT"), _of_type(int)),
+    **dict.fromkeys(("REAL", "DOUBLE"), _of_type(float)),
+    "MEDIUMINT": _within(31),
+    "SMALLINT": _within(15),
+    "TINYINT": _within(7),
+    "BOOLEAN": lambda values: _of_type(int)(values) and set(values) <= {0, 1, None},
+    "TEXT": _of_type(str),
+    "DATE": _dated(_DAY),
+    "DATETIME": _dated(_DAY + _TIME),
+}
 
 
 def _connect_to_read(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True))
+    return closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, isolation_level=None))
 
 
-def _wkb(blob: bytes | None) -> bytes:
-    """A geometry blob of any legal form as QGIS would give it."""
-    geometry = QgsGeometry()
-    if isinstance(blob, bytes) and len(blob) > 8:
-        geometry.fromWkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
-    return geometry.asWkb().data()
-
-
-def _wkbs(blobs: list[Any]) -> list[bytes]:
-    """As `_wkb` for each. Where all are alike and have the plain header, that is a slice."""
-    first = _wkb(blobs[0])
-    if first and set(map(type, blobs)) == {bytes} and set(map(len, blobs)) == {8 + len(first)}:
-        starts = np.frombuffer(b"".join(blobs), np.uint8).reshape(len(blobs), -1)[:, :13]
-        if blobs[0].startswith(_PLAIN_HEADER) and blobs[0][8:] == first and (starts == starts[0]).all():
-            return [blob[8:] for blob in blobs]
-    return list(map(_wkb, blobs))
-
-
-@dataclass(frozen=True)
 class TableReader:
-    """Reads what a `FeatureReader` would."""
+    """Reads what QGIS would, with dates as text and booleans as numbers."""
 
-    reader: FeatureReader
-    path: Path
-    query: str
+    def __init__(self, reader: FeatureReader, path: Path, table: str, geometry: str, checks: list[_Check]) -> None:
+        self._path, self._checks = path, checks
+        self._as_qgis = QgsVectorLayerFeatureSource(reader.layer)  # it outlives a layer that the user removes
+        self._type = struct.pack("<BI", 1, int(reader.wkb_type))
+        names = list(map(quoted, [*reader.fields.names(), geometry]))
+        rest = f"FROM {quoted(table)} WHERE {names[0]} >= ? ORDER BY {names[0]} LIMIT ?"
+        self._keys, self._rows = f"SELECT {names[0]} {rest}", f"SELECT {', '.join(names)} {rest}"
 
     @classmethod
     def of(cls, reader: FeatureReader) -> TableReader | None:
-        """None unless the input is a whole table of points, just as it is on disk."""
+        """None unless the input is a whole table of plain columns, just as it is on disk."""
         layer, given = reader.layer, reader.values.parameters.get("INPUT")
         if isinstance(given, QgsProcessingFeatureSourceDefinition) and (
             given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
@@ -72,83 +96,70 @@ class TableReader:
             return None
         if layer is None or layer.storageType() != "GPKG" or layer.isEditable() or reader.coordinate_fields:
             return None
-        place = place_of_layer(layer)
+        place = file_of(layer)
         filtered = layer.subsetString() or any(
             not part.startswith("layername=") for part in layer.source().split("|")[1:]
         )
-        if filtered or not (place and place.path) or QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point:
+        if filtered or not place or not (1 <= int(reader.wkb_type) % 1000 <= 6 and 0 < int(reader.wkb_type) < 4000):
             return None
         try:
             with _connect_to_read(place.path) as database:
                 tables = dict(database.execute("SELECT table_name, column_name FROM gpkg_geometry_columns"))
-                table = place.layer or (next(iter(tables)) if len(tables) == 1 else "")
-                keys = dict(database.execute("SELECT name, pk FROM pragma_table_info(?)", [table]))
+                table = place.table or (next(iter(tables)) if len(tables) == 1 else "")
+                columns = database.execute("SELECT name, type, pk FROM pragma_table_info(?)", [table]).fetchall()
         except sqlite3.Error:  # QGIS can read places that SQLite alone cannot, such as a ZIP
             return None
-        names = reader.fields.names()
+        names, types = reader.fields.names(), {name: kind.upper().partition("(")[0] for name, kind, _ in columns}
         # A view has no key; joined and virtual fields are not in the table.
-        if table not in tables or set(keys) != {*names, tables[table]} or not (names and keys[names[0]]):
+        if table not in tables or set(types) != {*names, tables[table]}:
             return None
-        if _KEY in map(str.lower, names[1:]):  # an ordinary column that GDAL would make the output's key
+        if [(name, types[name]) for name, _, is_key in columns if is_key] != [(name, "INTEGER") for name in names[:1]]:
             return None
-        columns = ", ".join(map(quoted, [*names, tables[table]]))
-        return cls(reader, place.path, f"SELECT {columns} FROM {quoted(table)}")  # nosec B608  # names are quoted
+        if not names or any(types[each.name()] not in _CHECKS or kind_of(each) is Kind.JSON for each in reader.fields):
+            return None
+        return cls(reader, place.path, table, tables[table], [_CHECKS[types[name]] for name in names])
 
-    def batches(self) -> Iterator[Batch]:
-        """Every row, with the old geometry left as its last value: cutting it off would copy the row."""
+    def batches(self) -> Generator[Rows, None, None]:
+        """Every row. It may have the old geometry as a last value: cutting that off would copy the row."""
         try:
-            with _connect_to_read(self.path) as database:
-                cursor = database.execute(self.query)
-                while records := cursor.fetchmany(_BATCH_ROWS):
-                    yield self.reader.batch(records, _wkbs([record[-1] for record in records]))
+            with _connect_to_read(self._path) as database:
+                database.execute("BEGIN")  # one state of the table throughout
+                start, size = -(2**63), 256
+                while start < 2**63 and (batch := self._batch(database, start, size)):
+                    yield batch
+                    rows, wkbs = batch
+                    start = rows[-1][0] + 1
+                    size = min(_BATCH_ROWS, 1 + _BATCH_BYTES * len(wkbs) // (1 + sum(map(len, wkbs))))
         except sqlite3.Error as error:
-            raise Euref89Error(tr("Cannot read {path}. {cause}", path=self.path, cause=error)) from None
+            raise Euref89Error(tr("Cannot read {path}. {cause}", path=self._path, cause=error)) from None
 
-    def as_qgis_has_them(self, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
-        """A few rows again, with QGIS's types, for a sink of another kind."""
-        by_id = {feature.id(): feature.attributes() for feature in self.reader.iterate([row[0] for row in rows])}
-        return [by_id[row[0]] for row in rows]
+    def _batch(self, database: sqlite3.Connection, start: int, size: int) -> Rows | None:
+        try:
+            rows = database.execute(self._rows, [start, size]).fetchall()
+        except sqlite3.OperationalError:  # text that is not UTF-8; any other cause comes again
+            return self.as_qgis_has_them([key for (key,) in database.execute(self._keys, [start, size])])
+        if not rows:
+            return None
+        *columns, blobs = zip(*rows)
+        if all(check(values) for check, values in zip(self._checks[1:], columns[1:])) and (wkbs := self._wkbs(blobs)):
+            return rows, wkbs
+        return self.as_qgis_has_them(columns[0])
 
+    def _wkbs(self, blobs: Sequence[Any]) -> list[bytes] | None:
+        """None unless all have one form of header, and the layer's own type."""
+        if set(map(type, blobs)) != {bytes} or len(starts := set(map(itemgetter(slice(4)), blobs))) != 1:
+            return None
+        (start,) = starts
+        if len(start) < 4 or start[:3] != b"GP\0" or start[3] not in _ENVELOPE_BYTES:
+            return None
+        wkbs = list(map(itemgetter(slice(8 + _ENVELOPE_BYTES[start[3]], None)), blobs))
+        return wkbs if set(map(itemgetter(slice(5)), wkbs)) == {self._type} else None
 
-class TableWriter:
-    """Fills an empty table that GDAL has made in a file of our own."""
-
-    def __init__(self, path: Path, table: str, names: Sequence[str]) -> None:
-        self._count, self._keeps_ids = 0, names[0].lower() == _KEY
-        self._corners: list[np.ndarray] = []
-        self._database = sqlite3.connect(path)
-        column, srs_id = self._database.execute("SELECT column_name, srs_id FROM gpkg_geometry_columns").fetchone()
-        self._header = _PLAIN_HEADER + struct.pack("<i", srs_id)
-        self._into = f"{quoted(table)} ({', '.join(map(quoted, [column, *names]))})"
-        self._index = PackedIndex(self._database, f"rtree_{table}_{column}")
-        # GDAL's triggers count and index the rows one by one. They come back once that is done in bulk.
-        listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
-        self._triggers = dict(self._database.execute(listing, [table]))
-        for name in self._triggers:
-            self._database.execute(f"DROP TRIGGER {quoted(name)}")
-
-    def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
-        """Add a `TableReader`'s rows, in one transaction for the whole table."""
-        blobs = [self._header + wkb for wkb in wkbs]
-        own = list(zip(*rows))[:-1]
-        insert(self._database, self._into, [blobs, *own, *columns])
-        low, high = Geometries(wkbs).boxes()
-        self._index.add(own[0] if self._keeps_ids else range(self._count + 1, self._count + 1 + len(rows)), low, high)
-        self._corners += [low.min(axis=0), high.max(axis=0)]
-        self._count += len(rows)
-
-    def finish(self) -> None:
-        """Set the count, the extent and the spatial index, and commit."""
-        self._database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [self._count])
-        self._index.finish()
-        if corners := self._corners:
-            extent = [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()]
-            self._database.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", extent)
-        for trigger in self._triggers.values():
-            self._database.execute(trigger)
-        self._database.commit()
-        self.close()
-
-    def close(self) -> None:
-        """Let go of the file."""
-        self._database.close()
+    def as_qgis_has_them(self, keys: Sequence[int]) -> Rows:
+        """Some rows by the first way."""
+        by_key = {each.id(): each for each in self._as_qgis.getFeatures(QgsFeatureRequest().setFilterFids(list(keys)))}
+        if len(by_key) != len(keys):
+            raise Euref89Error(
+                tr("Cannot read {path}. {cause}", path=self._path, cause=tr("It changed during the run."))
+            )
+        return rows_of([by_key[key] for key in keys])

@@ -2,232 +2,219 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import (
-    QgsFeature,
-    QgsFeatureSink,
     QgsFields,
-    QgsGeometry,
-    QgsLayerMetadata,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
     QgsProcessingUtils,
-    QgsProviderRegistry,
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt import sip
 
 from ..errors import Euref89Error
-from ..files import overwrite_error, whole_file, write_error
-from ..formats.csv_writer import inert
+from ..files import InUseError, Replacement, behind_links, overwrite_error, same_file, write_error
 from ..i18n import tr
-from ..jobs.attributes import Attribute, free_names
+from ..jobs.attributes import Attribute
 from ..jobs.log import Log
-from . import style
-from .compat import new_field
-from .destination import Place, place_of_layer, place_of_sink
-from .staged_file import Schema, StagedFile
+from .destination import Destination, destination_of
+from .file_formats import GEOPACKAGE, POSTGIS
+from .file_store import FileStore, check_label
+from .geopackage_store import GeoPackageStore
+from .places import FilePlace, Place, file_of, places_read
+from .postgis_store import PostgisStore
+from .postgres import Server
+from .progress import Progress
+from .schema import Schema
+from .sink import MemorySink, Sink, StoredSink
+from .spatialite_store import SpatiaLiteStore
+from .sqlite_store import SqliteStore
+from .store import Publication, Store
 from .values import Values, qgis_crs
 
 
 def new_layer(wkb_type: Any = QgsWkbTypes.Type.NoGeometry, crs: str = "") -> Schema:
     """The schema of an output that takes no fields from an input."""
-    return Schema(QgsFields(), wkb_type, qgis_crs(crs))
-
-
-def staged_place(values: Values, name: str) -> Place | None:
-    """The file that an output is staged for; None for memory or a database."""
-    place = place_of_sink(values.text(name))
-    return place if place and place.path and not (place.layer and place.path.suffix.lower() == ".sqlite") else None
-
-
-class Sink:
-    """One output layer: the input's own fields, then the added attributes under names that are free."""
-
-    def __init__(self, values: Values, name: str, schema: Schema, added: Sequence[Attribute], as_rows: bool) -> None:
-        own, wkb_type, crs = schema
-        self.values, self.name, self.crs, self._as_rows = values, name, crs, as_rows
-        self.added = dict(zip(free_names((each.name for each in added), own.names()), added))
-        self.count = 0
-        self.history: list[str] = []  # for the layer's metadata
-        self.arrows: Callable[[QgsVectorLayer], None] | None = None
-        fields = QgsFields(own)
-        for field_name, attribute in self.added.items():
-            fields.append(new_field(field_name, attribute.type))
-        given = values.parameters.get(name)
-        self._definition = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
-        if self._definition and self._definition.useRemapping():  # QGIS would pick a datum step to that layer's CRS
-            raise Euref89Error(tr("Appending to an existing layer is not supported. Write a new layer instead."))
-        self._file: StagedFile | None = None
-        if (place := staged_place(values, name)) and place.path:
-            encoding = (self._definition and self._definition.createOptions.get("fileEncoding")) or "UTF-8"
-            self._file = StagedFile(place.path, place.layer, Schema(fields, wkb_type, crs), encoding, as_rows)
-            self._sink, self.source = self._file.sink, str(place.path)
-        else:
-            parameters = {name: given if values.raw(name) else "memory:"}
-            self._sink, self.source = values.algorithm.parameterAsSink(
-                parameters, name, values.context, fields, wkb_type, crs
-            )
-
-    def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
-        """Write features: the values of their own fields row by row, the added ones column by column."""
-        self.count += len(rows)
-        if self._file and self._as_rows:
-            if rows:
-                self._file.write_rows(rows, columns, wkbs)
-            return
-        guard = self._file and self._file.driver == "CSV"
-        features, geometry = [], QgsGeometry()
-        for row, added, wkb in zip(rows, zip(*columns), wkbs):
-            feature, cells = QgsFeature(), [*row, *added]
-            feature.setAttributes(
-                [inert(cell) if isinstance(cell, str) else cell for cell in cells] if guard else cells
-            )
-            if wkb:
-                geometry.fromWkb(wkb)
-                feature.setGeometry(geometry)
-            features.append(feature)
-        if features and not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise write_error(self.source, self._sink.lastError())
-
-    def write_new(self, rows: Iterable[Sequence[Any]], wkbs: Sequence[bytes] = ()) -> None:
-        """Write features that have added values only, row by row. NaN becomes NULL."""
-        cleaned = [[None if value != value else value for value in row] for row in rows]
-        self.write([()] * len(cleaned), list(zip(*cleaned)), wkbs or [b""] * len(cleaned))
-
-    def close(self, log: Log) -> None:
-        """Finish writing."""
-        if self._file:
-            self._file.close(self.count, log)
-        elif not self._sink.flushBuffer():
-            raise write_error(self.source, self._sink.lastError())
-
-    def publish(self, log: Log) -> str:
-        """Make the layer appear, and return its source."""
-        if self._file:
-            self.source = self._file.publish(log)
-            if self.history:
-                self._save_metadata(self._file, log)
-            if self._definition and (project := self._definition.destinationProject):
-                title = self._definition.destinationName or self._file.layer
-                details = QgsProcessingContext.LayerDetails(title, project, self.name)
-                self.values.context.addLayerToLoadOnCompletion(self.source, details)
-        return self.source
-
-    def _metadata(self) -> QgsLayerMetadata:
-        metadata = QgsLayerMetadata()
-        metadata.setType("dataset")
-        # No CRS here: see `shares_its_epoch`.
-        metadata.setAbstract("\n".join(self.history))
-        metadata.setHistory(self.history)
-        return metadata
-
-    def _save_metadata(self, file: StagedFile, log: Log) -> None:
-        source = f"{file.target}|layername={file.layer}" if file.driver == "GPKG" else self.source
-        saved, cause = QgsProviderRegistry.instance().saveLayerMetadata("ogr", source, self._metadata())
-        if not saved:
-            log.warnings.append(tr("The layer is written, but its metadata is not: {cause}", cause=cause))
-
-    def dress(self, context: QgsProcessingContext) -> None:
-        """Style the layer, if it lives in memory or is about to be loaded."""
-        if self._file and not context.willLoadLayerOnCompletion(self.source):
-            return
-        layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
-        if layer is None:
-            return
-        if not self._file:
-            layer.setCrs(self.crs)  # a new memory layer lacks the coordinate epoch
-        elif layer.project():  # an earlier result at this place, whose fields and CRS may have been others
-            layer.setDataSource(self.source, layer.name(), "ogr")
-        if self.history:
-            layer.setMetadata(self._metadata())
-        style.label_fields(layer, self.added)
-        if self.arrows:
-            self.arrows(layer)
-
-    def withhold(self) -> None:
-        """Do not load the layer into the project."""
-        layers = self.values.context.layersToLoadOnCompletion()
-        self.values.context.setLayersToLoadOnCompletion(
-            {key: each for key, each in layers.items() if key != self.source}
-        )
-
-    def release(self) -> None:
-        """Let go of files and connections."""
-        if self._file:
-            self._file.discard()
-        else:
-            sip.delete(self._sink)
+    return Schema(QgsFields(), wkb_type, qgis_crs(crs), crs)
 
 
 class Outputs(ExitStack):
     """All outputs of a run."""
 
-    def __init__(self, values: Values, log: Log) -> None:
+    def __init__(self, values: Values, log: Log, progress: Progress) -> None:
         super().__init__()
-        self._values, self._log = values, log
+        self._values, self._log, self._progress = values, log, progress
         self._sinks: list[Sink] = []
-        self._files = self.enter_context(ExitStack())
         self._paths: dict[str, str] = {}
-        layers = (values.layer(name) for name in ("INPUT", "CONTROL"))
-        self._taken = list(filter(None, (place_of_layer(layer) for layer in layers if layer is not None)))
-        self._taken += [Place(Path(path)) for name in ("FILE", "STRATEGY_FILE") if (path := values.text(name))]
+        self._written: list[Place] = []
+        self._files = Replacement()
+        self.callback(self._files.close)
+        self._read = self._inputs()
 
-    def _claim(self, place: Place | None) -> None:
+    def _inputs(self) -> list[Place]:
+        """Found before the run, during which the user may remove a layer."""
+        values, places = self._values, list[Place]()
+        sinks = [each.name() for each in values.algorithm.destinationParameterDefinitions() if each.type() == "sink"]
+        stored = list(filter(None, (destination_of(values.text(name)) for name in sinks)))
+        in_postgres = any(each.format is POSTGIS for each in stored)
+        for parameter in values.algorithm.parameterDefinitions():
+            if isinstance(parameter, QgsProcessingParameterFile) and (path := values.text(parameter.name())):
+                places.append(FilePlace(Path(path).absolute()))
+            elif isinstance(parameter, QgsProcessingParameterFeatureSource):
+                layer = values.layer(parameter.name())
+                places += places_read(layer, in_postgres) if isinstance(layer, QgsVectorLayer) else ()
+        return places
+
+    def _claim(self, place: Place, label: Path | str) -> None:
         """Refuse a place that an input or another output has."""
-        if place:
-            if any(map(place.overlaps, self._taken)):
-                raise overwrite_error(place.path or place.layer)
-            self._taken.append(place)
+        if any(map(place.overlaps, (*self._read, *self._written))):
+            raise overwrite_error(label)
+        for layer in self._loaded_from(place):
+            if layer.isEditable():
+                raise write_error(
+                    label, tr("the layer “{name}” is being edited. Stop the editing first", name=layer.name())
+                )
+        self._written.append(place)
 
-    def sink(self, name: str, schema: Schema, added: Sequence[Attribute], as_rows: bool = False) -> Sink:
+    def _loaded_from(self, place: Place) -> list[QgsVectorLayer]:
+        """The project's layers that show a file."""
+        project = self._values.context.project()
+        layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)] if project else []
+        return [layer for layer in layers if (own := file_of(layer)) and own.overlaps(place)]
+
+    def sink(self, name: str, schema: Schema, added: Sequence[Attribute]) -> Sink:
         """Open a layer output. One that the user has not named is temporary."""
-        self._claim(place_of_sink(self._values.text(name)))
-        sink = Sink(self._values, name, schema, added, as_rows)
+        given = self._values.parameters.get(name)
+        if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
+            # QGIS would pick a datum step to that layer's CRS.
+            raise Euref89Error(tr("Appending to an existing layer is not supported. Write a new layer instead."))
+        sink: Sink
+        if destination := destination_of(self._values.text(name)):
+            sink = StoredSink(self._values, name, schema, added, destination, self._draft_path(destination))
+        else:
+            sink = MemorySink(self._values, name, schema, added)
         self.callback(sink.release)
         self._sinks.append(sink)
+        if isinstance(sink, StoredSink):
+            check_label(sink.draft)
         if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:
             self._log.warnings.append(
                 tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed))
             )
         return sink
 
+    def _draft_path(self, destination: Destination) -> Path:
+        """Claim the destination, and give its draft a place on the same disk."""
+        if destination.format is POSTGIS and (uri := destination.uri):
+            self._claim(Server(uri, destination.label).relation(uri.schema(), uri.table()), destination.label)
+            beside = Path(QgsProcessingUtils.tempFolder(), "draft")
+        else:
+            self._claim(FilePlace(destination.path, destination.chosen_table), destination.path)
+            beside = destination.path
+        return self._files.stage(beside).with_name("draft.gpkg")
+
     def path(self, name: str) -> Path:
         """A file output's place, for a writer that is atomic itself."""
         values = self._values
         self._paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
-        self._claim(Place(Path(self._paths[name])))
-        return Path(self._paths[name])
+        path = Path(self._paths[name])
+        self._claim(FilePlace(path.absolute()), path)
+        return path
 
     def text_file(self, name: str, text: str) -> None:
         """Write a file output."""
-        path = self.path(name)
-        staged = self._files.enter_context(whole_file(path))
-        staged.write_text(text, encoding="utf-8")
+        path = behind_links(self.path(name))
+        staged = self._files.stage(path)
+        try:
+            staged.write_text(text, encoding="utf-8")
+        except OSError as error:
+            raise write_error(path, error) from None
+        self._files.add({path: staged})
 
     def publish(self) -> dict[str, str]:
         """Check every output, then put them all in their places."""
         for sink in self._sinks:
-            sink.close(self._log)
-        results = {sink.name: sink.publish(self._log) for sink in self._sinks}
-        self._files.close()
-        for sink in self._sinks:
-            if sink.name == "REJECTED" and not sink.count:
-                sink.withhold()
-        return {**results, **self._paths}
+            sink.finish(self._log)
+        stored = [sink for sink in self._sinks if isinstance(sink, StoredSink)]
+        with ExitStack() as stack:
+            stores = self._stores(stored)
+            distinct = [stack.enter_context(closing(store)) for store in dict.fromkeys(stores)]
+            try:
+                sources = [store.prepare(sink.draft) for sink, store in zip(stored, stores)]
+                for store in distinct:
+                    store.swap()
+            finally:
+                self._progress.check_cancelled()
+            self._files.swap()
+            self._commit(distinct, dict(zip(stored, stores)))
+        for sink, source in zip(stored, sources):
+            sink.announce(source, self._log)
+        for each in self._sinks:
+            if each.name == "REJECTED" and not each.count:
+                each.withhold()
+        return {**{sink.name: sink.source for sink in self._sinks}, **self._paths}
+
+    def _stores(self, sinks: list[StoredSink]) -> list[Store]:
+        """A store for each sink. Tables of one database share theirs, and so their transaction."""
+        publication = Publication(self._files, self._log, self._progress.feedback.isCanceled)
+        servers: dict[str, Store] = {}
+        stores: list[Store] = []
+        for sink in sinks:
+            known, path, uri = sink.destination.format, sink.destination.path, sink.destination.uri
+            if known is POSTGIS and uri:
+                server = Server(uri, sink.destination.label)
+                database = server.relation(uri.schema(), uri.table()).database
+                stores.append(servers.setdefault(database, PostgisStore(publication, server)))
+            elif known.tables:
+                shared = (each for each in stores if isinstance(each, SqliteStore) and same_file(each.target, path))
+                kind = GeoPackageStore if known is GEOPACKAGE else SpatiaLiteStore
+                stores.append(next(shared, None) or kind(publication, path))
+            else:
+                stores.append(FileStore(publication, sink.encoding, sink.metadata()))
+        return stores
+
+    def _commit(self, stores: list[Store], by_sink: dict[StoredSink, Store]) -> None:
+        """Two databases cannot commit as one. PostGIS goes first, since it has the most left that can fail."""
+        done: list[str] = []
+        for store in sorted(stores, key=lambda each: not isinstance(each, PostgisStore)):
+            try:
+                store.commit()
+            except Euref89Error as error:
+                after = tr("These were already replaced: {names}.", names=", ".join(done))
+                raise Euref89Error(f"{error} {after}") if done else error from None
+            if isinstance(store, PostgisStore) or (isinstance(store, SqliteStore) and store.existed):
+                done += [str(sink.destination.label) for sink, its in by_sink.items() if its is store]
+        self._files.commit()
 
     def __exit__(self, *error: Any) -> bool:
         if error[0]:
             for sink in self._sinks:
                 sink.withhold()
-        return bool(super().__exit__(*error))
+        super().__exit__(*error)
+        if isinstance(error[1], InUseError) and (layers := self._loaded_from(FilePlace(error[1].path))):
+            raise Euref89Error(
+                tr(
+                    "Cannot write {path}: it is open as the layer “{names}”. Remove that layer from the project, "
+                    "or choose another name.",
+                    path=error[1].path,
+                    names="”, “".join(layer.name() for layer in layers),
+                )
+            ) from None
+        return False
 
     def dress_layers(self, context: QgsProcessingContext) -> None:
-        """Style the layers. This must run on the main thread."""
+        """Renew and style the layers. This must run on the main thread."""
         for sink in self._sinks:
+            if isinstance(sink, StoredSink) and sink.destination.format is not POSTGIS:
+                table = sink.destination.table if sink.destination.format.tables else ""
+                for layer in self._loaded_from(FilePlace(sink.destination.path, table)):
+                    # An earlier result at this place, whose fields and CRS may have been others.
+                    layer.reload()
+                    layer.setDataSource(layer.source(), layer.name(), layer.providerType())
             sink.dress(context)

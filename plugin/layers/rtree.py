@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 import sqlite3
 import struct
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class PackedIndex:
         self._waiting: list[np.ndarray] = []
         self._leaves: list[np.ndarray] = []
 
-    def add(self, ids: Sequence[int], low: np.ndarray, high: np.ndarray) -> None:
+    def add(self, ids: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
         """Index features by their lower and upper corners, each (n, 2)."""
         cells = np.empty(len(ids), _CELL)
         cells["id"] = ids

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
 from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ..crs.system import Crs
 from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.transform import Outcome, TransformJob
+from .curves import Densifier, straight_type
+from .destination import destination_of
 from .features import Batch, FeatureReader
+from .file_formats import GEOPACKAGE
 from .geopackage import TableReader
-from .outputs import Outputs, Sink, staged_place
+from .outputs import Outputs
 from .progress import Progress
-from .staged_file import Schema
+from .reading import Rows, feature_rows, field_domains, has_key, unread_zones
+from .schema import KEY, Kind, Schema, kind_of
+from .sink import Sink
 
-_WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
+_ALIKE_IN_SQLITE_AND_QGIS = {Kind.INTEGER, Kind.LONG, Kind.REAL, Kind.TEXT}
 
 
 def transfer(
@@ -31,26 +39,56 @@ def transfer(
 ) -> tuple[Sink, Sink]:
     """Run and close the job. Returns the result, which is in `crs`, and the rejected features."""
     values, log = reader.values, job.log
+    stored, stored_rejected = (destination_of(values.text(name)) for name in ("OUTPUT", "REJECTED"))
     # Where the input's coordinates are columns, or the output can have no others, the new ones are too.
     as_columns = with_columns or bool(reader.coordinate_fields) or job.target.crs.geocentric
-    as_columns |= values.text("OUTPUT").lower().endswith(_WITHOUT_GEOMETRY)
+    as_columns |= bool(stored and not stored.format.geometry)
     added = [*job.attributes, *(attributes.coordinates(job.target.in_degrees) if as_columns else ())]
-    place = staged_place(values, "OUTPUT")
-    table = TableReader.of(reader) if place and str(place.path).lower().endswith(".gpkg") else None
-    output = outputs.sink("OUTPUT", Schema(reader.fields, reader.wkb_type, crs), added, as_rows=bool(table))
-    unchanged = Schema(reader.fields, reader.features.wkbType(), reader.features.sourceCrs())
+    table = TableReader.of(reader) if stored or set(map(kind_of, reader.fields)) <= _ALIKE_IN_SQLITE_AND_QGIS else None
+    log.warnings += () if table else unread_zones(reader)
+    keyed = any(each and each.format is GEOPACKAGE for each in (stored, stored_rejected)) and (
+        bool(table and reader.fields.at(0).name().lower() == KEY) or has_key(reader)
+    )
+    unchanged = Schema(
+        reader.fields,
+        reader.features.wkbType(),
+        reader.features.sourceCrs(),
+        has_key=keyed,
+        domains=field_domains(reader),
+        in_columns=bool(reader.coordinate_fields),
+    )
+    # Three moved points make another arc than the moved arc, by up to a metre.
+    source = job.source.crs
+    densify = (
+        None if _same_projection(source, job.target.crs) else Densifier(not (source.projected or source.geocentric))
+    )
+    wkb_type = straight_type(reader.wkb_type) if densify else reader.wkb_type
+    moved = replace(unchanged, wkb_type=wkb_type, crs=crs, definition=job.target.crs.definition, in_columns=as_columns)
+    output = outputs.sink("OUTPUT", moved, added)
     rejected = outputs.sink("REJECTED", unchanged, [attributes.REASON])
 
     progress.total = reader.features.featureCount()
+    batches = table.batches() if table else feature_rows(reader)
     progress.show(0)
-    for batch in (table or reader).batches():
-        outcome = job.run(batch.points)
-        _write_transformed(batch, outcome, as_columns, output)
-        if bad := sorted(outcome.reasons):
-            rows = [batch.rows[row] for row in bad]
-            reasons, wkbs = [outcome.reasons[row] for row in bad], [batch.wkbs[row] for row in bad]
-            rejected.write(table.as_qgis_has_them(rows) if table else rows, [reasons], wkbs)
-        progress.advance(len(batch.rows))
+    with closing(batches):
+        for rows, wkbs in batches:
+            batch = reader.batch(rows, densify(wkbs) if densify else wkbs)
+            outcome = job.run(batch.points)
+            _write_transformed(batch, outcome, as_columns, output)
+            if bad := sorted(outcome.reasons):
+                left: Rows = [rows[row] for row in bad], [wkbs[row] for row in bad]
+                if table:
+                    left = table.as_qgis_has_them([row[0] for row in left[0]])
+                rejected.write(left[0], [[outcome.reasons[row] for row in bad]], left[1])
+            progress.advance(len(rows))
+    if densify and densify.count:
+        log.warnings.append(
+            tr(
+                "An arc is no arc in another projection. Features whose arcs became straight segments, within "
+                "1 mm: {count}.",
+                count=densify.count,
+            )
+        )
     job.close()
     if progress.total >= 0 and progress.total != progress.done:
         log.warnings.append(
@@ -62,6 +100,14 @@ def transfer(
         )
 
     return output, rejected
+
+
+def _same_projection(first: Crs, second: Crs) -> bool:
+    """By what they do, since one projection has many names."""
+    if not (first.projected and second.projected):
+        return (first.projected, first.geocentric) == (second.projected, second.geocentric)
+    lon, lat = np.array([8.0, 12.0, 16.0]), np.array([59.0, 63.0, 69.0])
+    return bool(np.allclose(first.from_degrees(lon, lat), second.from_degrees(lon, lat), rtol=0, atol=0.001))
 
 
 def _cells(column: np.ndarray | str) -> Iterable[Any]:

@@ -7,12 +7,15 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
+from operator import itemgetter
 
 import numpy as np
 
-_POINT, _LINES, _RINGS = 1, (2, 8), (3, 17)  # LineString and CircularString; Polygon and Triangle
+_POINT, _MULTIPOINT, _COLLECTION = 1, 4, 7
+_LINES, _RINGS = (2, 8), (3, 17)  # LineString and CircularString; Polygon and Triangle
 _LEGACY_Z = 0x80000000
 _HEADER_BYTES = 5
+_HEADER_OF = itemgetter(slice(_HEADER_BYTES))
 _NO_GEOMETRY = struct.pack("=BI2d", 1, _POINT, np.nan, np.nan)
 _Run = tuple[int, int, int, bool]  # consecutive vertices: offset, count, bytes in each, whether they have a Z
 
@@ -46,45 +49,78 @@ def _walk(wkb: bytes, at: int, runs: list[_Run]) -> int:
     return at
 
 
+def _runs(wkb: bytes) -> list[_Run]:
+    """Empty for a geometry that is missing, or that does not end where it says."""
+    runs: list[_Run] = []
+    try:
+        return runs if _walk(wkb, 0, runs) == len(wkb) else []
+    except struct.error:
+        return []
+
+
+def _spread(offsets: np.ndarray, counts: np.ndarray, size: np.ndarray | int) -> np.ndarray:
+    """Each vertex's offset, from those of the runs."""
+    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    return np.repeat(offsets, counts) + within * size
+
+
+def types_of(wkbs: Sequence[bytes]) -> set[int]:
+    """The WKB types that occur."""
+    return {struct.unpack_from("=I", header, 1)[0] for header in set(map(_HEADER_OF, wkbs)) if header}
+
+
 class Geometries:
     """A batch of geometries. One that is missing or empty counts as a single NaN vertex."""
 
     def __init__(self, wkbs: Sequence[bytes]) -> None:
         self.vertex_counts: np.ndarray | None = None
         self.empty: list[int] = []
-        headers = {wkb[:_HEADER_BYTES] for wkb in wkbs}
-        if len(headers) == 1 and wkbs[0] and _kind(wkbs[0], 0)[0] == _POINT:
-            # Points of one type lie evenly spaced, which spares a Python call for each.
-            self._offsets = np.arange(len(wkbs)) * len(wkbs[0]) + _HEADER_BYTES
-            self._has_z = np.full(len(wkbs), _kind(wkbs[0], 0)[2])
-        else:
-            wkbs = self._walk_all(wkbs)
-        self._ends = np.cumsum(list(map(len, wkbs))).tolist()
-        self._buffer = bytearray(b"".join(wkbs))
+        self._join(wkbs)
+        if not self._find_alike(wkbs[0]):
+            self._walk_all(wkbs)
         # A double starting at every byte, since WKB aligns nothing.
         self._doubles: np.ndarray = np.ndarray((len(self._buffer) - 7,), float, self._buffer, strides=(1,))
 
-    def _walk_all(self, wkbs: Sequence[bytes]) -> list[bytes]:
+    def _join(self, wkbs: Sequence[bytes]) -> None:
+        self._lengths = np.fromiter(map(len, wkbs), np.intp, len(wkbs))
+        self._buffer = bytearray(b"".join(wkbs))
+
+    def _find_alike(self, first: bytes) -> bool:
+        """Spare a Python call for each where all are like the first: one point, one line or one ring."""
+        runs = _runs(first)
+        if len(runs) != 1 or self._lengths.min() < runs[0][0] + runs[0][2] or _kind(first, 0)[0] == _COLLECTION:
+            return False
+        (offset, _, size, has_z), starts = runs[0], np.cumsum(self._lengths) - self._lengths
+        heads = np.frombuffer(self._buffer, np.uint8)[starts[:, None] + np.arange(offset)]
+        counted = _kind(first, 0)[0] not in (_POINT, _MULTIPOINT)
+        counts = heads[:, -4:].copy().view(np.uint32)[:, 0].astype(np.intp) if counted else np.ones_like(starts)
+        shared = heads[:, :-4] if counted else heads
+        if (shared != shared[0]).any() or (self._lengths != offset + counts * size).any():
+            return False
+        if offset == _HEADER_BYTES:
+            self._offsets = starts + offset
+        else:
+            self._offsets, self.vertex_counts = _spread(starts + offset, counts, size), counts
+        self._has_z = np.full(len(self._offsets), has_z)
+        return True
+
+    def _walk_all(self, wkbs: Sequence[bytes]) -> None:
         kept, counts, start = [], [], 0
         all_runs: list[_Run] = []
         for row, wkb in enumerate(wkbs):
-            runs: list[_Run] = []
-            if wkb:
-                _walk(wkb, 0, runs)
+            runs = _runs(wkb)
             if not any(count for _, count, _, _ in runs):
                 self.empty.append(row)
-                wkb = _NO_GEOMETRY
-                _walk(wkb, 0, runs := [])
+                wkb, runs = _NO_GEOMETRY, _runs(_NO_GEOMETRY)
             all_runs += [(start + offset, count, size, has_z) for offset, count, size, has_z in runs]
             counts.append(sum(count for _, count, _, _ in runs))
             kept.append(wkb)
             start += len(wkb)
         offsets, lengths, sizes, with_z = np.array(all_runs).T
-        within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        self._offsets = np.repeat(offsets, lengths) + within * np.repeat(sizes, lengths)
+        self._offsets = _spread(offsets, lengths, np.repeat(sizes, lengths))
         self._has_z = np.repeat(with_z.astype(bool), lengths)
         self.vertex_counts = np.array(counts)
-        return kept
+        self._join(kept)
 
     def coordinates(self) -> np.ndarray:
         """(vertices, 3); z is NaN where there is none."""
@@ -104,8 +140,8 @@ class Geometries:
         """Each geometry's WKB with its vertices replaced."""
         self._doubles[self._offsets], self._doubles[self._offsets + 8] = coordinates[:, 0], coordinates[:, 1]
         self._doubles[self._offsets[self._has_z] + 16] = coordinates[self._has_z, 2]
-        data = bytes(self._buffer)
-        return [data[start:end] for start, end in zip([0, *self._ends], self._ends)]
+        data, ends = bytes(self._buffer), np.cumsum(self._lengths).tolist()
+        return [data[start:end] for start, end in zip([0, *ends], ends)]
 
 
 def point_wkbs(coordinates: np.ndarray, with_z: bool) -> list[bytes]:

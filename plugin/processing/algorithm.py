@@ -81,7 +81,7 @@ class Algorithm(QgsProcessingAlgorithm):
         log, values = Log(), Values(self, parameters, context)
         progress = Progress(feedback or QgsProcessingFeedback(), log)
         try:
-            with Outputs(values, log) as self._outputs:
+            with Outputs(values, log, progress) as self._outputs:
                 results = self.execute(values, self._outputs, log, progress)
                 progress.show(1)
                 results.update(self._outputs.publish())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..layers.file_formats import EXTENSIONS
 from .algorithm import plugin_icon
 from .compare import Compare
 from .download_grids import DownloadGrids
@@ -27,6 +28,12 @@ class Provider(QgsProcessingProvider):
 
     def icon(self) -> QIcon:
         return plugin_icon()
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return EXTENSIONS
+
+    def supportedOutputTableExtensions(self) -> list[str]:
+        return EXTENSIONS
 
     def register(self) -> None:
         """Add the provider to QGIS."""

@@ -19,7 +19,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from euref89.plugin.layers.geopackage import TableReader
 from support.layers import Feedback, layer, rows, run, save, transform, vertices
 from support.oracle import OSLO, OSLO_UTM32, mainland_places
 
@@ -28,14 +27,6 @@ from support.oracle import OSLO, OSLO_UTM32, mainland_places
 def track(qgis, tmp_path_factory):
     places = list(map(tuple, mainland_places(12_000, 1)))
     return save(layer(places), tmp_path_factory.mktemp("track") / "track.gpkg")
-
-
-@pytest.fixture
-def bulk_runs(monkeypatch):
-    """A list that grows whenever the input is read as SQLite rows."""
-    runs, batches = [], TableReader.batches
-    monkeypatch.setattr(TableReader, "batches", lambda self: runs.append(self) or batches(self))
-    return runs
 
 
 def names_in(folder):
@@ -158,7 +149,7 @@ def test_it_refuses_to_write_over_its_inputs(tmp_path):
     (tmp_path / "link.gpkg").symlink_to(package)
     for source, parameters in (
         (shapefile, {"OUTPUT": shapefile}),
-        (shapefile, {"OUTPUT": str(tmp_path / "a.dbf")}),
+        (shapefile, {"OUTPUT": str(tmp_path / "a.SHP")}),
         (package, {"OUTPUT": str(tmp_path / "link.gpkg")}),
         (f"{package}|layername=b", {"REJECTED": f"ogr:dbname='{package}' table=\"B\" (geom)"}),
         (shapefile, {"CONTROL": control, "OUTPUT": control}),
@@ -195,7 +186,7 @@ def test_a_csv_has_the_new_coordinates_and_no_formulas(grids, tmp_path):
     assert row["name"] == "'=1+1" and (float(row["out_x"]), float(row["out_y"])) == pytest.approx(OSLO_UTM32, abs=0.001)
 
 
-@pytest.mark.parametrize("name", ["out.kml", "out.tab", "out.unknown"])
+@pytest.mark.parametrize("name", ["out.kml", "out.dbf", "out.tab", "out.unknown"])
 def test_a_format_that_would_relabel_or_round_the_result_is_refused(tmp_path, name):
     with pytest.raises(QgsProcessingException, match="cannot be trusted"):
         transform(layer(), OUTPUT=str(tmp_path / name))

@@ -1,0 +1,132 @@
+"""Calling GDAL so that no failure goes unnoticed, whether or not another plugin has turned its exceptions on."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable
+
+from osgeo import gdal
+
+from ..files import write_error
+from ..i18n import tr
+from .compat import close_dataset
+
+_ALMOST_FULL_BYTES = 1 << 16
+
+
+@dataclass
+class Heard:
+    """What GDAL has said."""
+
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def _note(self, level: int, number: int, text: str) -> None:
+        if level >= gdal.CE_Failure:
+            self.failures.append(text)
+        elif level == gdal.CE_Warning and len(self.warnings) < 1000:
+            self.warnings.append(text)
+
+    def check(self) -> None:
+        """Stop if anything has failed so far."""
+        if self.failures:
+            raise OSError(self.failures[0])
+
+
+@contextmanager
+def listening() -> Iterator[Heard]:
+    """Keep GDAL's messages from QGIS's log and the terminal."""
+    heard = Heard()
+    gdal.PushErrorHandler(heard._note)
+    try:
+        yield heard
+    finally:
+        gdal.PopErrorHandler()
+
+
+@contextmanager
+def failing_loudly(target: Path | str) -> Iterator[Heard]:
+    """GDAL reports some failures, such as that of the last commit, to its error handler alone."""
+    with listening() as heard:
+        try:
+            yield heard
+            heard.check()
+        except (OSError, RuntimeError, sqlite3.Error) as error:
+            cause: object = heard.failures[0] if heard.failures else error
+            # Drivers have many words for a full disk, and most do not name it.
+            with suppress(OSError):
+                if isinstance(target, Path) and shutil.disk_usage(target.parent).free < _ALMOST_FULL_BYTES:
+                    cause = os.strerror(errno.ENOSPC)
+            raise write_error(target, cause) from None
+
+
+def make_sure_of_room(folder: Path) -> None:
+    """Some drivers never notice a full disk. Had it filled up, this would fail as well."""
+    probe = folder / ".probe"
+    probe.write_bytes(bytes(_ALMOST_FULL_BYTES))
+    probe.unlink()
+
+
+@contextmanager
+def opened(source: Path | str, update: bool = False) -> Iterator[Any]:
+    """A vector data set, closed when the block ends and not when a traceback lets go of it."""
+    dataset = gdal.OpenEx(str(source), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR | (gdal.OF_UPDATE if update else 0))
+    if dataset is None:
+        raise OSError(tr("it cannot be opened"))
+    try:
+        yield dataset
+    finally:
+        close_dataset(dataset)
+
+
+@contextmanager
+def looking_into(source: Path | str) -> Iterator[Any]:
+    """An input's data set, or None where GDAL cannot open it."""
+    with listening():
+        try:
+            dataset = gdal.OpenEx(str(source), gdal.OF_VECTOR)
+        except RuntimeError:
+            dataset = None
+        try:
+            yield dataset
+        finally:
+            if dataset is not None:
+                close_dataset(dataset)
+
+
+def layer_names(dataset: Any) -> list[str]:
+    """In the data set's order."""
+    return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+
+
+def select(dataset: Any, sql: str) -> list[list[Any]]:
+    """Run a statement, and return its rows."""
+    result = dataset.ExecuteSQL(sql)
+    if result is None:
+        return []
+    try:
+        return [[row.GetField(index) for index in range(row.GetFieldCount())] for row in result]
+    finally:
+        dataset.ReleaseResultSet(result)
+
+
+def copy_layer(source: Path, target: Any, options: Sequence[str], cancelled: Callable[[], bool]) -> None:
+    """ogr2ogr, to a path or into an open data set."""
+    # From GDAL 3.8 the copy would go through Arrow, whose times have one zone for a whole column.
+    gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", "NO")
+    try:
+        settings = gdal.VectorTranslateOptions(options=list(options), callback=lambda *_: int(not cancelled()))
+        result = gdal.VectorTranslate(target, str(source), options=settings)
+    finally:
+        gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", None)
+    if not result:
+        raise OSError(tr("not every feature was written"))
+    if isinstance(target, str):
+        close_dataset(result)
