@@ -9,7 +9,7 @@ from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
 from .wkb import types_of
 
-_TOLERANCE_M = 0.0009  # leaves room for a projection's scale within 1 mm
+_TOLERANCE_M = 0.0005  # leaves room within 1 mm for a projection's scale, and for the shift's change along an arc
 _LONGEST_DEGREE_M = 111_700
 
 

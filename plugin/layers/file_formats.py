@@ -40,7 +40,7 @@ SHAPEFILE = Format(
 )
 FLATGEOBUF = Format("FlatGeobuf", "FlatGeobuf", (".fgb",), (), (Kind.JSON,), curves=True, m=True)
 GEOJSON = Format("GeoJSON", "GeoJSON", (".geojson", ".json"), (), (Kind.BLOB,), optional_z=True, crs_by_code=True)
-GML = Format("GML", "GML", (".gml",), (".xsd", ".gfs"), _PLAIN, optional_z=True, crs_by_code=True)
+GML = Format("GML", "GML", (".gml",), (".xsd", ".gfs"), _PLAIN, crs_by_code=True)
 CSV = Format("CSV", "CSV", (".csv",), (".csvt",), _PLAIN, geometry=False)
 XLSX = Format("XLSX", "XLSX", (".xlsx",), (), _PLAIN, geometry=False)
 ODS = Format("ODS", "ODS", (".ods",), (), _PLAIN, geometry=False)

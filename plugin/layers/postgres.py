@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry, QgsVectorLayer
 
 from ..errors import Euref89Error
 from ..files import write_error
@@ -67,7 +67,7 @@ class Server:
         sql = ";\n".join(statements)
         try:
             return self._connection.executeSql(sql)
-        except QgsProviderConnectionException as error:
+        except (QgsException, QgsProviderConnectionException) as error:
             # QGIS quotes the whole statement, or the address with its password.
             text = str(error).replace(sql, "")
             said = re.findall(r"(?:ERROR|DETAIL): +(.*)", text)

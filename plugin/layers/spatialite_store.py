@@ -87,6 +87,8 @@ class SpatiaLiteStore(SqliteStore):
         database, name = self._database, draft.destination.table
         if self._value("SELECT count(*) FROM geometry_columns WHERE f_table_name <> lower(?)", name):
             self.say_that_others_stay(draft.destination)
+        if draft.spatial and {"'", '"'} & set(name + draft.geometry):
+            raise OSError(tr("SpatiaLite takes no quotation marks in a table's name. Choose another name"))
         self._drop(name)
         names = [each.name for each in draft.columns]
         columns = [f"{quoted(each.name)} {_TYPES[each.kind]}" for each in draft.columns]

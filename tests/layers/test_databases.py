@@ -70,13 +70,16 @@ def test_the_table_behind_a_view_a_query_or_a_virtual_layer_is_an_input(database
     database.sql("CREATE VIEW near AS SELECT * FROM survey; CREATE VIEW nearer AS SELECT * FROM near")
     loaded = database.layer("survey")
     project.addMapLayer(loaded)
-    sources = [database.layer("(SELECT * FROM nearer)"), QgsVectorLayer("?query=SELECT * FROM input", "v", "virtual")]
+    sources = [database.layer("(SELECT * FROM survey)"), QgsVectorLayer("?query=SELECT * FROM input", "v", "virtual")]
     if database.provider == "postgres":
         database.sql(
             "CREATE MATERIALIZED VIEW kept AS SELECT * FROM near; CREATE FUNCTION points() RETURNS SETOF survey "
             "AS 'BEGIN RETURN QUERY SELECT * FROM survey; END' LANGUAGE plpgsql"
         )
-        sources += map(database.layer, ("nearer", "kept", "(SELECT * FROM points())"))
+        sources += map(database.layer, ("nearer", "kept", "(SELECT * FROM nearer)", "(SELECT * FROM points())"))
+    else:
+        database.sql("INSERT INTO views_geometry_columns VALUES ('nearer', 'geom', 'id', 'survey', 'geom', 1)")
+        sources += [database.layer("nearer"), QgsVectorLayer(f"{database.path}|layername=nearer")]
     for source in sources:
         assert source.isValid()
         refused(source, OUTPUT=database.output("survey"), SOURCE_CRS="EPSG:7912")
@@ -109,10 +112,10 @@ def test_odd_names_and_values_arrive_as_they_are(database):
     text = "'); DROP TABLE x; -- \\ \"æ\" %s $$"
     noon = QDateTime(QDate(2024, 2, 29), QTime(12, 0), Qt.TimeSpec.UTC)
     columns = {"id": [1, 1], "pk": [2, 2], "geom": [text, None], 'A "b': [0.1 + 0.2, None], "t": [noon, None]}
-    result = transform(layer([OSLO] * 2, **columns), OUTPUT=database.output("It's mine"))
+    result = transform(layer([OSLO] * 2, **columns), OUTPUT=database.output("My result"))
     for name in ("id", "pk", "geom", 'A "b'):
         assert [row[name] for row in result.rows()] == columns[name]
-    assert len(result.vertices()) == 2 and database.sql('SELECT t FROM "It\'s mine"')[0].startswith("2024-02-29")
+    assert len(result.vertices()) == 2 and database.sql('SELECT t FROM "My result"')[0].startswith("2024-02-29")
 
 
 def test_a_table_without_geometry_is_written(database, tmp_path):

@@ -7,12 +7,11 @@ from contextlib import closing
 import numpy as np
 import pyproj
 import pytest
-from osgeo import gdal, ogr
+from osgeo import gdal, ogr, osr
 from qgis.core import (
     QgsApplication,
     QgsGeometry,
     QgsProcessingException,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
@@ -32,6 +31,16 @@ def to(tmp_path):
         return "TEMPORARY_OUTPUT" if suffix == "memory" else str(tmp_path / f"out.{suffix}")
 
     return address
+
+
+def of_any_type(path, *shapes):
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    table = dataset.CreateLayer("in", osr.SpatialReference(osr.GetUserInputAsWKT("EPSG:9000")), ogr.wkbUnknown)
+    for shape in shapes:
+        feature = ogr.Feature(table.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(shape))
+        table.CreateFeature(feature)
+    return str(path)
 
 
 def geojson(path, *properties):
@@ -130,9 +139,10 @@ def test_every_format_keeps_the_coordinates(to, suffix, crs):
 
 @pytest.mark.parametrize("kind", ["PointZ", "Point", "Unknown"])
 @pytest.mark.parametrize("suffix", [*SPATIAL, "merged"])
-def test_no_height_is_invented_or_dropped(to, suffix, kind):
-    source = layer(["PointZ(10.75 59.91 100)", "Point(10.75 59.91)"], kind=kind)
-    if suffix in ("shp", "fgb", "sqlite"):
+def test_no_height_is_invented_or_dropped(tmp_path, to, suffix, kind):
+    shapes = ["Point Z(10.75 59.91 100)", "Point(10.75 59.91)"]
+    source = layer(shapes, kind=kind) if kind != "Unknown" else of_any_type(tmp_path / "in.gpkg", *shapes)
+    if suffix in ("shp", "fgb", "gml", "sqlite"):
         with pytest.raises(QgsProcessingException, match="the height 0"):
             transform(source, OUTPUT=to(suffix))
     else:
@@ -227,13 +237,13 @@ def test_geojson_is_refused_for_a_projection_that_it_cannot_name(to):
 def test_the_save_dialog_offers_the_formats_that_work(to):
     parameter = QgsApplication.processingRegistry().algorithmById("euref89:transform").parameterDefinition("OUTPUT")
     for suffix in parameter.supportedOutputVectorLayerExtensions():
-        assert QgsVectorLayer(transform(layer(), OUTPUT=to(suffix.upper()))["OUTPUT"]).featureCount() == 1
+        assert len(transform(layer(), OUTPUT=to(suffix.upper())).rows()) == 1
     assert parameter.defaultFileExtension() == "gpkg"
 
 
 def test_an_error_gives_its_own_cause(tmp_path, to):
     (tmp_path / "out.gpkg").write_text("My notes")
-    mixed = layer(["Point(10.75 59.91)", "LineString(10.75 59.91,10.8 60)"], kind="Unknown")
+    mixed = of_any_type(tmp_path / "in.gpkg", "Point(10.75 59.91)", "LineString(10.75 59.91,10.8 60)")
     for source, output, cause in (
         (layer(), to("gpkg"), "not recognized|not a database"),
         (mixed, to("shp"), "non-point"),

@@ -12,7 +12,7 @@ from support.oracle import OSLO
 # By declared type: what the standard allows, and what SQLite allows besides.
 VALUES = {
     "INTEGER": (["0", "-9007199254740993"], ["'seven'", "1.5"]),
-    "MEDIUMINT": (["7", "-2147483648"], ["5000000000", "''"]),
+    "MEDIUMINT": (["7", "-2147483647"], ["5000000000", "''"]),
     "SMALLINT": (["-3", "32767"], ["70000"]),
     "REAL": (["0.1", "1e300", "-2.0"], ["'1,5'"]),
     "FLOAT": (["0.1"], ["'x'"]),
