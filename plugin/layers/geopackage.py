@@ -22,11 +22,10 @@ from ..errors import Euref89Error
 from ..i18n import tr
 from .features import FeatureReader
 from .places import file_of
-from .reading import Rows, rows_of
+from .reading import FIRST_BATCH, Rows, batch_size
 from .schema import Kind, kind_of
 from .sql import quoted
 
-_BATCH_ROWS, _BATCH_BYTES = 4096, 1 << 21
 _ENVELOPE_BYTES = {0b0001: 0, 0b0011: 32, 0b0101: 48, 0b0111: 48, 0b1001: 64}  # by the flags of a little-endian blob
 _DAY = r"[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
 _TIME = r"T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?(Z|[+-](0\d|1[0-3]):(00|15|30|45))?"
@@ -124,12 +123,12 @@ class TableReader:
         try:
             with _connect_to_read(self._path) as database:
                 database.execute("BEGIN")  # one state of the table throughout
-                start, size = -(2**63), 256
+                start, size = -(2**63), FIRST_BATCH
                 while start < 2**63 and (batch := self._batch(database, start, size)):
                     yield batch
                     rows, wkbs = batch
                     start = rows[-1][0] + 1
-                    size = min(_BATCH_ROWS, 1 + _BATCH_BYTES * len(wkbs) // (1 + sum(map(len, wkbs))))
+                    size = batch_size(wkbs)
         except sqlite3.Error as error:
             raise Euref89Error(tr("Cannot read {path}. {cause}", path=self._path, cause=error)) from None
 
@@ -162,4 +161,5 @@ class TableReader:
             raise Euref89Error(
                 tr("Cannot read {path}. {cause}", path=self._path, cause=tr("It changed during the run."))
             )
-        return rows_of([by_key[key] for key in keys])
+        features = [by_key[key] for key in keys]
+        return [each.attributes() for each in features], [each.geometry().asWkb().data() for each in features]

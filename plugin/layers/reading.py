@@ -18,26 +18,34 @@ from .places import file_of, ogr_layer_in
 from .schema import KEY, Kind, kind_of
 
 Rows = tuple[Sequence[Sequence[Any]], list[bytes]]  # attributes and geometries
-_BATCH_FEATURES, _BATCH_BYTES = 4096, 1 << 21
+FIRST_BATCH, _BATCH_FEATURES, _BATCH_BYTES = 256, 4096, 1 << 21
 _TIMES_SAMPLED = 1000
 
 
-def rows_of(features: Sequence[QgsFeature]) -> Rows:
-    """With no Python frame for each feature, which would take a tenth of a run's time."""
-    geometries = map(QgsFeature.geometry, features)
-    return list(map(QgsFeature.attributes, features)), list(map(QByteArray.data, map(QgsGeometry.asWkb, geometries)))
+def batch_size(wkbs: Sequence[bytes]) -> int:
+    """How many features to take after these: fewer where the geometries are large."""
+    return min(_BATCH_FEATURES, 1 + _BATCH_BYTES * len(wkbs) // (1 + sum(map(len, wkbs))))
 
 
 def feature_rows(reader: FeatureReader) -> Generator[Rows, None, None]:
-    """Some at a time: fewer where the geometries are large. From this call on, the layer may be removed."""
-    iterator = reader.iterate()
+    """Some at a time. From this call on, the layer may be removed."""
+    iterator: Any = reader.iterate()
 
     def batches() -> Generator[Rows, None, None]:
-        size = 256
-        while features := list(islice(iterator, size)):
-            rows, wkbs = rows_of(features)
+        # One feature is filled again and again: making one for each takes as long as reading it.
+        size, feature = FIRST_BATCH, QgsFeature()
+        advance, attributes, geometry = iterator.nextFeature, feature.attributes, feature.geometry
+        while True:
+            rows, wkbs = [], []
+            for _ in range(size):
+                if not advance(feature):
+                    break
+                rows.append(tuple(attributes()))  # the garbage collector soon stops looking at a tuple
+                wkbs.append(geometry().asWkb().data())
+            if not rows:
+                return
             yield rows, wkbs
-            size = min(_BATCH_FEATURES, 1 + _BATCH_BYTES * len(wkbs) // (1 + sum(map(len, wkbs))))
+            size = batch_size(wkbs)
 
     return batches()
 

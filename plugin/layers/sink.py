@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -23,6 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QVariant
 
 from ..files import write_error
 from ..i18n import tr
@@ -30,7 +30,7 @@ from ..jobs.attributes import Attribute, free_names
 from ..jobs.log import Log
 from . import style
 from .compat import new_field
-from .curves import Densifier, as_geometry, straight_type
+from .curves import Densifier, straight_type
 from .destination import Destination
 from .draft import Draft
 from .file_formats import GEOPACKAGE
@@ -128,32 +128,32 @@ class MemorySink(Sink):
             for index, field in enumerate(fields)
             if kind_of(field) is not Kind.TEXT and kind_of(made.at(index)) is Kind.TEXT
         }
-        self._features: list[QgsFeature] = []
-        self._geometries: list[QgsGeometry] = []
 
     def _write(self, columns: list[Sequence[Any]], wkbs: Sequence[bytes]) -> None:
         for index, kind in self._as_text.items():
             columns[index] = stored(kind, columns[index])
-        # Qt copies on writing, so the same Python objects can carry every batch. Making them costs more than filling them.
-        while len(self._features) < len(wkbs):
-            self._features.append(QgsFeature())
-            self._geometries.append(QgsGeometry())
-        features = self._features[: len(wkbs)]
-        deque(map(QgsFeature.setAttributes, features, map(list, zip(*columns))), 0)
-        if all(wkbs):
-            deque(map(QgsGeometry.fromWkb, self._geometries, wkbs), 0)
-            deque(map(QgsFeature.setGeometry, features, self._geometries), 0)
-        else:
-            deque(map(QgsFeature.setGeometry, features, map(as_geometry, wkbs)), 0)
-        if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise write_error(tr("Temporary layer"), self._sink.lastError())
+        for index, column in enumerate(columns):
+            if isinstance(column[0], str) and column[0] is column[-1] and column.count(column[0]) == len(column):
+                columns[index] = [QVariant(column[0])] * len(column)  # converted once, and stored once
+        # Qt copies on writing, so one feature can carry them all. Making one costs more than filling it.
+        feature, geometry, fast = QgsFeature(), QgsGeometry(), QgsFeatureSink.Flags(QgsFeatureSink.Flag.FastInsert)
+        set_attributes, set_geometry, read = feature.setAttributes, feature.setGeometry, geometry.fromWkb
+        add = self._sink.addFeature
+        for cells, wkb in zip(map(list, zip(*columns)), wkbs):
+            set_attributes(cells)
+            if wkb:
+                read(wkb)
+                set_geometry(geometry)
+            else:
+                feature.clearGeometry()
+            if not add(feature, fast):
+                raise write_error(tr("Temporary layer"), self._sink.lastError())
 
     def finish(self, log: Log) -> None:
         if self.schema.domains and self.count:
             log.warnings.append(domains_lost(list(self.schema.domains), tr("Temporary layer")))
 
     def release(self) -> None:
-        self._features, self._geometries = [], []
         sip.delete(self._sink)
 
     def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
