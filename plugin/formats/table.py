@@ -1,179 +1,152 @@
-"""CSV and text tables: from spreadsheets, field software, Emlid and CSRS-PPP. Read column by column, for speed."""
+"""A table's shape, and the ways in which its columns can be read. `jobs.settle.columns` chooses among them."""
 
 from __future__ import annotations
 
-import contextlib
-import math
 import re
-from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import compress
-from typing import Callable
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from ..engine import epochs
-from ..engine.heights import NO_GEOID, SYSTEM_BY_MODEL
 from ..errors import Euref89Error
 from ..i18n import tr
-from . import cells, headers, rows
-from .layout import Layout, find_layout
-from .numbers import parse_angle, parse_number
-from .points import Axes, BadRow, Column, Hints, PointBatch, PointFile
-from .rtklib import relative_warning
-from .text import Line, TextFile, numbered
+from . import cells
+from .claims import Axes, Claim
+from .epoch_columns import EpochColumns
+from .numbers import are_geocentric, are_norwegian_degrees, are_norwegian_metres, loose_number
+from .points import BadRow
+from .text import Line, TextFile
 
-_NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
-_SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
+NO_COLUMN = "-"  # as a hint: there is none, so do not look for one
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
-    """The file, if it is a table with coordinates."""
-    try:
-        layout = find_layout(text, hints)
-    except Euref89Error as error:
-        raise text.error(error) from None
-    if layout is None:
-        return None
-    first = {role: layout.first_row[column].strip() for role, column in layout.roles.items()}
-    stated = {role: first[role] for role in ("frame", "crs", "geoid") if _is_statement(role, first.get(role, ""))}
-    taken = {*layout.east, *layout.north, layout.height, layout.roles.get("name"), *map(layout.roles.get, stated)}
-    taken |= {column for column in layout.epoch if layout.headers[column].lower() == "epoch"}
-    others = [column for column in range(len(layout.headers)) if column not in taken]
+@dataclass
+class Table:
+    """Where the rows are, and how they fall into cells. A program's own layout is a header and a few settings."""
 
-    emlid = "emlid" in layout.roles  # whose old files call the ellipsoidal height "elevation"
-    heights = SYSTEM_BY_MODEL.get(stated.get("geoid", ""), "")
-    if layout.height is not None and not heights:
-        heights = headers.height_system(layout.headers[layout.height], layout.height_role)
-        if layout.height_role == "elevation" and not (heights or emlid):
-            name = layout.headers[layout.height]
-            layout.warnings.append(tr("“{name}” is read as the height. Check that it is ellipsoidal.", name=name))
-    code = re.sub(r"\D", "", stated.get("crs", ""))
-    return PointFile(
-        "Emlid CSV" if emlid else "CSV",
-        layout.axes,
-        _batches(text, layout, others, {layout.roles[role]: value for role, value in stated.items()}),
-        tuple(Column(layout.headers[column] or f"column_{column + 1}", str) for column in others),
-        frame=stated.get("frame"),
-        crs=f"EPSG:{code}" if code else None,
-        heights=heights,
-        has_heights=layout.height is not None,
-        warnings=layout.warnings + ([relative_warning()] if emlid else []),
+    text: TextFile
+    delimiter: str
+    first_line: int  # the rows start here; above are titles, and the header
+    headers: list[str]  # empty texts where there is no header
+    format: str = "CSV"
+    own_cut: cells.Cut | None = None  # where the delimiter does not suffice
+    x_is_east: bool = False  # the format says so, wherever on Earth the numbers are
+    statements: list[Claim] | None = None  # the format's own; None to look in the titles
+    station: str = ""  # the name of every point, where no column has one
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_header(self) -> bool:
+        """Whether the columns have names of their own."""
+        return any(self.headers)
+
+    @property
+    def names(self) -> list[str]:
+        """The headers, with column_3 for one that is empty."""
+        return [header or f"column_{number}" for number, header in enumerate(self.headers, 1)]
+
+    @property
+    def titles(self) -> list[Line]:
+        """The lines above the rows."""
+        return [line for line in self.text.head if line[0] < self.first_line]
+
+    def cut(self, line: str) -> list[str] | None:
+        """A line's cells."""
+        return self.own_cut(line) if self.own_cut else cells.split(line, self.delimiter, len(self.headers))
+
+    @cached_property
+    def sample(self) -> list[cells.Record]:
+        """The first rows that have as many cells as they should."""
+        below = (line for line in self.text.head if line[0] >= self.first_line)
+        return [row for row in cells.records(below, self.cut, len(self.headers), []) if not isinstance(row, BadRow)]
+
+    def cells_of(self, column: int) -> list[str]:
+        """A column of the sample."""
+        return [row[column].strip() for _, row in self.sample]
+
+    def numbers_of(self, column: int) -> np.ndarray:
+        """The same as numbers; NaN where a cell is none."""
+        return np.array(list(map(loose_number, self.cells_of(column))), dtype=float)
+
+    def column(self, wanted: str) -> int | None:
+        """The column that the user names; None if none is named."""
+        if wanted in ("", NO_COLUMN):
+            return None
+        found = [at for at, name in enumerate(self.names) if name == wanted.strip()]
+        found = found or [at for at, name in enumerate(self.names) if name.lower() == wanted.strip().lower()]
+        if len(found) > 1:
+            raise repeated_header(wanted)
+        if not found and (number := column_number(wanted)) is not None and number < len(self.headers):
+            return number
+        if not found:
+            known = ", ".join(self.names)
+            raise Euref89Error(tr("There is no field “{name}”. The fields are: {known}.", name=wanted, known=known))
+        return found[0]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a table. A coordinate in degrees, minutes and seconds may take several columns."""
+
+    table: Table
+    axes: Axes
+    east: tuple[int, ...]
+    north: tuple[int, ...]
+    height: int | None = None
+    name: int | None = None
+    epoch: EpochColumns | None = None
+    inferred: bool = False  # from the numbers alone, so that each row must bear it out
+    row_count: int = 0  # of the sampled rows, how many it makes a place in Norway
+    doubts: int = 0  # how much speaks against it
+
+    @property
+    def position(self) -> tuple[int, ...]:
+        """The columns of the coordinates."""
+        return (*self.east, *self.north, *([] if self.height is None else [self.height]))
+
+    def __str__(self) -> str:
+        labels = {
+            Axes.GEOCENTRIC: ("X", "Y", "Z"),
+            Axes.GEOGRAPHIC: (tr("longitude"), tr("latitude"), tr("height")),
+            Axes.PROJECTED: (tr("east"), tr("north"), tr("height")),
+        }[self.axes]
+        columns = ((self.name,), self.east, self.north, (self.height,), self.epoch.columns if self.epoch else (None,))
+        roles = sorted(
+            (each, label) for each, label in zip(columns, (tr("name"), *labels, tr("epoch"))) if None not in each
+        )
+        return ", ".join(f"{label} = {' + '.join(self.table.names[at or 0] for at in each)}" for each, label in roles)
+
+
+def is_place(axes: Axes, east: np.ndarray, north: np.ndarray, third: np.ndarray) -> np.ndarray:
+    """Which rows are a place in Norway; or, if geocentric, anywhere."""
+    if axes is Axes.GEOCENTRIC:
+        return are_geocentric(east, north, third)
+    return are_norwegian_degrees(east, north) if axes is Axes.GEOGRAPHIC else are_norwegian_metres(east, north)
+
+
+def column_number(wanted: str) -> int | None:
+    """The index that column_3, or 3, stands for."""
+    match = re.fullmatch(r"(?:column_)?([1-9][0-9]{0,3})", wanted.strip(), re.IGNORECASE)
+    return int(match[1]) - 1 if match else None
+
+
+def repeated_header(name: str) -> Euref89Error:
+    """For columns that nothing tells apart."""
+    return Euref89Error(
+        tr(
+            "Several columns are headed like “{name}”. Rename all but one, or choose by number, such as column_3.",
+            name=name,
+        )
     )
 
 
-def _is_statement(role: str, value: str) -> bool:
-    """Whether a column says what the coordinates are in. A "frame" may as well number pictures."""
-    if role == "crs":
-        return bool(re.fullmatch(r"(EPSG:)?[0-9]{4,5}", value, re.IGNORECASE))
-    if role == "geoid":
-        return value in (*SYSTEM_BY_MODEL, NO_GEOID)
-    return bool(re.match(rf"{rows.FRAME_NAME}|WGS|NAD|ED ?50|NGO|SWEREF", value, re.IGNORECASE))
+def rough_table(text: TextFile) -> Table:
+    """The likeliest shape of a table whose columns are not understood, for showing it to the user."""
 
+    def widths(delimiter: str) -> tuple[int, int]:
+        counts = Counter(len(cells.split(line, delimiter) or ()) for _, line in text.head)
+        return max(((count, width) for width, count in counts.items() if width > 1), default=(0, 1))
 
-def _split(text: TextFile, layout: Layout) -> Iterator[tuple[list[int], Sequence[Sequence[str]], list[BadRow]]]:
-    """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split."""
-    width = len(layout.headers)
-    unclosed: list[Line] = []
-    for first, block in text.blocks():
-        above = max(layout.header_line + 1 - first, 0)
-        first, block = first + above, block[above:]
-        plain = None if unclosed else cells.plain_columns(block, layout.delimiter, width)
-        if plain and all(map(str.strip, plain[layout.east[0]])):  # and so none is an empty row
-            yield list(range(first, first + len(block))), plain, []
-            continue
-        records = list(cells.records(numbered(first, block), layout.delimiter, width, unclosed))
-        good = [record for record in records if not isinstance(record, BadRow)]
-        columns = list(zip(*(row for _, row in good))) or [()] * width
-        yield [number for number, _ in good], columns, [record for record in records if isinstance(record, BadRow)]
-    if unclosed:
-        yield [], [()] * width, list(cells.abandon(unclosed))
-
-
-def _batches(text: TextFile, layout: Layout, others: list[int], stated: dict[int, str]) -> Iterator[PointBatch]:
-    for lines, columns, bad in _split(text, layout):
-        problems: dict[int, str] = {}
-        times = _epochs(layout, columns, problems)
-        coordinates = _coordinates(layout, columns, problems)
-        for column, value in stated.items():
-            if set(columns[column]) != {value}:
-                _each(list(map(str.strip, columns[column])), partial(rows.require_same, first=value), problems)
-        if problems:
-            bad += [
-                BadRow(lines[row], layout.delimiter.join(each[row] for each in columns), reason)
-                for row, reason in problems.items()
-            ]
-            keep = [row not in problems for row in range(len(lines))]
-            columns = [list(compress(column, keep)) for column in columns]
-            lines, coordinates, times = list(compress(lines, keep)), coordinates[keep], times[keep]
-        name = layout.roles.get("name")
-        names = [""] * len(lines) if name is None else list(map(str.strip, columns[name]))
-        values = [list(map(str.strip, columns[column])) for column in others]
-        yield PointBatch(names, coordinates, times, lines, values, sorted(bad), text.fraction_read)
-
-
-def _each(texts: Sequence[str], parse: Callable[[str], float | None], problems: dict[int, str]) -> np.ndarray:
-    values = np.full(len(texts), np.nan)
-    for row, cell in enumerate(texts):
-        try:
-            values[row] = parse(cell)
-        except Euref89Error as error:
-            problems[row] = str(error)
-    return values
-
-
-def _numbers(texts: Sequence[str], mark: str, parse: Callable[[str], float], problems: dict[int, str]) -> np.ndarray:
-    """Plain decimals all at once; anything else cell by cell."""
-    joined = "\n".join(texts)
-    if not joined.encode().translate(None, f"0123456789\n -{mark or '.'}".encode()):
-        with contextlib.suppress(ValueError):
-            values = np.fromiter(map(float, joined.replace(",", ".").split("\n") if mark == "," else texts), float)
-            if len(values) == len(texts) and np.isfinite(values).all():
-                return values
-    return _each(texts, parse, problems)
-
-
-def _metres(cell: str, mark: str) -> float:
-    if _SHORT_EXPONENT.fullmatch(cell):
-        raise Euref89Error(tr("“{text}” has been rounded by a spreadsheet. Save it with all its decimals.", text=cell))
-    return parse_number(cell.strip().removesuffix("m"), mark)
-
-
-def _height(cell: str, mark: str) -> float:
-    return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
-
-
-def _coordinates(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
-    mark = layout.decimal_mark
-    coordinates = np.full((len(columns[0]), 3), np.nan)
-    if layout.height is not None:
-        parse = _metres if layout.axes is Axes.GEOCENTRIC else _height
-        coordinates[:, 2] = _numbers(columns[layout.height], mark, partial(parse, mark=mark), problems)
-    geographic = layout.axes is Axes.GEOGRAPHIC
-    for axis, (parts, kind) in enumerate(((layout.east, "longitude"), (layout.north, "latitude"))):
-        texts = list(map(" ".join, zip(*(columns[part] for part in parts)))) if parts[1:] else columns[parts[0]]
-        parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
-        coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
-    if geographic:
-        beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
-        problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
-    return coordinates
-
-
-def _epochs(layout: Layout, columns: Sequence[Sequence[str]], problems: dict[int, str]) -> np.ndarray:
-    """An empty cell is no epoch, which the transformation will name; an unreadable one is a bad row."""
-    if not layout.epoch:
-        return np.full(len(columns[0]), np.nan)
-    if len(layout.epoch) > 1:
-        texts = list(map(" ".join, zip(*(columns[column] for column in layout.epoch))))
-        return _each(texts, _from_day_of_year, problems)
-    dates = columns[layout.epoch[0]]
-    times, refused = epochs.parse_epochs(dates)
-    problems.update({row: reason for row, reason in refused.items() if dates[row].strip()})
-    return times
-
-
-def _from_day_of_year(text: str) -> float:
-    year, day, hour = [*rows.numbers(text.split()), 0.0, 0.0, 0.0][:3]
-    valid = 1 <= day < 367 and 0 <= hour <= 24
-    return epochs.parse_epoch(epochs.decimal_year(int(year), day + hour / 24) if valid else text)
+    delimiter = max(cells.DELIMITERS, key=lambda each: widths(each)[0])
+    return Table(text, delimiter, 1, [""] * widths(delimiter)[1])
