@@ -1,7 +1,6 @@
 """Time the ways from layer to layer: python -m tools.bench_layers
 
 Each is timed beside QGIS's Reproject, and beside a Python loop that only copies the features and adds the fields.
-The sides take turns, so that a change in the machine's load hits all of them.
 """
 
 from __future__ import annotations
@@ -10,11 +9,10 @@ import gc
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any, Callable
 
-import numpy as np
 from qgis.core import (
     QgsApplication,
     QgsCoordinateTransformContext,
@@ -37,6 +35,7 @@ from euref89.plugin.layers.compat import new_field
 from euref89.ui.runner import temporary_result
 
 from . import DATA, qgis_app
+from .measuring import HEADER, in_turn, missed, on_one_site, report
 
 _POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 5
 _LIMIT = 1.15  # times the loop
@@ -46,9 +45,7 @@ _Work = Callable[[QgsVectorLayer, str, QgsProcessingContext], str]  # to a desti
 
 def _track(count: int, vertices: int) -> QgsVectorLayer:
     """A winding track over a 10 km site in Oslo, as points or as lines."""
-    along = np.linspace(0, 1, count * vertices)
-    east, north = np.sin(along * 200), np.sin(along * 13)
-    shapes = np.array([10.75 + 0.09 * east, 59.95 + 0.045 * north, 100 + 20 * east * north]).reshape(3, count, vertices)
+    shapes = on_one_site(count * vertices).T[:3].reshape(3, count, vertices)
     kind = "PointZ" if vertices == 1 else "LineStringZ"
     layer = QgsVectorLayer(f"{kind}?crs=EPSG:7912&field=name:string(20)&field=epoch:double", "track", "memory")
     features = []
@@ -105,45 +102,38 @@ def _seconds(work: _Work, source: QgsVectorLayer, destination: str) -> float:
     return seconds
 
 
-def _spread(values: list[float]) -> str:
-    return f"{median(values):.2f} ({min(values):.2f}-{max(values):.2f})"
-
-
 def layers(folder: Path) -> None:
-    """Print a table of medians and ranges, and exit if a median misses its limit."""
+    """Two rows for each way. A miss is added to `measuring.missed`."""
     qgis_app.start()
     os.environ.setdefault("EUREF89_GRIDS", str(DATA / "grids"))
     ours = _algorithm("euref89:transform", EPOCH_FIELD="epoch", STRATEGY="NKG2020")
     points, lines, stored = _track(_POINTS, 1), _track(_LINES, _VERTICES), str(folder / "layers_result.gpkg")
-    package = _saved(points, folder / "layers.gpkg")
+    point_file, line_file = _saved(points, folder / "layers.gpkg"), _saved(lines, folder / "lines.gpkg")
 
     def from_dialog(source: QgsVectorLayer, destination: str, context: QgsProcessingContext) -> str:
         return ours(source, temporary_result(source.featureCount()) or destination, context)
 
     ways = {
-        "temporary to temporary": (ours, points, "memory:"),
-        "GeoPackage to temporary": (ours, package, "memory:"),
-        "Shapefile to GeoPackage": (ours, _saved(points, folder / "layers.shp"), stored),
-        "lines, temporary to temporary": (ours, lines, "memory:"),
-        "lines, GeoPackage to GeoPackage": (ours, _saved(lines, folder / "lines.gpkg"), stored),
-        "the dialog, temporary to temporary": (from_dialog, points, "memory:"),
-        "the dialog, GeoPackage to temporary": (from_dialog, package, "memory:"),
+        "points, temporary to temporary": (ours, points, "memory:", _LIMIT),
+        "points, GeoPackage to temporary": (ours, point_file, "memory:", _LIMIT),
+        "points, Shapefile to GeoPackage": (ours, _saved(points, folder / "layers.shp"), stored, _LIMIT),
+        "lines, GeoPackage to GeoPackage": (ours, line_file, stored, _LIMIT),
+        "lines, GeoPackage to temporary": (ours, line_file, "memory:", _LIMIT),
+        # Here the loop shares each geometry and never sees a vertex, so the ratio grows with their number.
+        "lines, temporary to temporary": (ours, lines, "memory:", None),
+        "the dialog, temporary to temporary": (from_dialog, points, "memory:", _LIMIT),
+        "the dialog, GeoPackage to temporary": (from_dialog, point_file, "memory:", _LIMIT),
     }
     _seconds(ours, _track(10, 1), "memory:")  # reads the grids
-    print(f"\n| {_POINTS:,} points, or {_LINES:,} lines of {_VERTICES} vertices | seconds | times Reproject ", end="")
-    print(f"| times the loop | within {_LIMIT} |\n|---|--:|--:|--:|---|")
-    missed = []
-    for name, (work, source, destination) in ways.items():
+    for name, (work, source, destination, limit) in ways.items():
         sides = (work, _algorithm("native:reprojectlayer"), _loop)
-        own, reproject, loop = np.array([[_seconds(side, source, destination) for side in sides] for _ in range(_RUNS)]).T
-        cells = [_spread(each.tolist()) for each in (own, own / reproject, own / loop)]
-        reached = median(own / loop) <= _LIMIT
-        missed += [] if reached else [name]
-        print(f"| {name} | {' | '.join(cells)} | {'yes' if reached else 'NO'} |", flush=True)
-    if missed:
-        raise SystemExit(f"Missed: {'; '.join(missed)}")
+        own, reproject, loop = in_turn(_RUNS, *(partial(_seconds, side, source, destination) for side in sides))
+        report(f"{name}, against the loop", own, loop, at_most=limit)
+        report("the same, against Reproject", own, reproject)
 
 
 if __name__ == "__main__":
+    print(f"{_POINTS:,} points, or {_LINES:,} lines of {_VERTICES} vertices\n\n{HEADER}")
     with tempfile.TemporaryDirectory() as scratch:
         layers(Path(scratch))
+    raise SystemExit(f"Missed: {'; '.join(missed)}" if missed else 0)

@@ -13,7 +13,7 @@ from ..errors import Euref89Error
 from ..i18n import tr
 from .draft import Draft
 from .file_formats import CSV, FILE_FORMATS, FLATGEOBUF, GEOJSON, SHAPEFILE, files_of
-from .gdal_calls import copy_layer, failing_loudly, make_sure_of_room, opened
+from .gdal_calls import copy_layer, failing_loudly, looking_into, make_sure_of_room
 from .labels import epsg_code, horizontal_code
 from .store import Publication, Source, Store
 
@@ -52,30 +52,22 @@ class FileStore(Store):
             heard.check()
             said = [text for text in dict.fromkeys(heard.warnings) if not _SAID_ALREADY.search(text)]
             self.log.warnings += [f"{target.name}: {text}" for text in said[:_WARNINGS_SHOWN]]
-            make_sure_of_room(staged.parent)
-            draft.path.unlink()
             if not staged.exists() and known is SHAPEFILE:  # a table is a .dbf alone
                 staged = staged.with_suffix(".dbf")
+            make_sure_of_room(staged.parent)
             if draft.count:
                 self._check(staged, draft)
             if known is CSV and self._encoding:
                 self._recode(staged)
-            spelt = str.upper if known is SHAPEFILE and target.suffix.isupper() else str
-            main = target if staged.suffix == target.suffix.lower() else target.with_suffix(spelt(staged.suffix))
-            parts = {main: staged}
-            parts.update(
-                {target.with_suffix(spelt(each.suffix)): each for each in staged.parent.iterdir() if each != staged}
-            )
-            stale = files_of(target)
-            if not _has_namesake(target):
-                stale.append(target.with_suffix(".qmd"))
-            if self._metadata and (stale[-1].suffix == ".qmd" or not target.with_suffix(".qmd").exists()):
+            # Files that differ only in their suffix share one .qmd, so the one that is there may be an input's.
+            owns_metadata = not (target.with_suffix(".qmd").exists() and _has_namesake(target))
+            if self._metadata and owns_metadata:
                 QgsProviderRegistry.instance().saveLayerMetadata("ogr", str(staged), self._metadata)
-                if staged.with_suffix(".qmd").exists():
-                    parts[target.with_suffix(".qmd")] = staged.with_suffix(".qmd")
                 make_sure_of_room(staged.parent)
-        self.files.add(parts, [each for each in dict.fromkeys(stale) if each not in parts])
-        return Source(str(main))
+            parts = {_final_name(part, target): part for part in (staged, *sorted(staged.parent.iterdir()))}
+        stale = {*files_of(target), *[target.with_suffix(".qmd")] * owns_metadata} - parts.keys()
+        self.files.add(parts, sorted(stale))
+        return Source(str(_final_name(staged, target)))
 
     def _options(self, draft: Draft) -> list[str]:
         known = draft.destination.format
@@ -100,16 +92,16 @@ class FileStore(Store):
 
     def _check(self, staged: Path, draft: Draft) -> None:
         """Make sure that every feature is there, and say what is missing of the CRS."""
-        before = set(staged.parent.iterdir())
-        with opened(staged) as written:
-            layers = [written.GetLayer(index) for index in range(written.GetLayerCount())]
+        known, before = draft.destination.format, set(staged.parent.iterdir())
+        with looking_into(staged) as written:
+            layer = written.GetLayer(0) if written and written.GetLayerCount() else None
+            extra = (0 if layer is None else layer.GetFeatureCount()) - draft.count
+            if extra < 0 and known is FLATGEOBUF and (draft.without_geometry or not draft.spatial):
+                raise OSError(tr("this GDAL leaves features without a geometry out of FlatGeobuf. Use GeoPackage"))
             # A spreadsheet's reader may take the header for a row.
-            if sum(each.GetFeatureCount() for each in layers) - draft.count not in (
-                0,
-                not draft.destination.format.geometry,
-            ):
+            if layer is None or extra not in ((0,) if known.geometry else (0, 1)):
                 raise OSError(tr("not every feature was written"))
-            label = layers[0].GetSpatialRef()
+            label = layer.GetSpatialRef()
             if draft.reference and (label is None or (draft.reference.IsCompound() and not label.IsCompound())):
                 path, crs = draft.destination.path.name, draft.reference.GetName()
                 self.log.notes.append(tr("{path} does not record its CRS, which is {crs}.", path=path, crs=crs))
@@ -134,7 +126,13 @@ class FileStore(Store):
             )
 
 
+def _final_name(part: Path, target: Path) -> Path:
+    """GDAL writes its suffixes in lower case, whatever is asked for."""
+    if part.suffix == target.suffix.lower():
+        return target
+    return target.with_suffix(part.suffix.upper() if target.suffix == ".SHP" and part.suffix != ".qmd" else part.suffix)
+
+
 def _has_namesake(target: Path) -> bool:
-    """Files that differ only in their suffix share one .qmd of metadata."""
     suffixes = {suffix for each in FILE_FORMATS if not each.tables for suffix in each.suffixes}
     return any(target.with_suffix(each).exists() for each in suffixes - {target.suffix.lower()})

@@ -11,7 +11,7 @@ from .file_formats import GEOPACKAGE, ODS, POSTGIS, SHAPEFILE, XLSX
 from .schema import Kind
 
 _SHAPEFILE_TEXT_BYTES = 254
-_SPREADSHEET_DIGITS = 15
+_OVER_15_DIGITS = "value NOT BETWEEN -1e15 AND 1e15"
 
 
 def domains_lost(fields: list[str], output: object) -> str:
@@ -51,9 +51,8 @@ def losses(draft: Draft) -> Iterator[str]:
                 "PostgreSQL keeps the instants in “{name}”, and not the time zones they were given in.",
                 name=column.name,
             )
-        elif known in (XLSX, ODS) and column.kind is Kind.LONG:
-            if draft.count_where(column, f"value NOT BETWEEN -1e{_SPREADSHEET_DIGITS} AND 1e{_SPREADSHEET_DIGITS}"):
-                yield tr("A spreadsheet rounds the numbers in “{name}” to 15 digits.", name=column.name)
+        elif known in (XLSX, ODS) and column.kind is Kind.LONG and draft.count_where(column, _OVER_15_DIGITS):
+            yield tr("A spreadsheet rounds the numbers in “{name}” to 15 digits.", name=column.name)
 
 
 def _of_geometries(draft: Draft) -> Iterator[str]:

@@ -105,7 +105,8 @@ class PostgisStore(Store):
         It stays, with its grants, if it has the right columns or if views depend on it.
         """
         facts = self._server.run(
-            "SELECT (relkind = 'r' AND NOT EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)))::int, "  # nosec B608
+            "SELECT (relkind = 'r' "  # nosec B608
+            "AND NOT EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)))::int, "
             "(SELECT count(*) FROM pg_depend WHERE refobjid = c.oid AND classid = 'pg_rewrite'::regclass)::int "
             f"FROM pg_class c WHERE oid = to_regclass({literal(table.sql)})"
         )

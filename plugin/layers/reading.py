@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any
 
 from osgeo import ogr
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
-from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource
+from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ..i18n import tr
 from .compat import copy_of_domain

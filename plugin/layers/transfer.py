@@ -9,7 +9,7 @@ from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ..crs.system import Crs
 from ..i18n import tr
@@ -58,10 +58,9 @@ def transfer(
         in_columns=bool(reader.coordinate_fields),
     )
     # Three moved points make another arc than the moved arc, by up to a metre.
-    source = job.source.crs
-    densify = (
-        None if _same_projection(source, job.target.crs) else Densifier(not (source.projected or source.geocentric))
-    )
+    source, densify = job.source.crs, None
+    if QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point and not _same_projection(source, job.target.crs):
+        densify = Densifier(in_degrees=not (source.projected or source.geocentric))
     wkb_type = straight_type(reader.wkb_type) if densify else reader.wkb_type
     moved = replace(unchanged, wkb_type=wkb_type, crs=crs, definition=job.target.crs.definition, in_columns=as_columns)
     output = outputs.sink("OUTPUT", moved, added)

@@ -57,7 +57,7 @@ def test_every_spelling_of_a_spatialite_address_is_the_same_table(spatialite, tm
         for output in (
             "spatialite://dbname='db.sqlite' table=\"survey\" (geom)",
             "spatialite:dbname='link.db' table=\"SURVEY\" (other)",
-            f"ogr:{spatialite.address} table=\"survey\" (geom)",
+            f'ogr:{spatialite.address} table="survey" (geom)',
             "db.sqlite|layername=survey",
             "db.sqlite",
         ):
@@ -70,18 +70,21 @@ def test_the_table_behind_a_view_a_query_or_a_virtual_layer_is_an_input(database
     database.sql("CREATE VIEW near AS SELECT * FROM survey; CREATE VIEW nearer AS SELECT * FROM near")
     loaded = database.layer("survey")
     project.addMapLayer(loaded)
-    sources = [database.layer("(SELECT * FROM survey)"), QgsVectorLayer("?query=SELECT * FROM input", "v", "virtual")]
+    sources = [
+        database.layer("(SELECT id, name, ST_Centroid(geom) AS geom FROM nearer)"),
+        QgsVectorLayer("?query=SELECT * FROM input", "v", "virtual"),
+    ]
     if database.provider == "postgres":
         database.sql(
             "CREATE MATERIALIZED VIEW kept AS SELECT * FROM near; CREATE FUNCTION points() RETURNS SETOF survey "
             "AS 'BEGIN RETURN QUERY SELECT * FROM survey; END' LANGUAGE plpgsql"
         )
-        sources += map(database.layer, ("nearer", "kept", "(SELECT * FROM nearer)", "(SELECT * FROM points())"))
+        sources += map(database.layer, ("nearer", "kept", "(SELECT * FROM points())"))
     else:
         database.sql("INSERT INTO views_geometry_columns VALUES ('nearer', 'geom', 'id', 'survey', 'geom', 1)")
         sources += [database.layer("nearer"), QgsVectorLayer(f"{database.path}|layername=nearer")]
     for source in sources:
-        assert source.isValid()
+        assert source.isValid(), source.source()
         refused(source, OUTPUT=database.output("survey"), SOURCE_CRS="EPSG:7912")
     assert database.sql("SELECT name FROM survey") == ["old"]
     assert transform(sources[0], OUTPUT=database.output("result"), SOURCE_CRS="EPSG:7912").rows()
@@ -109,7 +112,7 @@ def test_a_crs_with_no_code_is_added_to_the_database(database):
 
 
 def test_odd_names_and_values_arrive_as_they_are(database):
-    text = "'); DROP TABLE x; -- \\ \"æ\" %s $$"
+    text = '\'); DROP TABLE x; -- \\ "æ" %s $$'
     noon = QDateTime(QDate(2024, 2, 29), QTime(12, 0), Qt.TimeSpec.UTC)
     columns = {"id": [1, 1], "pk": [2, 2], "geom": [text, None], 'A "b': [0.1 + 0.2, None], "t": [noon, None]}
     result = transform(layer([OSLO] * 2, **columns), OUTPUT=database.output("My result"))
@@ -130,7 +133,13 @@ def test_a_run_that_fails_leaves_the_old_table(database, cause):
     feedback = Feedback()
     feedback.progressChanged.connect(lambda percent: cause == "cancel" and percent > 30 and feedback.cancel())
     source = layer([OSLO if cause == "cancel" else STOCKHOLM] * 600)
-    refused(source, "Cancelled|Every feature", feedback=feedback, OUTPUT=database.output("result"), REJECTED=database.output("new"))
+    refused(
+        source,
+        "Cancelled|Every feature",
+        feedback=feedback,
+        OUTPUT=database.output("result"),
+        REJECTED=database.output("new"),
+    )
     assert database.sql("SELECT name FROM result") == ["old"] and database.tables() == ["result"]
 
 
@@ -156,7 +165,9 @@ def test_postgis_keeps_the_grants_of_an_earlier_result_and_the_rows_that_refer_t
     transform(layer(name=["first"]), OUTPUT=postgis.output("result"))
     postgis.sql("GRANT SELECT ON result TO guest")
     transform(layer(name=["second"]), OUTPUT=postgis.output("result"))
-    assert postgis.sql("SELECT id, name, has_table_privilege('guest', 'result', 'SELECT') FROM result") == ["1|second|t"]
+    assert postgis.sql("SELECT id, name, has_table_privilege('guest', 'result', 'SELECT') FROM result") == [
+        "1|second|t"
+    ]
     postgis.sql("CREATE TABLE notes (id int REFERENCES result ON DELETE CASCADE); INSERT INTO notes VALUES (1)")
     refused(layer(name=["third"]), "notes", OUTPUT=postgis.output("result"))
     assert postgis.sql("SELECT name FROM result, notes") == ["second"]
@@ -165,7 +176,7 @@ def test_postgis_keeps_the_grants_of_an_earlier_result_and_the_rows_that_refer_t
 def test_postgis_errors_give_their_cause_and_no_password(postgis):
     for address, cause in (("dbname=gis user=guest", "permission denied"), ("dbname=absent", "no connection")):
         with pytest.raises(QgsProcessingException, match=cause) as error:
-            transform(layer(), OUTPUT=f"postgres://{address} password='hush' table=\"public\".\"result\" (geom)")
+            transform(layer(), OUTPUT=f'postgres://{address} password=\'hush\' table="public"."result" (geom)')
         assert "hush" not in str(error.value) and "space" not in str(error.value)
 
 
@@ -184,7 +195,9 @@ def test_postgis_arrays_and_json_get_into_files(postgis, tmp_path, name):
 
 
 def test_a_new_spatialite_file_is_made_for_two_outputs(tmp_path):
-    outputs = {name: f"spatialite://dbname='{tmp_path}/new.sqlite' table=\"{name}\" (geom)" for name in ("OUTPUT", "REJECTED")}
+    outputs = {
+        name: f"spatialite://dbname='{tmp_path}/new.sqlite' table=\"{name}\" (geom)" for name in ("OUTPUT", "REJECTED")
+    }
     result = transform(layer([OSLO, STOCKHOLM]), **outputs)
     assert vertices(result.layer("REJECTED")) == [STOCKHOLM] and len(rows(result.layer())) == 1
     assert QgsVectorLayer(f"{tmp_path}/new.sqlite|layername=OUTPUT").crs().authid() == "EPSG:4937"

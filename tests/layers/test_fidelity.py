@@ -74,9 +74,9 @@ def test_lists_and_json_get_through(tmp_path, to, suffix):
     values = {"tags": ["a,b", "æ"], "sizes": [1, 2], "more": {"deep": [1.5, None]}}
     result = transform(geojson(tmp_path / "in.geojson", values), OUTPUT=to(suffix))
     (feature,) = result.layer().getFeatures()
-    assert {name: json.loads(each) if isinstance(each := feature[name], str) else each for name in ("tags", "sizes")} == {
-        name: values[name] for name in ("tags", "sizes")
-    }
+    assert {
+        name: json.loads(each) if isinstance(each := feature[name], str) else each for name in ("tags", "sizes")
+    } == {name: values[name] for name in ("tags", "sizes")}
     assert "deep" in str(feature["more"]) and "1.5" in str(feature["more"])
 
 
@@ -173,11 +173,18 @@ def test_a_table_says_that_it_lacks_the_vertices(to, tmp_path):
     assert "holds" not in transform(layer(), OUTPUT=to("csv")).warnings
 
 
-@pytest.mark.parametrize("suffix", ALL)
+@pytest.mark.parametrize("suffix", [each for each in ALL if each != "fgb"])
 def test_a_feature_without_geometry_is_among_the_rejected(to, suffix):
     result = transform(layer([OSLO, None], name=["a", "b"]), REJECTED=to(suffix))
     assert "b" in result.rows("REJECTED")[-1].values()
     assert "REJECTED" in transform(layer(), REJECTED=to(suffix))
+
+
+def test_flatgeobuf_keeps_a_feature_without_geometry_or_says_why_not(to):
+    try:
+        assert len(transform(layer([OSLO, None, (18, 59, 1)]), REJECTED=to("fgb")).rows("REJECTED")) == 2
+    except QgsProcessingException as error:  # GDAL 3.6
+        assert "features without a geometry" in str(error)
 
 
 ARC = "CircularString(597000 6642000,602000 6647000,607000 6642000)"
@@ -189,7 +196,8 @@ def arc(target, output):
 
 
 @pytest.mark.parametrize(
-    ("target", "suffix"), [("EPSG:4258", "gpkg"), ("EPSG:25835", "memory"), ("EPSG:25832", "shp"), ("EPSG:25832", "json")]
+    ("target", "suffix"),
+    [("EPSG:4258", "gpkg"), ("EPSG:25835", "memory"), ("EPSG:25832", "shp"), ("EPSG:25832", "json")],
 )
 def test_an_arc_is_densified_to_a_millimetre_where_it_cannot_stay(to, target, suffix):
     result = arc(target, to(suffix))

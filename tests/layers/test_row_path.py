@@ -56,8 +56,9 @@ def random_table(path, chance):
         feature.SetFID(key)
         feature.SetGeometry(shape())
         table.CreateFeature(feature)
+    types = [each for each in VALUES if each not in ("FLOAT", "BLOB") or chance.random() < 0.2]  # left to QGIS
     for name in names:
-        column, declared = '"' + name.replace('"', '""') + '"', chance.choice(list(VALUES))
+        column, declared = '"' + name.replace('"', '""') + '"', chance.choice(types)
         dataset.ExecuteSQL(f"ALTER TABLE t ADD COLUMN {column} {declared}")
         plain, odd = VALUES[declared]
         for remainder in range(4):
@@ -81,7 +82,7 @@ def test_both_ways_of_reading_give_the_same_result(tmp_path, bulk_runs, seeds):
             results.append(transform(source, **(files if seed % 4 else {})))
         for output in ("OUTPUT", "REJECTED"):
             assert described(results[0], output) == described(results[1], output), seed
-    assert 3 < len(bulk_runs) < len(seeds)
+    assert len(seeds) / 2 < len(bulk_runs) < len(seeds)
 
 
 def test_a_byte_that_is_no_utf8_is_said(tmp_path, bulk_runs):
