@@ -27,7 +27,7 @@ from .destination import Destination, destination_of
 from .file_formats import GEOPACKAGE, POSTGIS
 from .file_store import FileStore, check_label
 from .geopackage_store import GeoPackageStore
-from .places import FilePlace, Place, file_of, places_read
+from .places import FilePlace, Place, loaded_from, places_read
 from .postgis_store import PostgisStore
 from .postgres import Server
 from .progress import Progress
@@ -50,6 +50,7 @@ class Outputs(ExitStack):
     def __init__(self, values: Values, log: Log, progress: Progress) -> None:
         super().__init__()
         self._values, self._log, self._progress = values, log, progress
+        self._project = values.context.project()  # a task's context is gone when the layers are dressed
         self._sinks: list[Sink] = []
         self._paths: dict[str, str] = {}
         self._written: list[Place] = []
@@ -75,18 +76,12 @@ class Outputs(ExitStack):
         """Refuse a place that an input or another output has."""
         if any(map(place.overlaps, (*self._read, *self._written))):
             raise overwrite_error(label)
-        for layer in self._loaded_from(place):
+        for layer in loaded_from(place, self._project):
             if layer.isEditable():
                 raise write_error(
                     label, tr("the layer “{name}” is being edited. Stop the editing first", name=layer.name())
                 )
         self._written.append(place)
-
-    def _loaded_from(self, place: Place) -> list[QgsVectorLayer]:
-        """The project's layers that show a file."""
-        project = self._values.context.project()
-        layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)] if project else []
-        return [layer for layer in layers if (own := file_of(layer)) and own.overlaps(place)]
 
     def sink(self, name: str, schema: Schema, added: Sequence[Attribute]) -> Sink:
         """Open a layer output. One that the user has not named is temporary."""
@@ -192,12 +187,12 @@ class Outputs(ExitStack):
                 done += [str(sink.destination.label) for sink, its in by_sink.items() if its is store]
         self._files.commit()
 
-    def __exit__(self, *error: Any) -> bool:
+    def __exit__(self, *error: Any) -> None:
         if error[0]:
             for sink in self._sinks:
                 sink.withhold()
         super().__exit__(*error)
-        if isinstance(error[1], InUseError) and (layers := self._loaded_from(FilePlace(error[1].path))):
+        if isinstance(error[1], InUseError) and (layers := loaded_from(FilePlace(error[1].path), self._project)):
             raise Euref89Error(
                 tr(
                     "Cannot write {path}: it is open as the layer “{names}”. Remove that layer from the project, "
@@ -206,14 +201,13 @@ class Outputs(ExitStack):
                     names="”, “".join(layer.name() for layer in layers),
                 )
             ) from None
-        return False
 
     def dress_layers(self, context: QgsProcessingContext) -> None:
         """Renew and style the layers. This must run on the main thread."""
         for sink in self._sinks:
             if isinstance(sink, StoredSink) and sink.destination.format is not POSTGIS:
                 table = sink.destination.table if sink.destination.format.tables else ""
-                for layer in self._loaded_from(FilePlace(sink.destination.path, table)):
+                for layer in loaded_from(FilePlace(sink.destination.path, table), self._project):
                     # An earlier result at this place, whose fields and CRS may have been others.
                     layer.reload()
                     layer.setDataSource(layer.source(), layer.name(), layer.providerType())

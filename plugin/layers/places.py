@@ -58,6 +58,12 @@ def file_of(layer: Any) -> FilePlace | None:
     return FilePlace(path, table if in_tables else "")
 
 
+def loaded_from(place: Place, project: QgsProject | None) -> list[QgsVectorLayer]:
+    """The project's layers that show a file."""
+    layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)] if project else []
+    return [layer for layer in layers if (own := file_of(layer)) and own.overlaps(place)]
+
+
 def ogr_layer_in(dataset: Any, layer: QgsVectorLayer) -> Any:
     """GDAL's layer for a source of the ogr provider; None if the data set lacks it."""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())

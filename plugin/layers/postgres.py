@@ -77,7 +77,7 @@ class Server:
             # QGIS quotes the whole statement, or the address with its password.
             text = str(error).replace(sql, "")
             said = re.findall(r"(?:ERROR|DETAIL): +(.*)", text)
-            if not said and text.startswith("Connection failed"):
+            if not said and text.lower().startswith("connection failed"):
                 said = [tr("no connection to the database. Check the address, the user and the password")]
             raise write_error(self._label, ". ".join(dict.fromkeys(said)) or text) from None
 

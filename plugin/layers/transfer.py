@@ -14,7 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from ..crs.system import Crs
 from ..i18n import tr
 from ..jobs import attributes
-from ..jobs.transform import Outcome, TransformJob
+from ..jobs.job import Job, Outcome
 from .curves import Densifier, straight_type
 from .destination import destination_of
 from .features import Batch, FeatureReader
@@ -31,7 +31,7 @@ _ALIKE_IN_SQLITE_AND_QGIS = {Kind.INTEGER, Kind.LONG, Kind.REAL, Kind.TEXT}
 
 def transfer(
     reader: FeatureReader,
-    job: TransformJob,
+    job: Job,
     crs: QgsCoordinateReferenceSystem,
     outputs: Outputs,
     progress: Progress,
