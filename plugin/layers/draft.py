@@ -24,7 +24,7 @@ from ..jobs.attributes import free_names
 from .compat import close_dataset, describe_ogr_field
 from .curves import as_geometry, may_curve
 from .destination import Destination
-from .file_formats import CSV, GEOPACKAGE, SHAPEFILE
+from .file_formats import CSV, GEOPACKAGE, POSTGIS, SHAPEFILE
 from .gdal_calls import failing_loudly
 from .labels import reference_of
 from .rtree import PackedIndex
@@ -52,6 +52,8 @@ TYPE_NAMES = (
 )
 BLOB_HEADER_BYTES = 8
 _Z, _M, _EMPTY = 1, 2, 0x10
+_POSTGRES_NAME_BYTES, _POSTGRES_OWN_COLUMNS = 63, ("tableoid", "xmin", "xmax", "cmin", "cmax", "ctid")
+_LARGEST_IN_INDEX = 1e38  # it has single precision
 _SINGLE_OF = {4: 1, 5: 2, 6: 3}
 _EXTENSION = "http://www.geopackage.org/spec120/#extension_geometry_types"
 
@@ -98,7 +100,9 @@ class Draft:
         """The user's fields keep their names. The key and the geometry give way."""
         fields, known = list(self.schema.fields), self.destination.format
         wanted = [(inert(each.name()) if known is CSV else each.name()) or "field" for each in fields]
-        names = free_names(wanted, [])
+        if known is POSTGIS:
+            wanted = [name.encode()[:_POSTGRES_NAME_BYTES].decode(errors="ignore") for name in wanted]
+        names = free_names(wanted, _POSTGRES_OWN_COLUMNS if known is POSTGIS else ())
         kinds = [Kind.TEXT if kind in known.as_text else kind for kind in map(kind_of, fields)]
         self.columns = list(map(Column, names, kinds, fields))
         own_key = next((name for name in names if name.lower() == KEY and self.schema.has_key and self._final), "")
@@ -202,10 +206,11 @@ class Draft:
             for row in np.flatnonzero(~np.isnan(low[:, 0])):
                 box = as_geometry(wkbs[row]).boundingBox()
                 low[row], high[row] = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
-        placed = np.isfinite(low + high).all(axis=1)
+        placed = ((low > -_LARGEST_IN_INDEX) & (high < _LARGEST_IN_INDEX)).all(axis=1)
         for row in np.flatnonzero(~placed):
             self.without_geometry += 1
-            blobs[row] = self._empty_header + wkbs[row] if wkbs[row] else None
+            if wkbs[row] and as_geometry(wkbs[row]).isEmpty():
+                blobs[row] = self._empty_header + wkbs[row]
         if self._index and placed.any():
             low, high = low[placed], high[placed]
             self._index.add(np.asarray(ids)[placed], low, high)

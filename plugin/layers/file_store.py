@@ -17,7 +17,10 @@ from .gdal_calls import copy_layer, failing_loudly, looking_into, make_sure_of_r
 from .labels import epsg_code, horizontal_code
 from .store import Publication, Source, Store
 
-_SAID_ALREADY = re.compile(r"has been truncated to|Non-conformant content|does not support M|measured geometry", re.I)
+# What `losses` says in full, or what is no loss.
+_SAID_ALREADY = re.compile(
+    r"has been truncated to|too larger? number|Non-conformant content|does not support M|measured geometry", re.I
+)
 _WARNINGS_SHOWN = 10
 
 
@@ -76,8 +79,9 @@ class FileStore(Store):
             layer_options["ENCODING"] = self._encoding or "UTF-8"
         if known is FLATGEOBUF and (draft.without_geometry or not draft.spatial):  # the index would leave those out
             layer_options["SPATIAL_INDEX"] = "NO"
-        options = ["-f", known.driver, "-nln", draft.destination.table, "-unsetFid"]
-        options += [word for name, value in layer_options.items() for word in ("-lco", f"{name}={value}")]
+        name = draft.destination.table.lstrip("-") or "result"  # or GDAL takes it for an option
+        options = ["-f", known.driver, "-nln", name, "-unsetFid"]
+        options += [word for key, value in layer_options.items() for word in ("-lco", f"{key}={value}")]
         options += [
             word for each in QgsVectorFileWriter.defaultDatasetOptions(known.driver) for word in ("-dsco", each)
         ]

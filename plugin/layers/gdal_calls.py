@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import os
 import shutil
 import sqlite3
@@ -44,11 +45,15 @@ class Heard:
 def listening() -> Iterator[Heard]:
     """Keep GDAL's messages from QGIS's log and the terminal."""
     heard = Heard()
+    if collecting := gc.isenabled():
+        gc.disable()  # what GDAL says of an old layer that is collected would be taken for our own failure
     gdal.PushErrorHandler(heard._note)
     try:
         yield heard
     finally:
         gdal.PopErrorHandler()
+        if collecting:
+            gc.enable()
 
 
 @contextmanager

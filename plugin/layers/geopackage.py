@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsVectorLayerFeatureSource
-from qgis.PyQt.QtCore import QDate
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ..errors import Euref89Error
 from ..i18n import tr
@@ -29,6 +29,7 @@ from .sql import quoted
 _ENVELOPE_BYTES = {0b0001: 0, 0b0011: 32, 0b0101: 48, 0b0111: 48, 0b1001: 64}  # by the flags of a little-endian blob
 _DAY = r"[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
 _TIME = r"T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?(Z|[+-](0\d|1[0-3]):(00|15|30|45))?"
+_ZONED = re.compile(f"{_DAY}{_TIME.removesuffix('?')}".encode())
 _Check = Callable[[Sequence[Any]], bool]
 
 
@@ -83,6 +84,9 @@ class TableReader:
         self._type = struct.pack("<BI", 1, int(reader.wkb_type))
         names = list(map(quoted, [*reader.fields.names(), geometry]))
         rest = f"FROM {quoted(table)} WHERE {names[0]} >= ? ORDER BY {names[0]} LIMIT ?"
+        self._times = [at for at, field in enumerate(reader.fields) if kind_of(field) is Kind.DATETIME]
+        times = ", ".join([names[0], *(f"CAST({names[at]} AS BLOB)" for at in self._times)])
+        self._times_between = f"SELECT {times} FROM {quoted(table)} WHERE {names[0]} BETWEEN ? AND ?"  # nosec B608
         self._keys, self._rows = f"SELECT {names[0]} {rest}", f"SELECT {', '.join(names)} {rest}"
 
     @classmethod
@@ -122,6 +126,7 @@ class TableReader:
         """Every row. It may have the old geometry as a last value: cutting that off would copy the row."""
         try:
             with _connect_to_read(self._path) as database:
+                self._database = database
                 database.execute("BEGIN")  # one state of the table throughout
                 start, size = -(2**63), FIRST_BATCH
                 while start < 2**63 and (batch := self._batch(database, start, size)):
@@ -155,11 +160,16 @@ class TableReader:
         return wkbs if set(map(itemgetter(slice(5)), wkbs)) == {self._type} else None
 
     def as_qgis_has_them(self, keys: Sequence[int]) -> Rows:
-        """Some rows by the first way."""
+        """Some rows by the first way, while `batches` is being read."""
         by_key = {each.id(): each for each in self._as_qgis.getFeatures(QgsFeatureRequest().setFilterFids(list(keys)))}
         if len(by_key) != len(keys):
             raise Euref89Error(
                 tr("Cannot read {path}. {cause}", path=self._path, cause=tr("It changed during the run."))
             )
-        features = [by_key[key] for key in keys]
-        return [each.attributes() for each in features], [each.geometry().asWkb().data() for each in features]
+        rows = {key: by_key[key].attributes() for key in keys}
+        if self._times:  # QGIS 3.22 drops their zones, which the other rows keep
+            for key, *texts in self._database.execute(self._times_between, [min(keys), max(keys)]):
+                for at, text in zip(self._times, texts):
+                    if key in rows and text and _ZONED.fullmatch(text):
+                        rows[key][at] = QDateTime.fromString(text.decode(), Qt.DateFormat.ISODateWithMs)
+        return list(rows.values()), [by_key[key].geometry().asWkb().data() for key in keys]

@@ -57,6 +57,11 @@ class GeoPackageStore(SqliteStore):
             options = ["-update", "-gt", "unlimited", "-preserve_fid", "-nln", name]
             options += ["-lco", f"FID={draft.key}", "-lco", f"GEOMETRY_NAME={draft.geometry}"]
             copy_layer(draft.path, database, [*options, "-lco", f"IDENTIFIER={name}"], self.cancelled)
+            if draft.spatial:  # GDAL would state an optional Z as mandatory
+                own = "'" + name.replace("'", "''") + "'"
+                select(
+                    database, f"UPDATE gpkg_geometry_columns SET z = {draft.z}, m = {draft.m} WHERE table_name = {own}"
+                )  # nosec B608
         return names
 
     def swap(self) -> None:

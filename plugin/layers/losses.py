@@ -29,7 +29,9 @@ def losses(draft: Draft) -> Iterator[str]:
     if draft.schema.domains and known is not GEOPACKAGE:
         yield domains_lost(list(draft.schema.domains), path)
     if renamed := [f"{each.field.name()} → {each.name}" for each in draft.columns if each.field.name() != each.name]:
-        yield tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed))
+        yield tr(
+            "{path} cannot have these field names, so they are changed: {names}.", path=path, names=", ".join(renamed)
+        )
     if draft.undecoded:
         yield tr(
             "Some characters could not be read, and are written as “�”, in: {names}. Check the input's encoding.",
@@ -44,6 +46,8 @@ def losses(draft: Draft) -> Iterator[str]:
                     name=column.name,
                     count=count,
                 )
+        elif known is SHAPEFILE and column.kind is Kind.REAL and draft.count_where(column, "abs(value) >= 1e23"):
+            yield tr("A Shapefile cannot hold the largest numbers in “{name}”. A GeoPackage can.", name=column.name)
         elif known in (XLSX, ODS) and column.kind is Kind.DATETIME and draft.count_zoned(column):
             yield tr("{path} does not keep the time zones in “{name}”. A GeoPackage does.", path=path, name=column.name)
         elif known is POSTGIS and column.kind is Kind.DATETIME and draft.count_where(column, "value GLOB '*T*[+-]*'"):

@@ -5,6 +5,7 @@ The rows go to a table of our own first. Then one transaction moves them, for al
 
 from __future__ import annotations
 
+import re
 import uuid
 from contextlib import suppress
 from typing import Any
@@ -183,4 +184,10 @@ def _type(draft: Draft, column: Column) -> str:
 
 def _holds(old: str, new: str) -> bool:
     """Whether a column can stay as it is. PostgreSQL cannot change the type of one that a view shows."""
-    return (old, new) in (("character varying", "text"), ("bigint", "integer"), ("json", "jsonb"))
+    wider = {
+        "text": r"character varying.*",
+        "integer": "bigint|numeric",
+        "double precision": "numeric",
+        "jsonb": "json",
+    }
+    return bool(re.fullmatch(wider.get(new, ""), old)) or old == new.partition("(")[0]

@@ -84,20 +84,28 @@ class SpatiaLiteStore(SqliteStore):
             raise sqlite3.OperationalError(tr("SpatiaLite's {name} failed", name=function))
 
     def _replace(self, draft: Draft) -> None:
-        database, name = self._database, draft.destination.table
+        database, name, uri = self._database, draft.destination.table, draft.destination.uri
         if self._value("SELECT count(*) FROM geometry_columns WHERE f_table_name <> lower(?)", name):
             self.say_that_others_stay(draft.destination)
         if draft.spatial and {"'", '"'} & set(name + draft.geometry):
             raise OSError(tr("SpatiaLite takes no quotation marks in a table's name. Choose another name"))
+        # Views may show the old key, and are struck from the register with the old geometry column.
+        old_key = self._value("SELECT name FROM pragma_table_info(?) WHERE pk", name)
+        listing = "SELECT * FROM views_geometry_columns WHERE f_table_name = lower(?)"
+        registered = database.execute(listing, [name]).fetchall()
         self._drop(name)
         names = [each.name for each in draft.columns]
         columns = [f"{quoted(each.name)} {_TYPES[each.kind]}" for each in draft.columns]
-        (key,) = free_names(["pk"], [*names, draft.geometry])
+        (key,) = free_names([(uri and uri.keyColumn()) or old_key or "pk"], [*names, draft.geometry])
         database.execute(f"CREATE TABLE {quoted(name)} ({quoted(key)} INTEGER PRIMARY KEY, {', '.join(columns)})")
         values = ["?"] * len(names)
         if draft.spatial:
             srid, dimensions = self._srid(draft.reference), "XY" + "Z" * bool(draft.z) + "M" * bool(draft.m)
             self._call("AddGeometryColumn", name, draft.geometry, srid, draft.type_name, dimensions)
+            for row in registered:
+                database.execute(
+                    f"INSERT OR IGNORE INTO views_geometry_columns VALUES ({', '.join('?' * len(row))})", row
+                )  # nosec B608
             names.append(draft.geometry)
             values.append(f"CastTo{dimensions}(GeomFromWKB(?, {srid}))")
         statement = f"INSERT INTO {quoted(name)} ({', '.join(map(quoted, names))}) VALUES ({', '.join(values)})"  # nosec B608

@@ -2,8 +2,9 @@
 
 import pytest
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsVectorLayer
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, QEventLoop, Qt, QTime
 
+from euref89.ui.runner import Run, layer_to_load
 from support.layers import Feedback, layer, rows, run, transform, vertices
 from support.oracle import OSLO, OSLO_UTM32
 
@@ -121,6 +122,23 @@ def test_odd_names_and_values_arrive_as_they_are(database):
     assert len(result.vertices()) == 2 and database.sql('SELECT t FROM "My result"')[0].startswith("2024-02-29")
 
 
+def test_a_name_that_postgres_keeps_for_itself_is_changed(postgis):
+    result = transform(layer(xmin=[1.5], **{"æ" * 40: [2]}), OUTPUT=postgis.output("result"))
+    assert (result.rows()[0]["xmin_2"], result.rows()[0]["æ" * 31]) == (1.5, 2) and "xmin → xmin_2" in result.warnings
+
+
+def test_a_background_task_writes_a_table_and_loads_it(database, project):
+    database.add_points("survey")
+    project.addMapLayer(source := database.layer("survey"))
+    output = layer_to_load(database.output("result"), "Moved")
+    task, loop = Run("euref89:transform", {"INPUT": source.id(), "EPOCH": "2025", "OUTPUT": output}), QEventLoop()
+    task.finished.connect(loop.quit)
+    task.start()
+    loop.exec()
+    assert not task.feedback.errors and rows(project.mapLayersByName("Moved")[0])[0]["name"] == "old"
+    assert task.layers["OUTPUT"].renderer().type() == "RuleRenderer"
+
+
 def test_a_table_without_geometry_is_written(database, tmp_path):
     (tmp_path / "in.csv").write_text("name,lon,lat,h\na,10.75,59.91,100\nb,x,y,z\n")
     result = run("import", FILE=str(tmp_path / "in.csv"), SOURCE_FRAME="ITRF2014", REJECTED=database.output("bad"))
@@ -146,9 +164,11 @@ def test_a_run_that_fails_leaves_the_old_table(database, cause):
 def test_a_view_of_the_old_table_shows_the_new_one(database):
     database.add_points("result", 4937)
     database.sql("CREATE VIEW names AS SELECT id, name, geom FROM result")
+    if database.provider == "spatialite":
+        database.sql("INSERT INTO views_geometry_columns VALUES ('names', 'geom', 'id', 'result', 'geom', 1)")
     for name in ("first", "second"):
-        transform(layer(id=[7], name=[name]), OUTPUT=database.output("result"))
-        assert database.sql("SELECT name FROM names") == [name]
+        transform(layer(name=[name]), OUTPUT=database.output("result"))
+        assert [row["name"] for row in rows(database.layer("names"))] == [name]
     refused(layer(label=["x"]), "view .?names", OUTPUT=database.output("result"), REJECTED=database.output("left"))
     refused(layer(name=["x"]), "not a plain table", OUTPUT=database.output("names"))
     assert database.sql("SELECT name FROM names") == ["second"] and database.tables() == ["result"]

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -12,6 +13,8 @@ from qgis.core import (
     QgsApplication,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
@@ -153,8 +156,9 @@ def test_no_height_is_invented_or_dropped(tmp_path, to, suffix, kind):
 
 
 def test_a_shapefile_says_what_it_cuts_and_nothing_else(to, capfd):
-    result = transform(layer([OSLO] * 2, text=["æ" * 127, "æ" * 128], a_very_long_name=[1, 2]), OUTPUT=to("shp"))
-    assert "values in “text” are cut: 1" in result.warnings and "a_very_long_name" in result.warnings
+    result = transform(layer([OSLO] * 2, text=["æ" * 127, "æ" * 128], a_very_long_name=[1.0, 1e30]), OUTPUT=to("shp"))
+    assert "values in “text” are cut: 1" in result.warnings and "'a_very_lon'" in result.warnings
+    assert "largest numbers in “a_very_long_name”" in result.warnings
     assert result.rows()[0]["text"] == "æ" * 127 and "255" not in capfd.readouterr().err + result.warnings
 
 
@@ -261,3 +265,57 @@ def test_an_error_gives_its_own_cause(tmp_path, to):
             transform(source, OUTPUT=output)
         assert "space" not in str(error.value)
     assert (tmp_path / "out.gpkg").read_text() == "My notes"
+
+
+@pytest.mark.parametrize("name", ["-a.shp", "a.b c.shp", "blå's.gpkg", "2025.gml", "-a b.geojson", "a.Shp"])
+def test_an_odd_file_name_works(tmp_path, name):
+    for _ in range(2):
+        assert len(transform(layer(), OUTPUT=str(tmp_path / name)).vertices()) == 1
+
+
+@pytest.mark.parametrize("suffix", [each for each in [*ALL, "merged"] if each != "fgb"])
+def test_a_table_is_written_in_every_format(tmp_path, to, suffix):
+    (tmp_path / "in.csv").write_text("name,lon,lat,h\na,10.75,59.91,100\nb,x,y,z\n")
+    result = run("import", FILE=str(tmp_path / "in.csv"), SOURCE_FRAME="ITRF2014", REJECTED=to(suffix))
+    assert [str(row["line"]) for row in result.rows("REJECTED")] == ["3"]
+
+
+@pytest.mark.parametrize("suffix", [*SPATIAL, "merged"])
+def test_plain_values_are_the_same_in_every_format(to, suffix):
+    values = {"big": [2**53 + 1, None], "real": [123456789.12345, -1e-9], "text": ["007", "a\nb"], "ok": [True, False]}
+    source = QgsVectorLayer(
+        "PointZ?crs=EPSG:7912&field=big:long&field=real:double&field=text:string&field=ok:bool&field=day:date",
+        "",
+        "memory",
+    )
+    for row in zip(*values.values()):
+        feature = next(layer().getFeatures())
+        feature.setAttributes([*row, QDate(2024, 2, 29)])
+        assert source.dataProvider().addFeatures([feature])[0]
+    result = transform(source, OUTPUT=to(suffix))
+    written = sorted(result.rows(), key=lambda row: row["text"])
+    assert {name: [row[name] for row in written] for name in values} == values
+    assert str(written[0]["day"]).startswith("2024-02-29") and result.warnings == transform(source).warnings
+
+
+@pytest.mark.parametrize(("text", "encoding"), [("blå", "cp1252"), ("Kárášjohka ŋ", "utf-8")])
+def test_a_csv_has_the_chosen_encoding_if_that_holds_its_text(to, text, encoding):
+    output = QgsProcessingOutputLayerDefinition(to("csv"))
+    output.createOptions = {"fileEncoding": "windows-1252"}
+    result = transform(layer(name=[text]), OUTPUT=output)
+    assert text in Path(result["OUTPUT"]).read_text(encoding) and ("is UTF-8" in result.warnings) == (
+        encoding == "utf-8"
+    )
+
+
+def test_a_layer_that_joins_a_geopackage_is_described_as_in_a_new_one(to):
+    source, described = layer(["Point Z(10.75 59.91 100)", "Point(10.75 59.91)"], "EPSG:4937", "PointZ"), []
+    for output in (to("gpkg"), to("merged")):
+        run("inverse", INPUT=source, EPOCH="2020.5", TARGET_FRAME="ITRF2014", OUTPUT=output)
+        with closing(sqlite3.connect(output.partition("|")[0])) as database:
+            described += database.execute(
+                "SELECT identifier, z, epoch, (SELECT count(*) FROM rtree_out_geom) FROM gpkg_contents c "
+                "JOIN gpkg_geometry_columns USING (table_name) JOIN gpkg_spatial_ref_sys s ON s.srs_id = c.srs_id "
+                "WHERE table_name = 'out'"
+            )
+    assert described == [("out", 2, 2020.5, 2)] * 2

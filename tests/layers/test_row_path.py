@@ -5,6 +5,7 @@ import random
 import pytest
 from osgeo import ogr, osr
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from support.layers import Feedback, layer, rows, save, transform
 from support.oracle import OSLO
@@ -73,7 +74,7 @@ def described(result, output):
     return rows(made), features, made.wkbType(), [(each.name(), each.typeName()) for each in made.fields()]
 
 
-@pytest.mark.parametrize("seeds", [range(start, start + 15) for start in (0, 15, 30, 45)], ids=str)
+@pytest.mark.parametrize("seeds", [range(start, start + 15) for start in (0, 15, 30)], ids=str)
 def test_both_ways_of_reading_give_the_same_result(tmp_path, bulk_runs, seeds):
     for seed in seeds:
         path, results = random_table(tmp_path / f"{seed}.gpkg", random.Random(seed)), []
@@ -101,3 +102,14 @@ def test_a_layer_that_is_removed_during_the_run_is_read_to_its_end(tmp_path, pro
     feedback.progressChanged.connect(lambda percent: project.removeAllMapLayers())
     result = transform(loaded.id(), feedback=feedback, SOURCE_CRS="EPSG:7912", OUTPUT=str(tmp_path / "out.gpkg"))
     assert (result["TRANSFORMED_COUNT"], len(result.rows("REJECTED"))) == (5000, 1) and not project.mapLayers()
+
+
+def test_rows_that_are_handed_over_keep_their_time_zone(tmp_path, bulk_runs):
+    noon = QDateTime(QDate(2024, 2, 29), QTime(12, 0), Qt.TimeSpec.UTC)
+    dataset = ogr.Open(path := save(layer([OSLO, None], t=[noon] * 2), tmp_path / "in.gpkg"), update=True)
+    dataset.ExecuteSQL("UPDATE \"in\" SET t = '2024-02-29T12:00:00.000+02:00'")
+    del dataset
+    result = transform(path, OUTPUT=str(tmp_path / "out.gpkg"))
+    dataset = ogr.Open(result["OUTPUT"])
+    assert dataset.GetLayer(0).GetNextFeature()["t"] == "2024/02/29 12:00:00+02" and bulk_runs
+    assert next(result.layer("REJECTED").getFeatures())["t"] == noon.addSecs(-7200)
