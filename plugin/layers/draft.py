@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsField, QgsWkbTypes
+from qgis.core import QgsField, QgsLayerMetadata, QgsWkbTypes
 
 from ..formats.csv_writer import inert
 from ..i18n import tr
@@ -80,6 +80,7 @@ class Draft:
         self.reference = reference_of(schema)
         self.spatial = schema.wkb_type != QgsWkbTypes.Type.NoGeometry
         self.count = self.without_geometry = 0
+        self.metadata: QgsLayerMetadata | None = None
         self.undecoded: set[str] = set()  # the columns in which QGIS has met bytes that are no text
         self._declared, self._types = _iso_code(schema.wkb_type), set[int]()
         self._final = destination.format is GEOPACKAGE

@@ -7,7 +7,7 @@ import re
 import shutil
 from pathlib import Path
 
-from qgis.core import QgsLayerMetadata, QgsProviderRegistry, QgsVectorFileWriter
+from qgis.core import QgsProviderRegistry, QgsVectorFileWriter
 
 from ..errors import Euref89Error
 from ..i18n import tr
@@ -39,9 +39,8 @@ def check_label(draft: Draft) -> None:
 class FileStore(Store):
     """Any format but the databases."""
 
-    def __init__(self, publication: Publication, encoding: str, metadata: QgsLayerMetadata | None) -> None:
+    def __init__(self, publication: Publication, encoding: str) -> None:
         super().__init__(publication)
-        self._metadata = metadata
         try:
             self._encoding = "" if codecs.lookup(encoding).name == "utf-8" else encoding
         except LookupError:  # such as QGIS's "System"
@@ -64,8 +63,8 @@ class FileStore(Store):
                 self._recode(staged)
             # Files that differ only in their suffix share one .qmd, so the one that is there may be an input's.
             owns_metadata = not (target.with_suffix(".qmd").exists() and _has_namesake(target))
-            if self._metadata and owns_metadata:
-                QgsProviderRegistry.instance().saveLayerMetadata("ogr", str(staged), self._metadata)
+            if draft.metadata and owns_metadata:
+                QgsProviderRegistry.instance().saveLayerMetadata("ogr", str(staged), draft.metadata)
                 make_sure_of_room(staged.parent)
             parts = {_final_name(part, target): part for part in (staged, *sorted(staged.parent.iterdir()))}
         stale = {*files_of(target), *[target.with_suffix(".qmd")] * owns_metadata} - parts.keys()

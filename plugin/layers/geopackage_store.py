@@ -8,11 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.core import Qgis, QgsLayerMetadata, QgsVectorLayer
+from qgis.PyQt.QtXml import QDomDocument
+
 from ..errors import Euref89Error
 from ..i18n import tr
 from .draft import Draft
 from .gdal_calls import copy_layer, failing_loudly, layer_names, listening, opened, select
-from .sql import quoted
+from .sql import quoted, text_literal
 from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
 from .store import Publication, Source
 
@@ -42,6 +45,9 @@ class GeoPackageStore(SqliteStore):
         else:
             self._new_file = draft.path
             self.arrive_as_new_file(draft.path)
+            if draft.metadata:
+                with failing_loudly(self.target), opened(draft.path, update=True) as database:
+                    _describe(database, draft.table, draft.metadata)
         if others:
             self.say_that_others_stay(destination)
         return Source(
@@ -58,10 +64,10 @@ class GeoPackageStore(SqliteStore):
             options += ["-lco", f"FID={draft.key}", "-lco", f"GEOMETRY_NAME={draft.geometry}"]
             copy_layer(draft.path, database, [*options, "-lco", f"IDENTIFIER={name}"], self.cancelled)
             if draft.spatial:  # GDAL would state an optional Z as mandatory
-                own = "'" + name.replace("'", "''") + "'"
-                select(
-                    database, f"UPDATE gpkg_geometry_columns SET z = {draft.z}, m = {draft.m} WHERE table_name = {own}"
-                )  # nosec B608
+                own = f"table_name = {text_literal(name)}"
+                select(database, f"UPDATE gpkg_geometry_columns SET z = {draft.z}, m = {draft.m} WHERE {own}")  # nosec B608
+            if draft.metadata:
+                _describe(database, name, draft.metadata)
         return names
 
     def swap(self) -> None:
@@ -100,6 +106,32 @@ class GeoPackageStore(SqliteStore):
             with suppress(Euref89Error), failing_loudly(self.target), opened(self.target, update=True) as database:
                 for name in self._partials:
                     _drop_layer(database, name)
+        elif self.existed:
+            # QGIS shares one open file among layers, and would go on with its old list of tables and columns.
+            options = QgsVectorLayer.LayerOptions(False)
+            options.skipCrsValidation = True
+            QgsVectorLayer(str(self.target), "", "ogr", options).reload()
+
+
+def _describe(database: Any, name: str, metadata: QgsLayerMetadata) -> None:
+    """Store metadata as QGIS does. Its own way turns the file to WAL mode, under the layers that have it open."""
+    document = QDomDocument("qgis")
+    root = document.createElement("qgis")
+    root.setAttribute("version", Qgis.QGIS_VERSION)
+    document.appendChild(root)
+    metadata.writeMetadataXml(root, document)
+    database.GetLayerByName(name).SetMetadataItem("QGIS_VERSION", Qgis.QGIS_VERSION)  # GDAL then makes the tables
+    database.FlushCache()
+    select(
+        database,
+        "INSERT INTO gpkg_metadata (md_scope, md_standard_uri, mime_type, metadata) "  # nosec B608
+        f"VALUES ('dataset', 'http://mrcc.com/qgis.dtd', 'text/xml', {text_literal(document.toString())})",
+    )
+    select(
+        database,
+        "INSERT INTO gpkg_metadata_reference (reference_scope, table_name, md_file_id) "  # nosec B608
+        f"SELECT 'table', {text_literal(name)}, max(id) FROM gpkg_metadata",
+    )
 
 
 def _drop_layer(database: Any, name: str) -> None:

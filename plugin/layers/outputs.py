@@ -149,7 +149,7 @@ class Outputs(ExitStack):
             self._files.swap()
             self._commit(distinct, dict(zip(stored, stores)))
         for sink, source in zip(stored, sources):
-            sink.announce(source, self._log)
+            sink.announce(source)
         for each in self._sinks:
             if each.name == "REJECTED" and not each.count:
                 each.withhold()
@@ -171,7 +171,7 @@ class Outputs(ExitStack):
                 kind = GeoPackageStore if known is GEOPACKAGE else SpatiaLiteStore
                 stores.append(next(shared, None) or kind(publication, path))
             else:
-                stores.append(FileStore(publication, sink.encoding, sink.metadata()))
+                stores.append(FileStore(publication, sink.encoding))
         return stores
 
     def _commit(self, stores: list[Store], by_sink: dict[StoredSink, Store]) -> None:

@@ -18,7 +18,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
@@ -33,7 +32,6 @@ from .compat import new_field
 from .curves import Densifier, straight_type
 from .destination import Destination
 from .draft import Draft
-from .file_formats import GEOPACKAGE
 from .losses import domains_lost, losses
 from .schema import Kind, Schema, kind_of, stored
 from .store import Source
@@ -190,6 +188,7 @@ class StoredSink(Sink):
 
     def finish(self, log: Log) -> None:
         self.draft.finish()
+        self.draft.metadata = self.metadata()
         log.warnings += losses(self.draft)
         if self._densify and self._densify.count:
             log.warnings.append(
@@ -200,17 +199,14 @@ class StoredSink(Sink):
                 )
             )
 
-    def announce(self, source: Source, log: Log) -> None:
+    def announce(self, source: Source) -> None:
         """Tell Processing of the published layer."""
         self.source, self._provider = source
         context, table = self.values.context, self.destination.table
-        if self.destination.format is GEOPACKAGE and self.history:
-            address = f"{self.destination.path}|layername={table}"
-            saved, cause = QgsProviderRegistry.instance().saveLayerMetadata("ogr", address, self.metadata())
-            if not saved:
-                log.warnings.append(tr("The layer is written, but its metadata is not: {cause}", cause=cause))
         if self._provider != "ogr":  # Processing hands a database's table on as a layer, by its id
-            layer = QgsVectorLayer(source.uri, table, source.provider)
+            options = QgsVectorLayer.LayerOptions(context.transformContext())
+            options.skipCrsValidation = True  # it may open a dialog, and this is not the main thread
+            layer = QgsVectorLayer(source.uri, table, source.provider, options)
             context.temporaryLayerStore().addMapLayer(layer)
             self.source = layer.id()
         if self._definition and (project := self._definition.destinationProject):

@@ -15,6 +15,11 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def text_literal(text: str) -> str:
+    """Text in a statement for GDAL, which takes no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
 def insert(database: sqlite3.Connection, into: str, columns: Sequence[Iterable[Any]], replace: bool = False) -> None:
     """Add rows that are given column by column. `into` is SQL, with its names quoted.
 

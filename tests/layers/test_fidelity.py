@@ -319,3 +319,14 @@ def test_a_layer_that_joins_a_geopackage_is_described_as_in_a_new_one(to):
                 "WHERE table_name = 'out'"
             )
     assert described == [("out", 2, 2020.5, 2)] * 2
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "merged", "shp"])
+def test_the_metadata_is_that_of_the_latest_run(to, suffix):
+    output = to(suffix)
+    for frame in ("ITRF2008", "ITRF2020"):
+        result = transform(layer(), SOURCE_FRAME=frame, OUTPUT=output)
+    reopened = QgsVectorLayer(result["OUTPUT"])
+    reopened.loadDefaultMetadata()
+    abstract = reopened.metadata().abstract()
+    assert "From ITRF2020" in abstract and "From ITRF2008" not in abstract

@@ -174,10 +174,12 @@ def test_a_file_that_windows_holds_open_is_kept_and_its_layer_is_named(tmp_path,
     assert contents(tmp_path) == before
 
 
-def test_a_loaded_result_is_renewed_unless_it_is_being_edited(tmp_path, project):
-    path = transform(points("old"), OUTPUT=str(tmp_path / "out.gpkg"))["OUTPUT"]
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_a_loaded_result_is_renewed_unless_it_is_being_edited(tmp_path, project, suffix):
+    path = transform(points("old"), OUTPUT=str(tmp_path / f"out.{suffix}"))["OUTPUT"]
     loaded = QgsVectorLayer(f"{path}|layername=out")
     project.addMapLayer(loaded)
+    assert rows(loaded)[0]["name"] == "old"
     transform(layer(label=["new"]), TARGET_CRS="EPSG:25832", OUTPUT=QgsProcessingOutputLayerDefinition(path, project))
     assert rows(loaded)[0]["label"] == "new" and loaded.crs().authid() == "EPSG:25832"
     loaded.startEditing()
@@ -250,3 +252,10 @@ def test_two_outputs_share_a_new_geopackage_and_a_file_named_alone_can_get_anoth
     assert len(result.rows()) == 1 and result.vertices("REJECTED") == [STOCKHOLM]
     source = save(points("a"), tmp_path / "in.gpkg")
     assert transform(source, OUTPUT=f"{source}|layername=result").rows()
+
+
+def test_a_geopackage_that_is_open_for_another_layer_shows_each_new_result(tmp_path, project):
+    project.addMapLayer(source := QgsVectorLayer(save(points("a"), tmp_path / "all.gpkg")))
+    for field in ("first", "second"):
+        result = transform(layer(**{field: ["x"]}), OUTPUT=f"{tmp_path}/all.gpkg|layername=result")
+        assert result.rows()[0][field] == "x" and len(rows(source)) == 2
