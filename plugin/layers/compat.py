@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsMapLayer
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsMapLayer, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -91,6 +92,18 @@ def add_to_history(algorithm: Any, parameters: dict[str, Any], context: Any) -> 
         from processing.core.ProcessingLog import ProcessingLog
 
         ProcessingLog.addToLog(command)
+
+
+def expect_change(geopackage: object, table: str) -> None:
+    """Let QGIS notice that a GeoPackage is about to change, so that it can open a new layer in it.
+
+    Layers share an open file until its time changes, and 3.22 notes that time only on opening it anew for a layer
+    by name. The second layer of one table forces that.
+    """
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    for layer in [QgsVectorLayer(f"{geopackage}|layername={table}", "", "ogr", options) for _ in range(2)]:
+        sip.delete(layer)
 
 
 def close_dataset(dataset: Any) -> None:

@@ -8,16 +8,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsLayerMetadata, QgsVectorLayer
+from qgis.core import Qgis, QgsLayerMetadata
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..errors import Euref89Error
 from ..i18n import tr
+from .compat import expect_change
 from .draft import Draft
 from .gdal_calls import copy_layer, failing_loudly, layer_names, listening, opened, select
 from .sql import quoted, text_literal
 from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
 from .store import Publication, Source
+
+_REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
 
 
 class GeoPackageStore(SqliteStore):
@@ -39,7 +42,8 @@ class GeoPackageStore(SqliteStore):
         if self.existed:
             partial_name = f"euref89_partial_{uuid.uuid4().hex[:8]}"
             self._partials[partial_name] = draft.table
-            others = bool(self._copy(draft, self.target, partial_name) - {*self._partials, draft.table.lower()})
+            names = self._copy(draft, self.target, partial_name)
+            others = bool(set(map(str.lower, names)) - {*self._partials, draft.table.lower()})
         elif self._new_file:
             self._copy(draft, self._new_file, draft.table)
         else:
@@ -54,12 +58,15 @@ class GeoPackageStore(SqliteStore):
             f"{self.target}|layername={draft.table}" if others or destination.chosen_table else str(self.target)
         )
 
-    def _copy(self, draft: Draft, path: Path, name: str) -> set[str]:
+    def _copy(self, draft: Draft, path: Path, name: str) -> list[str]:
         """Returns the names of the layers that were there."""
         with failing_loudly(self.target), opened(path, update=True) as database:
             if database.GetDriver().ShortName != "GPKG":
                 raise OSError(tr("it is not a {format} file. Choose another name", format="GeoPackage"))
-            names = set(map(str.lower, layer_names(database)))
+            names = layer_names(database)
+            if names and path == self.target:
+                with listening():
+                    expect_change(path, names[0])
             options = ["-update", "-gt", "unlimited", "-preserve_fid", "-nln", name]
             options += ["-lco", f"FID={draft.key}", "-lco", f"GEOMETRY_NAME={draft.geometry}"]
             copy_layer(draft.path, database, [*options, "-lco", f"IDENTIFIER={name}"], self.cancelled)
@@ -82,10 +89,16 @@ class GeoPackageStore(SqliteStore):
             self._swapping = database
             for partial_name, name in self._partials.items():
                 check_is_no_view(name, views)
+                own = f"WHERE lower(table_name) = lower({text_literal(name)})"
+                ranks = {each: query(f"SELECT rowid + 0 FROM {each} {own}") for each in _REGISTERS}  # nosec B608
                 _drop_layer(database, name)
                 heard.check()  # SQLite may have ended the transaction
                 query(f"ALTER TABLE {partial_name} RENAME TO {quoted(name)}")
                 heard.check()
+                # A project's layer that names the file alone shows the first, which must stay the same one.
+                for register, rows in ranks.items():
+                    for (rank,) in rows:
+                        query(f"UPDATE {register} SET rowid = {int(rank)} {own}")  # nosec B608
             check_views(views, query)
 
     def commit(self) -> None:
@@ -106,11 +119,6 @@ class GeoPackageStore(SqliteStore):
             with suppress(Euref89Error), failing_loudly(self.target), opened(self.target, update=True) as database:
                 for name in self._partials:
                     _drop_layer(database, name)
-        elif self.existed:
-            # QGIS shares one open file among layers, and would go on with its old list of tables and columns.
-            options = QgsVectorLayer.LayerOptions(False)
-            options.skipCrsValidation = True
-            QgsVectorLayer(str(self.target), "", "ogr", options).reload()
 
 
 def _describe(database: Any, name: str, metadata: QgsLayerMetadata) -> None:

@@ -209,6 +209,7 @@ class Outputs(ExitStack):
                 table = sink.destination.table if sink.destination.format.tables else ""
                 for layer in loaded_from(FilePlace(sink.destination.path, table), self._project):
                     # An earlier result at this place, whose fields and CRS may have been others.
-                    layer.reload()
-                    layer.setDataSource(layer.source(), layer.name(), layer.providerType())
+                    if not layer.isEditable():
+                        layer.reload()
+                        layer.setDataSource(layer.source(), layer.name(), layer.providerType())
             sink.dress(context)

@@ -254,8 +254,16 @@ def test_two_outputs_share_a_new_geopackage_and_a_file_named_alone_can_get_anoth
     assert transform(source, OUTPUT=f"{source}|layername=result").rows()
 
 
-def test_a_geopackage_that_is_open_for_another_layer_shows_each_new_result(tmp_path, project):
-    project.addMapLayer(source := QgsVectorLayer(save(points("a"), tmp_path / "all.gpkg")))
+@pytest.mark.parametrize("address", ["", "|layername=all"])
+def test_a_geopackage_that_is_open_for_another_layer_shows_each_new_result(tmp_path, address):
+    source = QgsVectorLayer(save(points("a"), tmp_path / "all.gpkg") + address)
     for field in ("first", "second"):
         result = transform(layer(**{field: ["x"]}), OUTPUT=f"{tmp_path}/all.gpkg|layername=result")
         assert result.rows()[0][field] == "x" and len(rows(source)) == 2
+
+
+def test_a_replaced_layer_stays_the_first_in_its_geopackage(tmp_path):
+    for name in ("result", "another", "third"):
+        path = save(points(name), tmp_path / "all.gpkg", name)
+    transform(points("new"), OUTPUT=f"{path}|layername=result")
+    assert rows(QgsVectorLayer(path))[0]["name"] == "new"
