@@ -91,6 +91,8 @@ class FileStore(Store):
         reference = draft.reference
         if known.crs_by_code and reference and not epsg_code(reference) and (code := horizontal_code(reference)):
             options += ["-a_srs", f"EPSG:{code}"]
+        elif known is SHAPEFILE and reference and reference.IsGeocentric():  # a .prj has no words for it
+            options += ["-a_srs", "None"]
         return options
 
     def _check(self, staged: Path, draft: Draft) -> None:

@@ -128,7 +128,8 @@ def copy_layer(source: Path, target: Any, options: Sequence[str], cancelled: Cal
     gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", "NO")
     try:
         settings = gdal.VectorTranslateOptions(options=list(options), callback=lambda *_: int(not cancelled()))
-        result = gdal.VectorTranslate(target, str(source), options=settings)
+        with opened(source) as dataset:
+            result = gdal.VectorTranslate(target, dataset, options=settings)
     finally:
         gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", None)
     if not result:

@@ -13,7 +13,8 @@ from .schema import Schema
 from .values import crs_definition
 
 
-def _parsed(definition: str) -> Any:
+def parsed(definition: str) -> Any:
+    """GDAL's spatial reference, with x east; None if GDAL does not know it."""
     reference = osr.SpatialReference()
     reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     with listening(), suppress(RuntimeError):
@@ -24,7 +25,7 @@ def _parsed(definition: str) -> Any:
 
 def reference_of(schema: Schema) -> Any:
     """GDAL's spatial reference, with the coordinate epoch; None for no CRS."""
-    reference = _parsed(schema.definition) or _parsed(crs_definition(schema.crs))
+    reference = parsed(schema.definition) or parsed(crs_definition(schema.crs))
     if reference and not math.isnan(epoch := schema.crs.coordinateEpoch()):
         reference.SetCoordinateEpoch(epoch)
     return reference

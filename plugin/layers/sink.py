@@ -28,7 +28,7 @@ from ..i18n import tr
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.log import Log
 from . import style
-from .compat import new_field
+from .compat import crs_for_memory, new_field
 from .curves import Densifier, straight_type
 from .destination import Destination
 from .draft import Draft
@@ -118,9 +118,11 @@ class MemorySink(Sink):
             field.setPrecision(0)
             fields.append(field)
         self._sink, self.source = values.algorithm.parameterAsSink(
-            parameters, name, values.context, fields, schema.wkb_type, schema.crs
+            parameters, name, values.context, fields, schema.wkb_type, crs_for_memory(schema.crs)
         )
-        made = QgsProcessingUtils.mapLayerFromString(self.source, values.context).fields()
+        layer = QgsProcessingUtils.mapLayerFromString(self.source, values.context)
+        layer.setCrs(schema.crs)  # whole, and with its coordinate epoch
+        made = layer.fields()
         self._as_text = {
             index: kind_of(field)
             for index, field in enumerate(fields)
@@ -153,11 +155,6 @@ class MemorySink(Sink):
 
     def release(self) -> None:
         sip.delete(self._sink)
-
-    def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
-        if (layer := super().dress(context)) is not None:
-            layer.setCrs(self.schema.crs)  # a new memory layer lacks the coordinate epoch
-        return layer
 
 
 class StoredSink(Sink):
@@ -218,4 +215,7 @@ class StoredSink(Sink):
 
     def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         is_wanted = self._provider != "ogr" or context.willLoadLayerOnCompletion(self.source)
-        return super().dress(context) if is_wanted else None
+        layer = super().dress(context) if is_wanted else None
+        if layer is not None and layer.isSpatial() and not layer.crs().isValid():
+            layer.setCrs(self.schema.crs)  # the format could not record it
+        return layer

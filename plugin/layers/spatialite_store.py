@@ -14,7 +14,7 @@ from ..i18n import tr
 from ..jobs.attributes import free_names
 from .draft import Draft
 from .gdal_calls import failing_loudly
-from .labels import epsg_code, texts_of
+from .labels import epsg_code, horizontal_code, parsed, texts_of
 from .schema import Kind
 from .sql import quoted
 from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
@@ -100,7 +100,7 @@ class SpatiaLiteStore(SqliteStore):
         database.execute(f"CREATE TABLE {quoted(name)} ({quoted(key)} INTEGER PRIMARY KEY, {', '.join(columns)})")
         values = ["?"] * len(names)
         if draft.spatial:
-            srid, dimensions = self._srid(draft.reference), "XY" + "Z" * bool(draft.z) + "M" * bool(draft.m)
+            srid, dimensions = self._srid(draft), "XY" + "Z" * bool(draft.z) + "M" * bool(draft.m)
             self._call("AddGeometryColumn", name, draft.geometry, srid, draft.type_name, dimensions)
             for row in registered:
                 database.execute(
@@ -129,10 +129,16 @@ class SpatiaLiteStore(SqliteStore):
                 self._database.execute(f"DROP TABLE IF EXISTS {quoted(f'{index}_{name}_{column}')}")
         self._database.execute(f"DROP TABLE IF EXISTS {quoted(name)}")
 
-    def _srid(self, reference: Any) -> int:
+    def _srid(self, draft: Draft) -> int:
         """The database's number for a CRS, which is added if it lacks it."""
-        if reference is None:
+        if (reference := draft.reference) is None:
             return -1
+        # QGIS reads this database's CRS by its code, and never its WKT.
+        if not epsg_code(reference):
+            path, name = self.target.name, reference.GetName()
+            self.log.notes.append(tr("{path} does not record its CRS, which is {crs}.", path=path, crs=name))
+            if horizontal := horizontal_code(reference):
+                reference = parsed(f"EPSG:{horizontal}")
         code, (wkt, proj) = epsg_code(reference), texts_of(reference)
         known = "SELECT srid FROM spatial_ref_sys WHERE (lower(auth_name) = 'epsg' AND auth_srid = ?) OR srtext = ?"
         if srid := self._value(known, code or None, wkt):
@@ -140,6 +146,7 @@ class SpatiaLiteStore(SqliteStore):
         srid = code
         if not code or self._value("SELECT 1 FROM spatial_ref_sys WHERE srid = ?", code):
             srid = max(_FIRST_OWN_SRID, (self._value("SELECT max(srid) FROM spatial_ref_sys") or 0) + 1)
+        proj = proj if code else ""  # it names no datum, and QGIS would take any country's that fits
         self._database.execute(
             "INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, ref_sys_name, proj4text, srtext) "
             "VALUES (?, ?, ?, ?, ?, ?)",

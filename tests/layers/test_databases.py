@@ -107,9 +107,17 @@ def test_a_result_has_its_crs_and_its_coordinates(grids, database, project, crs)
 def test_a_crs_with_no_code_is_added_to_the_database(database):
     source = layer([OSLO_UTM32], "EPSG:25832")
     options = {"EPOCH": "2025", "TARGET_FRAME": "ITRF2014", "TARGET_CRS": "EPSG:25832"}
-    run("inverse", INPUT=source, OUTPUT=database.output("result"), **options)
+    result = run("inverse", INPUT=source, OUTPUT=database.output("result"), **options)
+    assert "ITRF2014" in result.layer().crs().description() and not database.layer("result").crs().authid()
     (wkt,) = database.sql("SELECT srtext FROM spatial_ref_sys, result WHERE srid = ST_SRID(geom)")
     assert "ITRF2014" in wkt and "Transverse_Mercator" in wkt
+
+
+def test_a_user_who_may_not_add_a_compound_crs_gets_its_horizontal_part(grids, postgis):
+    postgis.sql("GRANT ALL ON SCHEMA public TO guest")
+    output = 'postgres://dbname=gis user=guest table="public"."result" (geom)'
+    result = transform(layer(), TARGET_CRS="EPSG:3035", HEIGHT_SYSTEM="NN2000", OUTPUT=output)
+    assert result.layer().crs().authid() == "EPSG:3035" and "does not record its CRS" in result.notes
 
 
 def test_odd_names_and_values_arrive_as_they_are(database):

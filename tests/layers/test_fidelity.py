@@ -11,6 +11,7 @@ import pytest
 from osgeo import gdal, ogr, osr
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
@@ -230,14 +231,27 @@ def test_a_compound_crs_keeps_its_heights(grids, to, suffix):
     assert written.IsCompound() and "NN2000" in written.GetAttrValue("VERT_CS").replace("Norway Normal Null ", "NN")
 
 
-def test_a_compound_crs_with_no_code_is_whole_in_a_geopackage_and_horizontal_in_geojson(grids, to):
-    options = {"TARGET_CRS": "EPSG:3035", "HEIGHT_SYSTEM": "NN2000"}
+@pytest.mark.parametrize(("crs", "heights"), [("EPSG:3035", "NN2000"), ("EPSG:25832", "NN2000:2025")])
+def test_a_compound_crs_with_no_code_is_whole_in_a_geopackage_and_horizontal_in_geojson(grids, to, crs, heights):
+    options = {"TARGET_CRS": crs, "HEIGHT_SYSTEM": heights}
     dataset = ogr.Open(transform(layer(), OUTPUT=to("gpkg"), **options)["OUTPUT"])
     assert dataset.GetLayer(0).GetSpatialRef().IsCompound()
-    for suffix in ("geojson", "gml"):
+    for suffix in ("geojson", "gml", "sqlite"):
         result = transform(layer(), OUTPUT=to(suffix), **options)
-        assert result.layer().crs().authid() == "EPSG:3035" and result.rows()[0]["geoid"]
+        assert result.layer().crs().authid() == crs and result.rows()[0]["geoid"]
         assert result.vertices()[0] == pytest.approx(transform(layer(), **options).vertices()[0], abs=1e-6)
+
+
+@pytest.mark.parametrize("suffix", SPATIAL)
+def test_geocentric_coordinates_are_written(to, suffix):
+    result, expected = (transform(layer(), TARGET_CRS="EPSG:4936", OUTPUT=to(each)) for each in (suffix, "memory"))
+    assert result.vertices()[0] == pytest.approx(expected.vertices()[0], abs=1e-6)
+    assert ("does not record its CRS" in result.notes) == (suffix == "shp")
+
+
+def test_a_temporary_layer_in_a_crs_with_no_code_leaves_other_layers_crs_alone(grids):
+    result = transform(layer(), TARGET_CRS="EPSG:25833", HEIGHT_SYSTEM="NN2000:2025")
+    assert "33N" in result.layer().crs().description() and not QgsCoordinateReferenceSystem().isValid()
 
 
 def test_geojson_is_refused_for_a_projection_that_it_cannot_name(to):
