@@ -78,15 +78,6 @@ def crs_with_heights(layer: QgsMapLayer) -> QgsCoordinateReferenceSystem | None:
     return layer.crs3D() if hasattr(layer, "verticalCrs") and layer.verticalCrs().isValid() else None
 
 
-def crs_for_memory(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """The CRS to make a temporary layer with: none, unless it has a code. Set it on the layer afterwards.
-
-    QGIS 3.40's memory provider reads a compound CRS's WKT into the object that all invalid CRSs share. From then on,
-    "no CRS" means that one throughout QGIS.
-    """
-    return crs if crs.authid() else QgsCoordinateReferenceSystem()
-
-
 def add_to_history(algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
     """Record a run in Processing's history, which moved into QGIS itself in 3.24."""
     from qgis.gui import QgsGui

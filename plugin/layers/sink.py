@@ -28,7 +28,7 @@ from ..i18n import tr
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.log import Log
 from . import style
-from .compat import crs_for_memory, new_field
+from .compat import new_field
 from .curves import Densifier, straight_type
 from .destination import Destination
 from .draft import Draft
@@ -118,10 +118,10 @@ class MemorySink(Sink):
             field.setPrecision(0)
             fields.append(field)
         self._sink, self.source = values.algorithm.parameterAsSink(
-            parameters, name, values.context, fields, schema.wkb_type, crs_for_memory(schema.crs)
+            parameters, name, values.context, fields, schema.wkb_type, schema.crs
         )
         layer = QgsProcessingUtils.mapLayerFromString(self.source, values.context)
-        layer.setCrs(schema.crs)  # whole, and with its coordinate epoch
+        layer.setCrs(schema.crs)  # a new memory layer lacks the coordinate epoch
         made = layer.fields()
         self._as_text = {
             index: kind_of(field)

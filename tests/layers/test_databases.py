@@ -4,6 +4,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QDateTime, QEventLoop, Qt, QTime
 
+from euref89.ui import runner
 from euref89.ui.runner import Run, layer_to_load
 from support.layers import Feedback, layer, rows, run, transform, vertices
 from support.oracle import OSLO, OSLO_UTM32
@@ -135,7 +136,8 @@ def test_a_name_that_postgres_keeps_for_itself_is_changed(postgis):
     assert (result.rows()[0]["xmin_2"], result.rows()[0]["æ" * 31]) == (1.5, 2) and "xmin → xmin_2" in result.warnings
 
 
-def test_a_background_task_writes_a_table_and_loads_it(database, project):
+def test_a_background_task_writes_a_table_and_loads_it(database, project, monkeypatch):
+    monkeypatch.setattr(runner, "add_to_history", lambda *_: None)  # QGIS 3.22 keeps that in the desktop
     database.add_points("survey")
     project.addMapLayer(source := database.layer("survey"))
     output = layer_to_load(database.output("result"), "Moved")

@@ -250,7 +250,9 @@ def test_geocentric_coordinates_are_written(to, suffix):
 
 
 def test_a_temporary_layer_in_a_crs_with_no_code_leaves_other_layers_crs_alone(grids):
-    result = transform(layer(), TARGET_CRS="EPSG:25833", HEIGHT_SYSTEM="NN2000:2025")
+    """QGIS 3.40 takes every invalid CRS for a valid one, once it has twice met a vertical code that it lacks."""
+    for _ in range(2):
+        result = transform(layer(), TARGET_CRS="EPSG:25833", HEIGHT_SYSTEM="NN2000:2025")
     assert "33N" in result.layer().crs().description() and not QgsCoordinateReferenceSystem().isValid()
 
 
