@@ -32,7 +32,6 @@ from qgis.PyQt import sip
 
 from euref89.plugin.jobs import attributes
 from euref89.plugin.layers.compat import new_field
-from euref89.ui.runner import temporary_result
 
 from . import DATA, qgis_app
 from .measuring import HEADER, in_turn, missed, on_one_site, report
@@ -109,24 +108,18 @@ def layers(folder: Path) -> None:
     ours = _algorithm("euref89:transform", EPOCH_FIELD="epoch", STRATEGY="NKG2020")
     points, lines, stored = _track(_POINTS, 1), _track(_LINES, _VERTICES), str(folder / "layers_result.gpkg")
     point_file, line_file = _saved(points, folder / "layers.gpkg"), _saved(lines, folder / "lines.gpkg")
-
-    def from_dialog(source: QgsVectorLayer, destination: str, context: QgsProcessingContext) -> str:
-        return ours(source, temporary_result(source.featureCount()) or destination, context)
-
     ways = {
-        "points, temporary to temporary": (ours, points, "memory:", _LIMIT),
-        "points, GeoPackage to temporary": (ours, point_file, "memory:", _LIMIT),
-        "points, Shapefile to GeoPackage": (ours, _saved(points, folder / "layers.shp"), stored, _LIMIT),
-        "lines, GeoPackage to GeoPackage": (ours, line_file, stored, _LIMIT),
-        "lines, GeoPackage to temporary": (ours, line_file, "memory:", _LIMIT),
+        "points, temporary to temporary": (points, "memory:", _LIMIT),
+        "points, GeoPackage to temporary": (point_file, "memory:", _LIMIT),
+        "points, Shapefile to GeoPackage": (_saved(points, folder / "layers.shp"), stored, _LIMIT),
+        "lines, GeoPackage to GeoPackage": (line_file, stored, _LIMIT),
+        "lines, GeoPackage to temporary": (line_file, "memory:", _LIMIT),
         # Here the loop shares each geometry and never sees a vertex, so the ratio grows with their number.
-        "lines, temporary to temporary": (ours, lines, "memory:", None),
-        "the dialog, temporary to temporary": (from_dialog, points, "memory:", _LIMIT),
-        "the dialog, GeoPackage to temporary": (from_dialog, point_file, "memory:", _LIMIT),
+        "lines, temporary to temporary": (lines, "memory:", None),
     }
     _seconds(ours, _track(10, 1), "memory:")  # reads the grids
-    for name, (work, source, destination, limit) in ways.items():
-        sides = (work, _algorithm("native:reprojectlayer"), _loop)
+    for name, (source, destination, limit) in ways.items():
+        sides = (ours, _algorithm("native:reprojectlayer"), _loop)
         own, reproject, loop = in_turn(_RUNS, *(partial(_seconds, side, source, destination) for side in sides))
         report(f"{name}, against the loop", own, loop, at_most=limit)
         report("the same, against Reproject", own, reproject)

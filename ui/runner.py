@@ -19,8 +19,6 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..plugin.layers.compat import add_to_history
 
-_MANY_FEATURES = 50_000
-
 
 class Feedback(QgsProcessingFeedback):
     """Keeps what the user must see afterwards."""
@@ -37,11 +35,6 @@ class Feedback(QgsProcessingFeedback):
     def reportError(self, error: str, fatalError: bool = False) -> None:
         self.errors.append(error)
         super().reportError(error, fatalError)
-
-
-def temporary_result(feature_count: int) -> str:
-    """A destination for a result that the user has not named. A large one is made sooner in a GeoPackage."""
-    return QgsProcessingUtils.generateTempFilename("result.gpkg") if feature_count >= _MANY_FEATURES else ""
 
 
 def layer_to_load(destination: str, title: str) -> QgsProcessingOutputLayerDefinition:
