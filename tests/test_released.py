@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from qgis.core import QgsApplication
 
 from support import released
 
@@ -14,6 +15,14 @@ pytestmark = pytest.mark.usefixtures("qgis")
 def test_every_released_name_is_there_with_its_default():
     then, now = json.loads((FOLDER / "names.json").read_text()), released.names()
     assert {name: now.get(name) for name in then} == then
+
+
+def test_no_newer_parameter_is_mandatory_so_saved_models_stay_valid():
+    then = json.loads((FOLDER / "names.json").read_text())
+    for algorithm in QgsApplication.processingRegistry().providerById("euref89").algorithms():
+        keys = {f"{algorithm.id()} {each.name()}": each for each in algorithm.parameterDefinitions()}
+        newer = [each for key, each in keys.items() if key not in then] if set(keys) & set(then) else []
+        assert [each.name() for each in newer if not each.flags() & each.Flag.FlagOptional] == []
 
 
 def test_runs_a_stored_model_and_a_stored_strategy_file_give_the_same_fields_and_values(grids):

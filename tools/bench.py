@@ -21,6 +21,8 @@ from osgeo import gdal
 import euref89
 
 from . import DATA, ROOT
+from .bench_clouds import clouds
+from .bench_layers import layers
 from .measuring import HEADER, MILLION, Side, geocentric, in_turn, missed, on_one_site, report, row, scattered, timed
 
 GRIDS = DATA / "grids"
@@ -161,7 +163,7 @@ def loading(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (engine, transformer, algorithm, command_line, loading)}
+    parts = {part.__name__: part for part in (engine, transformer, algorithm, layers, clouds, command_line, loading)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     chosen = parser.parse_args().parts

@@ -16,6 +16,9 @@ from ..jobs.settle import AUTO
 _EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
 
 
+_OUTPUT = "CSV, or KOF if its name ends in .kof; for a point cloud, .las or .laz"
+
+
 def _crs(text: str) -> str:
     return f"EPSG:{text}" if text.isdigit() else text
 
@@ -68,7 +71,12 @@ def _add_observations(command: argparse.ArgumentParser, from_itrf: bool = True) 
 def _add_target(command: argparse.ArgumentParser, default: str) -> None:
     add = command.add_argument
     add("--target-crs", type=_crs, default="", metavar="CRS", help=f"such as EPSG:5972; by default {default}")
-    add("--rejected", default="", metavar="FILE", help="a CSV of rejected rows; by default standard error")
+    add(
+        "--rejected",
+        default="",
+        metavar="FILE",
+        help="a CSV of rejected rows; by default standard error. For a cloud, .las, .laz or .csv",
+    )
 
 
 def _tolerance(text: str) -> float:
@@ -109,13 +117,13 @@ def build_parser() -> argparse.ArgumentParser:
         ("inverse", "from EUREF89 to an ITRF at an epoch", "the ITRF to transform to"),
     ):
         each = command(name, summary)
-        _add_points(each, "CSV, or KOF if its name ends in .kof", frame_help)
+        _add_points(each, _OUTPUT, frame_help)
         _add_observations(each, from_itrf=name == "transform")
         _add_strategy(each, "see `euref89 strategies`")
-        _add_target(each, "geographic")
+        _add_target(each, "geographic, but a cloud stays in its zone")
         _add_record(each)
     heights = command("heights", "convert the heights of data that is in EUREF89 already")
-    _add_points(heights, "CSV, or KOF if its name ends in .kof", "EUREF89, for CPOS data that is labelled WGS 84")
+    _add_points(heights, _OUTPUT, "EUREF89, for CPOS data that is labelled WGS 84")
     _add_heights(heights, "--source-heights", ANY_HEIGHT_CHOICES, "what the input's Z is, where it does not say")
     _add_target(heights, "the input's")
 

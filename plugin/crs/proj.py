@@ -108,15 +108,24 @@ def _projection_terms(projected: Any) -> tuple[Any, ...]:
 @lru_cache(maxsize=16)
 def _projection(definition: str) -> Any:
     from pyproj import Transformer
+    from pyproj.exceptions import ProjError
 
     # From a projected CRS's own base to itself there is only the conversion: PROJ has no datum step to pick.
     projected = _parts(definition)[0]
-    return Transformer.from_crs(projected.geodetic_crs, projected, always_xy=True)
+    try:
+        return Transformer.from_crs(projected.geodetic_crs, projected, always_xy=True)
+    except ProjError:  # PROJ reads a WKT with any name for the projection's method
+        return None
 
 
 @_on_own_thread
-def project(definition: str, x: np.ndarray, y: np.ndarray, direction: str) -> np.ndarray:
-    """Longitude and latitude to easting and northing ("FORWARD"), or back ("INVERSE"); shape (2, n)."""
+def project(definition: str, x: np.ndarray, y: np.ndarray, direction: str) -> np.ndarray | None:
+    """Longitude and latitude to easting and northing ("FORWARD"), or back ("INVERSE"); shape (2, n).
+
+    None if PROJ does not know the projection.
+    """
+    if _projection(definition) is None:
+        return None
     pair = (x.tolist(), y.tolist()) if len(x) == 1 else (x, y)  # pyproj takes a lone value for a scalar
     return np.array(_projection(definition).transform(*pair, direction=direction))
 
@@ -134,9 +143,10 @@ def with_vertical(definition: str, vertical_epsg: int, vertical_name: str, down:
         return f"EPSG:{code}"
     horizontal = _crs(_two_dimensional(_parts(definition)[0]))
     axis = '"depth (D)",down' if down else '"gravity-related height (H)",up'
+    # With an id that PROJ lacks in the WKT, QGIS 3.40 takes every invalid CRS for this one from then on.
     vertical = _crs(f"EPSG:{vertical_epsg}") or _crs(
         f'VERTCRS["{vertical_name}",VDATUM["{vertical_name.rpartition(" ")[0]}"],CS[vertical,1],'
-        f'AXIS[{axis},LENGTHUNIT["metre",1]],ID["EPSG",{vertical_epsg}]]'
+        f'AXIS[{axis},LENGTHUNIT["metre",1]]]'
     )
     compound = CompoundCRS(f"{horizontal.name} + {vertical.name}", [horizontal, vertical])
     return _definition(CRS(compound.to_wkt()))

@@ -63,11 +63,21 @@ class Crs:
 
     def to_degrees(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Longitude and latitude, shape (2, n)."""
-        return proj.project(self.definition, x, y, "INVERSE") if self.projected else np.array([x, y])
+        return self._project(x, y, "INVERSE")
 
     def from_degrees(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """x and y, shape (2, n)."""
-        return proj.project(self.definition, lon, lat, "FORWARD") if self.projected else np.array([lon, lat])
+        return self._project(lon, lat, "FORWARD")
+
+    def _project(self, x: np.ndarray, y: np.ndarray, direction: str) -> np.ndarray:
+        moved = proj.project(self.definition, x, y, direction) if self.projected else np.array([x, y])
+        if moved is None:
+            raise Euref89Error(tr("PROJ does not know the map projection of {crs}. Choose another CRS.", crs=self.name))
+        return moved
+
+    def has_numbers_of(self, other: Crs) -> bool:
+        """Whether two CRSs give a place the same kind of numbers, whatever their datums and names."""
+        return (self.geocentric, self.projection_terms) == (other.geocentric, other.projection_terms)
 
     @property
     def zone(self) -> tuple[str, int] | None:

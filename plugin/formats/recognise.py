@@ -15,6 +15,7 @@ from . import (
     gpx,
     kml,
     kof,
+    las,
     nmea,
     packing,
     rtklib,
@@ -55,6 +56,12 @@ _BY_LINES = (
 
 def open_texts(path: Path) -> tuple[list[TextFile], bool]:
     """The text in a file or an archive, or that of each sheet; and whether they are sheets."""
+    if las.is_cloud(path):
+        advice = tr(
+            "It is a point cloud. Use “Transform point cloud” (euref89:cloud), or give its name to euref89 transform "
+            "or euref89 heights."
+        )
+        raise packing.unreadable(path, advice)
     sheets = spreadsheets.sheets(path)
     return list(map(TextFile, sheets or [packing.unpack(path)])), bool(sheets)
 

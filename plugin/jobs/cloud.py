@@ -53,16 +53,7 @@ class CloudRun:
     def __init__(self, source: CloudSource, job: Job, progress: Callable[[float], None]) -> None:
         """`progress` gets the fraction that is done, and cancels by raising."""
         self._source, self._file, self._job, self._progress = source, source.file, job, progress
-        source.settle_z_unit(crs := job.source.crs)
-        try:
-            crs.to_degrees(np.zeros(2), np.zeros(2))
-        except RuntimeError:  # PROJ reads a WKT with any name for the projection's method
-            raise Euref89Error(
-                tr(
-                    "PROJ does not know the map projection of {crs}. Choose the source CRS (SOURCE_CRS, --source-crs).",
-                    crs=crs.name,
-                )
-            ) from None
+        source.settle_z_unit(job.source.crs)
         self._start()
 
     def _start(self) -> None:

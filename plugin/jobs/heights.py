@@ -148,7 +148,7 @@ class HeightsJob(Job):
         unwritable: dict[int, str] = {}
         if target.geocentric:
             coordinates = target.ellipsoid.geocentric(lon, lat, new_z).T
-        elif not source.geocentric and source.projection_terms == target.projection_terms:
+        elif source.has_numbers_of(target):
             coordinates = np.column_stack([points.coordinates[:, :2], new_z])
         else:
             coordinates, unwritable = self.target.from_degrees(lon, lat, new_z)

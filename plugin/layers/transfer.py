@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ..crs.system import Crs
 from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.job import Job, Outcome
@@ -43,7 +42,10 @@ def transfer(
     # Where the input's coordinates are columns, or the output can have no others, the new ones are too.
     as_columns = with_columns or bool(reader.coordinate_fields) or job.target.crs.geocentric
     as_columns |= bool(stored and not stored.format.geometry)
-    added = [*job.attributes, *(attributes.coordinates(job.target.in_degrees) if as_columns else ())]
+    added = [
+        *job.attributes,
+        *(attributes.coordinates(job.target.in_degrees, job.target.is_depth) if as_columns else ()),
+    ]
     table = TableReader.of(reader) if stored or set(map(kind_of, reader.fields)) <= _ALIKE_IN_SQLITE_AND_QGIS else None
     log.warnings += () if table else unread_zones(reader)
     keyed = any(each and each.format is GEOPACKAGE for each in (stored, stored_rejected)) and (
@@ -59,7 +61,7 @@ def transfer(
     )
     # Three moved points make another arc than the moved arc, by up to a metre.
     source, densify = job.source.crs, None
-    if QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point and not _same_projection(source, job.target.crs):
+    if QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point and not source.has_numbers_of(job.target.crs):
         densify = Densifier(in_degrees=not (source.projected or source.geocentric))
     wkb_type = straight_type(reader.wkb_type) if densify else reader.wkb_type
     moved = replace(unchanged, wkb_type=wkb_type, crs=crs, definition=job.target.crs.definition, in_columns=as_columns)
@@ -99,14 +101,6 @@ def transfer(
         )
 
     return output, rejected
-
-
-def _same_projection(first: Crs, second: Crs) -> bool:
-    """By what they do, since one projection has many names."""
-    if not (first.projected and second.projected):
-        return (first.projected, first.geocentric) == (second.projected, second.geocentric)
-    lon, lat = np.array([8.0, 12.0, 16.0]), np.array([59.0, 63.0, 69.0])
-    return bool(np.allclose(first.from_degrees(lon, lat), second.from_degrees(lon, lat), rtol=0, atol=0.001))
 
 
 def _cells(column: np.ndarray | str) -> Iterable[Any]:

@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
@@ -65,6 +66,13 @@ def define_source_heights(algorithm: Algorithm) -> None:
         "above sea level for ellipsoidal. KEEP moves the points, and carries Z unchanged."
     )
     algorithm.add_choice("SOURCE_HEIGHTS", tr("Source heights"), SOURCE_HEIGHT_CHOICES, explanation)
+    allow_omission(algorithm, "SOURCE_HEIGHTS")
+
+
+def allow_omission(algorithm: Algorithm, name: str) -> None:
+    """For a parameter that is newer than its algorithm: QGIS finds a saved model invalid if it lacks a mandatory one."""
+    parameter = algorithm.parameterDefinition(name)
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
 
 
 def define_table(algorithm: Algorithm) -> None:
@@ -129,7 +137,7 @@ def define_advanced(algorithm: Algorithm) -> None:
 def define_results(algorithm: Algorithm) -> None:
     """The result and the rejected features, with their counts."""
     algorithm.add(
-        QgsProcessingParameterBoolean("COORDINATE_FIELDS", tr("Add the coordinates as fields"), False),
+        QgsProcessingParameterBoolean("COORDINATE_FIELDS", tr("Add the coordinates as fields"), False, optional=True),
         tr("Adds out_x, out_y and out_z. Tables, spreadsheets and geocentric results always have them."),
         advanced=True,
     )

@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..layers.file_formats import EXTENSIONS
 from .algorithm import plugin_icon
+from .cloud import Cloud
 from .compare import Compare
 from .download_grids import DownloadGrids
 from .example_model import ExampleModel
@@ -42,7 +43,7 @@ class Provider(QgsProcessingProvider):
             self.refreshAlgorithms()  # the model can only find its steps now
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Transform, Inverse, Heights, Compare, Fit, ImportFile, ExportKof, DownloadGrids):
+        for algorithm in (Transform, Inverse, Heights, Cloud, Compare, Fit, ImportFile, ExportKof, DownloadGrids):
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()):
             self.addAlgorithm(ExampleModel())

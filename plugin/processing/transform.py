@@ -66,7 +66,10 @@ class Transform(Algorithm):
         self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, height_help)
         inputs.define_control(self)
         inputs.define_advanced(self)
-        self.add(QgsProcessingParameterBoolean("UNCERTAINTY", tr("Add the uncertainty"), False), uncertainty_note())
+        self.add(
+            QgsProcessingParameterBoolean("UNCERTAINTY", tr("Add the uncertainty"), False, optional=True),
+            uncertainty_note(),
+        )
         for name, label in (
             ("TOLERANCE_H", tr("Horizontal tolerance (mm)")),
             ("TOLERANCE_U", tr("Vertical tolerance (mm)")),

@@ -17,7 +17,11 @@ def as_newer_proj_has_it(code):
     name = "ETRS89-NOR [EUREF89]"
     base.update(
         name=name,
-        datum={"type": "GeodeticReferenceFrame", "name": name, "ellipsoid": base.pop("datum_ensemble")["ellipsoid"]},
+        datum={
+            "type": "GeodeticReferenceFrame",
+            "name": name,
+            "ellipsoid": (base.pop("datum_ensemble", None) or base["datum"])["ellipsoid"],
+        },
     )
     for part in (document, horizontal, base):
         part.pop("id", None)
@@ -67,6 +71,14 @@ def test_the_table_of_compounds_is_the_registrys_where_proj_has_the_codes(name):
     for horizontal, code in system.compound_epsg.items():
         crs = describe(f"EPSG:{code}")
         assert (crs.height_system, crs.code, crs.zone) == (system, f"EPSG:{code}", describe(f"EPSG:{horizontal}").zone)
+
+
+def test_a_projection_that_proj_does_not_know_is_a_message():
+    crs = describe(
+        CRS(25832).to_wkt("WKT1_GDAL").replace("Transverse_Mercator", "Made_Up").rpartition(",AUTHORITY")[0] + "]"
+    )
+    with pytest.raises(Euref89Error, match="does not know the map projection"):
+        crs.to_degrees(np.zeros(2), np.zeros(2))
 
 
 def test_a_bound_datum_shift_is_never_applied():

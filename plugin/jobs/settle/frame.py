@@ -39,9 +39,8 @@ def _name(definition: str) -> str:
 
 
 def _same_numbers(first: str, second: str) -> bool:
-    """Whether two CRSs give a place the same kind of numbers, whatever their datums."""
     one, other = _known(first), _known(second)
-    return bool(one and other and (one.geocentric, one.projection_terms) == (other.geocentric, other.projection_terms))
+    return bool(one and other and one.has_numbers_of(other))
 
 
 def _crs_in(claims: Sequence[Claim]) -> Claim | None:
