@@ -26,7 +26,7 @@ def _polygon(lon: list[float], lat: list[float]) -> ogr.Geometry:
 
 def _projected(polygon: ogr.Geometry, direction: str) -> ogr.Geometry:
     x, y = np.array(polygon.GetGeometryRef(0).GetPoints())[:-1, :2].T
-    return _polygon(*project(PLANE, x, y, direction).tolist())
+    return _polygon(*np.asarray(project(PLANE, x, y, direction)).tolist())
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from osgeo import gdal
@@ -71,16 +72,23 @@ def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str], is_
 
 def _vertical_in_file(layer: QgsVectorLayer) -> list[Claim]:
     """QGIS 3.22 drops the vertical part of a file's CRS."""
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        dataset = gdal.OpenEx(parts.get("vsiPrefix", "") + parts["path"] + parts.get("vsiSuffix", ""), gdal.OF_VECTOR)
-        table = dataset.GetLayer(parts.get("layerName") or int(parts.get("layerId") or 0))
-        reference = table.GetSpatialRef()
-        wkt = reference.ExportToWkt(["FORMAT=WKT2"]) if reference and reference.IsCompound() else ""
+        wkt = _compound_wkt(layer)
         claim = crs_heights(describe(wkt), tr("the file's CRS")) if wkt else None
-    except (AttributeError, RuntimeError, TypeError, Euref89Error):  # QGIS's own reading of the CRS stands
+    except (AttributeError, OSError, RuntimeError, TypeError, Euref89Error):  # QGIS's own reading of the CRS stands
         claim = None
     finally:
         gdal.PopErrorHandler()
     return [claim] if claim else []
+
+
+def _compound_wkt(layer: QgsVectorLayer) -> str:
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    # GDAL 3.10 itself drops it from a Shapefile in degrees.
+    for sidecar in (Path(parts["path"]).with_suffix(suffix) for suffix in (".prj", ".PRJ")):
+        if layer.storageType() == "ESRI Shapefile" and sidecar.is_file():
+            return text if "VERT" in (text := sidecar.read_text("latin-1")) else ""
+    dataset = gdal.OpenEx(parts.get("vsiPrefix", "") + parts["path"] + parts.get("vsiSuffix", ""), gdal.OF_VECTOR)
+    reference = dataset.GetLayer(parts.get("layerName") or int(parts.get("layerId") or 0)).GetSpatialRef()
+    return reference.ExportToWkt(["FORMAT=WKT2"]) if reference and reference.IsCompound() else ""

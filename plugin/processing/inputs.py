@@ -70,7 +70,7 @@ def define_source_heights(algorithm: Algorithm) -> None:
 
 
 def allow_omission(algorithm: Algorithm, name: str) -> None:
-    """For a parameter that is newer than its algorithm: QGIS finds a saved model invalid if it lacks a mandatory one."""
+    """For a parameter that is newer than its algorithm: QGIS finds a model invalid if it lacks a mandatory one."""
     parameter = algorithm.parameterDefinition(name)
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
 
