@@ -6,8 +6,8 @@ from .proj import _crs, _on_own_thread, _parts
 
 
 @_on_own_thread
-def as_wkt(definition: str, code: str | None) -> str:
-    """WKT 1, which all programs read, or WKT 2 where that cannot say it. `code` may be newer than this PROJ."""
+def as_wkt(definition: str, code: str | None, vertical_epsg: int | None = None) -> str:
+    """WKT 1, which all programs read, or WKT 2 where that cannot say it. The codes may be newer than this PROJ."""
     from pyproj.exceptions import CRSError
 
     crs = _crs(definition)
@@ -18,6 +18,8 @@ def as_wkt(definition: str, code: str | None) -> str:
         wkt = None
     if not wkt:
         return crs.to_wkt()
+    if vertical_epsg and crs.is_compound and f'"{vertical_epsg}"' not in wkt:
+        wkt = wkt[:-2] + f',AUTHORITY["EPSG","{vertical_epsg}"]]]'
     authority = f',AUTHORITY["EPSG","{(code or "").partition(":")[2]}"]]'
     return wkt[:-1] + authority if code and crs.is_compound and not wkt.endswith(authority) else wkt
 

@@ -53,14 +53,14 @@ def _run(first_zone: int, last_zone: int, first_code: int) -> dict[int, int]:
 # fmt: off
 NN2000 = HeightSystem(
     "NN2000", "NN2000:2018", "HREF2018B", "no_kv_HREF2018B_NN2000_EUREF89.tif", 5941, "NN2000 height",
-    r"NN ?2000\W?2018|HREF ?2018B?|NN ?2000(?!\W?20\d\d(?![-.]\d))", 20,
+    r"NN ?2000\W{0,2}2018|HREF ?2018B?|NN ?2000(?!\W{0,2}20\d\d(?![-.]\d))", 20,
     _codes(5942, _run(31, 36, 5971), _run(5, 30, 5945)),
 )
 HEIGHT_SYSTEMS = {system.name: system for system in (
     NN2000,
     HeightSystem(
         "NN2000:2025", "NN2000:2025", "HREF2025A", "no_kv_HREF2025A_NN2000_EUREF89.tif", 11394, "NN2000:2025 height",
-        r"NN ?2000\W?2025(?![-.]\d)|HREF ?2025A?", 20,  # no accuracy is at hand: HREF2018B's stands in
+        r"NN ?2000\W{0,2}2025(?![-.]\d)|HREF ?2025A?", 20,  # no accuracy is at hand: HREF2018B's stands in
         _codes(11399, {31: 11400, **_run(32, 36, 11403)}, _run(5, 7, 11435) | _run(8, 30, 11408)),
     ),
     HeightSystem(

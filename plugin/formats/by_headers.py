@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, MODELLED
 from . import cells
 from .claims import Axes
 from .epoch_columns import EpochColumns, find_epoch_columns, one_column
@@ -23,6 +23,7 @@ _TITLE_LINES = 200  # how far down a header is looked for
 _WIDEST = 2000  # columns
 _PAIRS = (("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth"))
 _ANGLES = ("lon", "length")
+_PART = re.compile(r"^\W*$|(?<![a-z])(m|mm|min\w*|s|ss|se[ck]\w*)(?![a-z)\]])")  # of an angle: "min", "lat_s", or none
 # Headers of two words, in a file that has nothing but spaces between its columns.
 _PHRASE = re.compile(r"(?i)\b(ellips\S*|ell\.?|orth?o\S*|point|punkt) (?=(height|høyde|id|name|nr)\b)")
 
@@ -35,14 +36,19 @@ def columns_by_role(headers: Sequence[str]) -> dict[str, list[int]]:
     return roles
 
 
+def names_a_position(headers: Sequence[str]) -> bool:
+    """Whether some cells are the headers of a pair of coordinates."""
+    roles = {read_header(name).role for name in headers}
+    return any(set(pair) <= roles for pair in _PAIRS)
+
+
 def headed_tables(text: TextFile, hints: Hints) -> Iterator[Table]:
     """The tables under each line that names a pair of coordinates."""
     chosen = {name.strip().lower() for name in (hints.x, hints.y) if name and column_number(name) is None}
     for at, (number, line) in enumerate(text.head[:_TITLE_LINES]):
         for delimiter, names in _as_headers(line):
-            roles = columns_by_role(names)
             named = chosen <= {name.lower() for name in names} and (hints.x and hints.y and chosen)
-            if named or find_own_result(names) or any(set(pair) <= set(roles) for pair in _PAIRS):
+            if named or find_own_result(names) or names_a_position(names):
                 yield _with_units(Table(text, delimiter, number + 1, names), text.head[at + 1 : at + 2])
 
 
@@ -87,8 +93,7 @@ def positions(table: Table, hints: Hints) -> list[list[Reading]]:
     if hints.x and hints.y:
         pairs = [("x", table.column(hints.x) or 0, table.column(hints.y) or 0)]
     elif own := find_own_result(table.headers):
-        # The input's coordinates are still there. QGIS's own exports put the geometry first, or last.
-        pairs = [pair for pair in pairs if pair[:2] == ("x", 0) or pair[1] > own.shift]
+        pairs = [pair for pair in pairs if not own.read_by(pair[1], table.names[pair[1]]).is_leftover]
         if len(own.coordinates) > 1:
             pairs, z = [("own", *own.coordinates[:2])], next(iter(own.coordinates[2:]), None)  # type: ignore[list-item]
     found = [_readings(table, roles, kind, first, second, z) for kind, first, second in pairs]
@@ -100,10 +105,7 @@ def _readings(
 ) -> list[Reading]:
     x, y = table.numbers_of(first), table.numbers_of(second)
     if kind in _ANGLES or read_header(table.headers[first]).packing:
-        east, north = (
-            (column, *(roles[part][0] for part in (f"{axis}_minutes", f"{axis}_seconds") if part in roles))
-            for column, axis in ((first, "lon"), (second, "lat"))
-        )
+        east, north = _angle_parts(table, roles, first, "lon"), _angle_parts(table, roles, second, "lat")
         angles = Reading(table, Axes.GEOGRAPHIC, east, north, row_count=int(np.isfinite(x + y).sum()))
         return [angles] if angles.row_count else []
     if not np.isfinite(x + y).any():
@@ -124,6 +126,18 @@ def _readings(
     return readings
 
 
+def _angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: str) -> tuple[int, ...]:
+    """Degrees, with any minutes and seconds: headed as such, or in the columns that follow whole degrees."""
+    parts = [column, *(roles[part][0] for part in (f"{axis}_minutes", f"{axis}_seconds") if part in roles)]
+    for following in range(column + 1, min(column + 3, len(table.headers))) if len(parts) == 1 else ():
+        is_whole = (np.nan_to_num(table.numbers_of(parts[-1])) % 1 == 0).all()
+        values, name = table.numbers_of(following), table.headers[following].lower()
+        if not (is_whole and _PART.search(name) and ((values >= 0) & (values <= 60)).sum() > len(values) / 2):
+            break
+        parts.append(following)
+    return tuple(parts)
+
+
 def height_columns(reading: Reading, hints: Hints) -> list[int]:
     """The columns that are headed as a height and hold numbers: the chosen kind first, else ellipsoidal."""
     table = reading.table
@@ -132,7 +146,12 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
     if (own := find_own_result(table.headers)) and reading.east == own.coordinates[:1]:
         return list(own.coordinates[2:])
     wanted = ELLIPSOIDAL if hints.heights in ("", KEEP) else hints.heights
-    order = ("height", "z", "elevation")
+    order = ("height", "z", "elevation", *(["depth"] if wanted in MODELLED and MODELLED[wanted].sign < 0 else []))
+    if [read_header(name).role for name in table.headers[min(reading.position) :][:3]] in (
+        ["x", "y", "z"],
+        ["y", "x", "z"],
+    ):
+        order = ("z", *order)  # beside X, Y, Z, a "height" is more likely a tree's
 
     def merit(column: int) -> tuple[bool, int, int, int]:
         header = read_header(table.headers[column])
@@ -140,7 +159,7 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
         kind = 0 if fitting else 2 if header.heights else 1
         return not np.isfinite(table.numbers_of(column)).any(), kind, order.index(header.role), header.rank
 
-    headed = [column for role in order for column in columns_by_role(table.headers).get(role, [])]
+    headed = [column for role in dict.fromkeys(order) for column in columns_by_role(table.headers).get(role, [])]
     # Beside other coordinates, a Z in the millions is geocentric.
     return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=merit)
 
@@ -167,7 +186,11 @@ def epoch_columns(table: Table, hints: Hints) -> EpochColumns | None:
     others = [name if not own or at != own.epoch else "" for at, name in enumerate(table.headers)]
     found = find_epoch_columns(others, [row for _, row in table.sample])
     # Of a result, the epoch is the one that was used; and one that is in EUREF89 has none of its own.
-    if own and own.epoch is not None and (found or not any(map(own.read_shift, table.cells_of(own.shift)))):
+    if (
+        own
+        and own.epoch is not None
+        and (found or not any(own.read_shifts([cell]) for cell in table.cells_of(own.shifts[0])))
+    ):
         return EpochColumns((own.epoch,))
     return found
 

@@ -14,6 +14,7 @@ from ..engine import coverage, epochs
 from ..engine.ellipsoid import GRS80
 from ..errors import Euref89Error
 from . import cells
+from .by_headers import names_a_position
 from .claims import Axes
 from .epoch_columns import EpochColumns
 from .headers import read_header
@@ -29,6 +30,7 @@ _HIGHEST_WHOLE_M = 2500  # a whole number above Norway's peaks is a code
 _SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, ids and codes
 _SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
 _AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
+_HORIZONTAL_ROLES = ("lon", "lat", "east", "north", "x", "y", "length", "breadth")
 _COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
 _Columns = tuple[int, ...]
 
@@ -121,7 +123,7 @@ def _candidates(lines: _Lines, numeric: list[int]) -> Iterator[tuple[Axes, _Colu
         for east, north in permutations(runs, 2):
             if parts == 1:
                 yield Axes.PROJECTED, east, north, None
-            if parts == 1 or abs(east[0] - north[0]) == parts:
+            if parts == 1 or abs(east[0] - north[0]) in (parts, parts + 1):  # N may stand between
                 yield Axes.GEOGRAPHIC, east, north, None
 
 
@@ -141,7 +143,8 @@ def _doubts(
         small = (np.abs(x) < _SMALL_EASTING_M).mean() > 0.5
         # With commas for delimiter and decimals alike, 597868,38 is two cells.
         split_up = lines.delimiter == "," and abs(east[0] - north[0]) > 1
-        return None if whole_count == 2 and (small or split_up) else 3 * small + (0, 3, 1)[whole_count]
+        like_an_id = whole_count == 2 and east == (0,) and north[0] > 1
+        return None if whole_count == 2 and (small or split_up) else 3 * small + (0, 3, 1)[whole_count] + like_an_id
     abroad = (coverage.on_mainland(x, y) | coverage.contains(coverage.SHELF_AND_SVALBARD, x, y)).mean() < 0.5
     if len(east) == 3:
         return int(abroad)
@@ -167,9 +170,24 @@ def _reading(lines: _Lines, reading: Reading, fits: np.ndarray) -> Reading:
     # A title may have as many words as there are columns. With spaces between, one of them must be known.
     if named and (lines.delimiter != cells.SPACES or any(read_header(name).role for name in names)):
         table.headers = names
+    elif lines.delimiter == cells.SPACES and names_a_position(names):
+        table.headers = _aligned(names, reading, usual)
     else:
         table.headers = [""] * int(lines.widths[fits].max())
     return replace(reading, table=table, row_count=int(fits.sum()))
+
+
+def _aligned(words: list[str], reading: Reading, width: int) -> list[str]:
+    """A header with more or fewer words than a row has cells. The words after the coordinates tell what follows."""
+    at = [index for index, word in enumerate(words) if read_header(word).role in _HORIZONTAL_ROLES][:2]
+    first, last = min(reading.east + reading.north), max(reading.east + reading.north)
+    rest, room = words[at[-1] + 1 :], width - last - 1
+    headers = [" ".join(words[: at[0]]) if first == 1 else ""] * first + [""] * (last + 1 - first)
+    headers[first], headers[last] = words[at[0]], words[at[-1]]
+    # With several cells for more words, it is not known which word is whose.
+    return headers + (
+        [" ".join(rest)] if room == 1 else rest + [""] * (room - len(rest)) if len(rest) <= room else [""] * room
+    )
 
 
 def _likeness(table: Table, reading: Reading, line: str) -> int:
@@ -216,7 +234,7 @@ def loosened(reading: Reading) -> Reading:
 def _is_in_step(reading: Reading, row: Sequence[str], usual: int) -> bool:
     """Whether a row of another width still has its coordinates where the others have them."""
     last = row[max(reading.position)]
-    follows_number = len(row) > usual and not np.isnan(loose_number(row[max(reading.position) + 1]))
+    follows_number = len(row) > usual and not np.isnan(loose_number("".join(row[max(reading.position) + 1 :][:1])))
     # Among whole numbers, a code may stand in for a missing height, and a decimal comma may have split one.
     in_doubt = not re.search("[.,]", last) and (follows_number or len(row) < usual)
     return not in_doubt and not cells.is_comment(row[0])

@@ -21,7 +21,7 @@ _LONGEST_CELL_LINES = 50
 _ANGLE = r"\d{1,3}[°º] ?\d\d?(?:[.,]\d+)?['′](?: ?\d\d?(?:[.,]\d+)?(?:[\"″]|''))?"
 # An angle with spaces in it; or a word, with the unit or the time of day that follows it.
 _WORD = re.compile(
-    rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?|\d{{1,3}}[.,]\d+°? [SWV])(?!\S)'
+    rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?)(?!\S)'
     r"|\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)"
 )
 Record = tuple[int, list[str]]  # a row's first line, and its cells

@@ -69,6 +69,7 @@ class Claims:
     height_source: str = "Z"
     every_z_is_zero: Callable[[], bool] = lambda: False
     names_geoid: bool = False  # it has a `geoid` attribute, which a result must overrule
+    is_leftover: bool = False  # its coordinates are the columns that an earlier transformation started from
     name: str = ""
     layout: str = ""  # the format, and which column is which
     layout_is_inferred: bool = False  # from the numbers alone

@@ -6,35 +6,88 @@ import contextlib
 import re
 from collections.abc import Sequence
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, Callable
 
 from ..crs.system import Datum, describe
-from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, kind_of_model
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, kind_of_model, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
 from .claims import EUREF89, Claim, RowClaims, Topic, Weight, column_source
 from .headers import Header, read_header
-from .own_results import OwnResult, geoid_columns
-from .statements import statements_in
+from .own_results import OwnResult, find_own_result, geoid_columns
+from .statements import FRAME_NAME, statements_in
+
+_STATING_ROLES = ("frame", "crs", "zone", "geoid")
+_PHOTO_FIELDS = {"photo", "filename", "altitude", "direction"}  # of QGIS's "Import geotagged photos"
+_UTM_ZONE = re.compile(r"3[1-6] ?[NVWX]?")
 
 
-def stating_columns(names: Sequence[str], own: OwnResult | None, in_layer: bool = False) -> dict[int, RowClaims]:
-    """The columns whose cells may name a CRS, a frame or a kind of height.
+def stating_columns(
+    names: Sequence[str],
+    own: OwnResult | None,
+    sample: Callable[[int], list[str]] | None = None,
+    with_geoid: bool = True,
+) -> dict[tuple[int, ...], RowClaims]:
+    """The columns whose cells may name a CRS, a frame or a kind of height. Each claim reads a tuple of cells.
 
-    A layer may have been reprojected since its cells were written, so of a CRS there only the datum counts.
+    A table gives a `sample` of each column. A layer gives none; and it may have been reprojected since its cells were
+    written, so of a CRS there only the datum counts.
     """
-    roles = {column: read_header(name).role for column, name in enumerate(names)}
-    if own:
-        roles = {column: roles[column] for column in (*own.labels, own.geoid) if column is not None}
-    else:
-        for older in geoid_columns(names)[:-1]:
-            del roles[older]
-    stating = {
-        column: RowClaims(partial(_read_layers_cell if in_layer else _read_cell, role, column_source(names[column])))
-        for column, role in roles.items()
-        if role in ("frame", "crs", "zone", "geoid")
+    roles = {at: _role(name, sample(at) if sample else []) for at, name in enumerate(names)}
+    geoids = geoid_columns(names)[::-1]
+    if own and own.is_leftover:
+        roles = {at: role for at, role in roles.items() if at < min(own.shifts)}
+        geoids = [at for at in geoids if at in roles]
+    elif own:
+        roles, geoids = {at: roles[at] for at in own.labels}, list(own.geoids)
+    groups: dict[tuple[int, ...], str] = {
+        (at,): role for at, role in roles.items() if role in _STATING_ROLES and at not in geoids
     }
-    return {**stating, own.shift: RowClaims(own.read_shift)} if own else stating
+    groups.update({tuple(geoids): "geoid"} if geoids else {})
+    read = _read_cell if sample else _read_layers_cell
+    stating = {
+        columns: RowClaims(
+            partial(_read_newest, read, role, column_source(names[columns[0]] or f"column_{columns[0] + 1}"))
+        )
+        for columns, role in groups.items()
+        if with_geoid or role != "geoid"
+    }
+    return {**stating, own.shifts: RowClaims(own.read_shifts)} if own and not own.is_leftover else stating
+
+
+def attribute_claims(attributes: Sequence[tuple[str, str]]) -> tuple[Claim, ...]:
+    """What a point's own names and values state."""
+    stating = _stating_attributes(tuple(name for name, _ in attributes))
+    return tuple(
+        claim for columns, each in stating.items() for claim in each.read([attributes[at][1] for at in columns])
+    )
+
+
+@lru_cache(maxsize=16)
+def _stating_attributes(names: tuple[str, ...]) -> dict[tuple[int, ...], RowClaims]:
+    return stating_columns(names, find_own_result(names))
+
+
+def _role(name: str, sample: list[str]) -> str:
+    """By the header; or under any other, by cells that are nothing but the names of systems."""
+    role, filled = read_header(name).role, set(filter(None, sample))
+    if role in _STATING_ROLES or not filled:
+        return role
+    if name.strip().lower() in ("zone", "sone") and all(map(_UTM_ZONE.fullmatch, filled)):
+        return "zone"
+    if all(re.fullmatch(FRAME_NAME, cell, re.IGNORECASE) for cell in filled):
+        return "frame"
+    return (
+        "geoid"
+        if all(len(cell) < 12 and (named_kind(cell) or cell.lower() in ("msl", "moh")) for cell in filled)
+        else role
+    )
+
+
+def _read_newest(
+    read: Callable[..., tuple[Claim, ...]], role: str, source: str, cells: Sequence[Any]
+) -> tuple[Claim, ...]:
+    return read(role, source, next((cell for cell in cells if cell not in (None, "")), None))
 
 
 @lru_cache(maxsize=1024)
@@ -43,7 +96,7 @@ def _read_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
     if role in ("geoid", "frame") and not any(map(str.isalpha, text)):  # a separation, or a picture's number
         return ()
     if role == "geoid":
-        kind = kind_of_model(text) or (read_header(text).heights if len(text) > 2 else "")
+        kind = kind_of_model(text) or (read_header(text).heights if not re.match(r"(?i)no |ingen|uten", text) else "")
         return (Claim(Topic.HEIGHTS, kind, source),) if kind else ()
     if text.upper() in ("CPOS", "EUREF"):
         text = EUREF89
@@ -88,12 +141,19 @@ def height_claims(name: str, others: Sequence[str]) -> list[Claim]:
         return [Claim(Topic.HEIGHTS, ELLIPSOIDAL, source, Weight.HINT)]  # Emlid's old "elevation"
     of_receiver = "ele" in header.words or (header.role == "elevation" and {"gps", "absolute"} & header.words)
     of_field_program = {"elevation", "elev"} & header.words and _has_grid(company)
-    beside_separation = any(
-        "geoid" in each.words and {"separation", "sep", "undulation"} & each.words for each in company
-    )
-    if of_receiver or of_field_program or beside_separation or header.role == "depth" or "kote" in header.words:
+    of_photo = name.lower() == "altitude" and {other.lower() for other in others} >= _PHOTO_FIELDS
+    beside_geoid = any(other != name and _is_geoids_own(read_header(other)) for other in others)
+    if of_receiver or of_field_program or of_photo or beside_geoid or header.role == "depth" or "kote" in header.words:
         return [Claim(Topic.HEIGHTS, ABOVE_SEA, source, Weight.HINT)]
     return []
+
+
+def _is_geoids_own(header: Header) -> bool:
+    """Where a table gives the geoid's height, the height beside it is usually above that."""
+    kinds = {"separation", "sep", "undulation", "height", "hoyde"}
+    return bool(
+        {"geoid", "geoide", "geoidal"} & header.words and kinds & header.words and not {"above", "over"} & header.words
+    )
 
 
 def _has_grid(company: Sequence[Header]) -> bool:

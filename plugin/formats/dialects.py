@@ -65,7 +65,7 @@ def odm_crs(line: str) -> list[Claim]:
 def odm_geo(text: TextFile, hints: Hints) -> Table | None:
     """OpenDroneMap's positions of images."""
     crs = odm_crs(text.head[0][1])
-    if not (crs and text.find(rf"^\s*{IMAGE}\s+-?\d+\.?\d*\s+-?\d")):
+    if not (crs and text.find(rf"^\s*{IMAGE}\s+-?[\d.]+\s+-?\d")):
         return None
     width = min(max(len(line.split()) for _, line in text.head[1:]), len(_GEO_HEADERS))
     least = min(width, 4)

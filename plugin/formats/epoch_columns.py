@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -22,6 +23,7 @@ _COUNTS = {
     "mjd": ({"mjd"}, {"sod"}),
     "unix": ({"unix", "posix"},),
 }
+_DOTTED = re.compile(r"^\s*(\d\d?)\.(\d\d?)\.(?=\d{4})")
 _PART_WORDS = {"week", "uke", "year", "ar", "month", "maned", "day", "dag", "doy", "hour", "tow", "sow", "sod"}
 _DATE_WORDS = {
     "decimal",
@@ -53,7 +55,16 @@ class EpochColumns:
         def order() -> bool | None:
             return dates.is_day_first(whole_column()) if self.day_first is None else self.day_first
 
-        return lambda cells: epochs.parse_epochs(cells[0], order) if self.kind == "date" else self._count(cells)
+        def parse(cells: Sequence[Sequence[Any]]) -> _Parsed:
+            if self.kind != "date":
+                return self._count(cells)
+            if self.day_first is False:  # with dots the day is first, unless the header says this
+                return epochs.parse_epochs(
+                    [_DOTTED.sub(r"\1/\2/", cell) if isinstance(cell, str) else cell for cell in cells[0]], order
+                )
+            return epochs.parse_epochs(cells[0], order)
+
+        return parse
 
     def _count(self, cells: Sequence[Sequence[Any]]) -> _Parsed:
         numbers = [np.array([optional_number(str(cell)) for cell in column], dtype=float) for column in cells]
@@ -92,7 +103,8 @@ def one_column(column: int, name: str) -> EpochColumns:
     if "mjd" in words:
         return EpochColumns((column,), "mjd")
     day, month = lowered.find("dd"), lowered.find("mm")
-    return EpochColumns((column,), day_first=day < month if min(day, month) >= 0 else None)
+    says_order = min(day, month) >= 0 and not 0 <= lowered.find("yy") < min(day, month)
+    return EpochColumns((column,), day_first=day < month if says_order else None)
 
 
 def find_epoch_columns(names: Sequence[str], sample: Sequence[Sequence[str]]) -> EpochColumns | None:

@@ -14,13 +14,12 @@ from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .text import TextFile
 
-_ROW = rf"^\s*(-?\d+\.?\d*)\s+(-?\d+\.?\d*)(?:\s+\S+){{3}}\s+{IMAGE}(?:\s|$)"
+_ROW = rf"^\s*(-?\d+(?:\.\d*)?)\s+(-?\d+(?:\.\d*)?)(?:\s+\S+){{3}}\s+{IMAGE}(?:\s|$)"
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is a gcp_list."""
-    crs, first = odm_crs(text.head[0][1]), text.find(_ROW)
-    if not (crs and first):
+    if not ((crs := odm_crs(text.head[0][1])) and (first := text.find(_ROW))):
         return None
     axes = Axes.GEOGRAPHIC if abs(float(first[1])) <= 180 and abs(float(first[2])) <= 90 else Axes.PROJECTED
     return PointFile(

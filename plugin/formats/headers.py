@@ -28,7 +28,7 @@ _ROLE_WORDS = {
 _ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell hae"
 _SEA = (
     "orthometric ortometrisk ortho orto orth normal moh msl amsl masl asl sea hav havet geoid geoide geoiden geoidal "
-    "href nn oh"
+    "href nn oh mamsl"
 )
 # These make a column something else than the point's own position.
 _NOT_POSITION = (
@@ -58,11 +58,12 @@ _TIME_QUALIFIERS = (
 )
 _STATEMENT_HEADERS = {
     "frame": "frame referenceframe referanseramme refframe ramme datum geodeticdatum geodetiskdatum horizontaldatum "
-    "mapdatum gpsmapdatum",
+    "mapdatum gpsmapdatum referencesystem referansesystem",
     "crs": "crs epsg srs srid epsgcode epsgkode csname coordinatesystem koordinatsystem koordsys projection projeksjon",
     "zone": "utmzone utmsone",
     "geoid": "geoid geoide geoidmodel geoidemodell heightsystem hoydesystem verticaldatum vertdatum vertikaltdatum "
-    "hoydedatum heightdatum heightreference hoydereferanse heighttype altitudetype",
+    "hoydedatum heightdatum heightreference hoydereferanse heighttype altitudetype "
+    "hoydegrunnlag hoyderef heightref verticalcrs vertcrs verticalreference",
 }
 _VOCABULARY = frozenset(
     " ".join(
@@ -70,18 +71,25 @@ _VOCABULARY = frozenset(
         + [_NAME_WORDS, _TITLE_WORDS, _TIME_WORDS, _TIME_QUALIFIERS, "local lokal est ground terreng bakke"]
     ).split()
 )
-_COMPOUNDS = {"hell": ("h", "ell"), "ellh": ("ell", "h"), "xecef": ("x",), "yecef": ("y",), "zecef": ("z",)}
+_COMPOUNDS = {
+    "hell": ("h", "ell"),
+    "hmsl": ("h", "msl"),
+    "ellh": ("ell", "h"),
+    "xecef": ("x",),
+    "yecef": ("y",),
+    "zecef": ("z",),
+}
 _COMPOUNDS |= {f"ecef{axis}": (axis,) for axis in "xyz"} | {f"{axis}koordinat": (axis,) for axis in "xyzne"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DOTTED = re.compile(r"\b[a-z](?:\.[a-z]\b)+", re.IGNORECASE)  # m.o.h., a.s.l.
 _NAMED_SYSTEM = re.compile(rf"{FRAME_NAME}|(?:NN|EGM|SVD|HREF|EPSG)[\W_]?\d+[AB]?(?:\W20\d\d)?|[UN]TM[\W_]?\d+N?", re.I)
 _PACKINGS = {
-    "DD.MMSS": r"d\.m+s|\bdms\b|_dms\b|g\.m+s",
+    "DD.MMSS": r"d\.m+s|\bdms\b|_dms\b|g\.m+s|deg\w*\W+min\w*\W+sec",
     "DDMMSS": r"ddmmss",
     "DDMM.MM": r"ddmm\.m",
 }
-_HEMISPHERES = {"ns": "lat_sign", "ew": "lon_sign", "ov": "lon_sign"}
 _LONGEST = 120  # characters; a longer cell is no header
+_OF_A_DATUM = {"rel", "relative", "model", "modell"}  # in "height rel. MSL" these do no harm
 _UNKNOWN_WORD = 1000
 
 
@@ -152,8 +160,6 @@ def read_header(text: str) -> Header:
     for role, keys in _STATEMENT_HEADERS.items():
         if key in keys.split():
             return Header(role, keys.split().index(key), words)
-    if key in _HEMISPHERES and "/" in text:
-        return Header(_HEMISPHERES[key], 0, words)
     if key in _TITLE_WORDS.split():
         return Header("title", _TITLE_WORDS.split().index(key), words)
     for role, giving, allowed in (("name", _NAME_WORDS, ""), ("time", _TIME_WORDS, _TIME_QUALIFIERS)):
@@ -166,7 +172,11 @@ def read_header(text: str) -> Header:
 def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     above_sea = ABOVE_SEA if _has(words, _SEA) else ""
     heights = named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
-    packing = next((name for name, pattern in _PACKINGS.items() if re.search(pattern, text, re.IGNORECASE)), "")
+    packing = packing_in(text)
+    if (
+        len(own) == 2 and own[0] in ["lat", "lon", "latitude", "longitude"] and own[1] in ("d", "m", "s")
+    ):  # lat_d, lat_m, lat_s
+        return Header(own[0][:3] if own[1] == "d" else "", 0, frozenset(own[:1]))
     if packing or "dd" in words:  # whose letters are no words
         own = [word for word in own if not re.fullmatch("[dgms]+", word)]
         words = frozenset(word for word in words if not re.fullmatch("[dgms]+", word))
@@ -174,7 +184,7 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     if not found and heights:
         found = [("height", [*own, ""])]  # "moh", "NN2000", "Ellipsoidal"
     is_relative = _has(words, "above over") and _has(words, "ground terreng terrain bakke bakken takeoff")
-    if not found or is_relative or _has(words, _NOT_POSITION):
+    if not found or is_relative or _has(words - (_OF_A_DATUM if heights else set()), _NOT_POSITION):
         return Header("", 0, words)
     role, spellings = found[0]
     # X/Easting has two names for one axis; "north and east" is no header.
@@ -192,7 +202,7 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     if len(unknown) > (3 if heights else 0 if is_height else 1):  # a tree's height is no coordinate
         return Header("", 0, words)
     rank = min(spellings.index(word) for word in [*own, ""] if word in spellings)
-    rank += 20 * len(own) + _UNKNOWN_WORD * (len(unknown) + _has(words, "local lokal"))
+    rank += 20 * len(own) + _UNKNOWN_WORD * (len(unknown) + _has(words, "local lokal") + _has(words, _OTHER_UNITS))
     rank += text.strip() == "H"  # beside h, which is the ellipsoidal one
     if (
         is_height
@@ -204,6 +214,14 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     return Header(role, rank, words, heights if is_height else "", packing)
 
 
+def packing_in(text: str) -> str:
+    """How a text says that degrees, minutes and seconds are run together; empty if it does not."""
+    return next((name for name, pattern in _PACKINGS.items() if re.search(pattern, text[:_LONGEST], re.IGNORECASE)), "")
+
+
 def is_unit(text: str) -> bool:
     """Whether a cell is a unit and nothing more, as in a row of units under the headers."""
-    return text.strip().strip("()[]").lower() in ("m", "deg", "°", "grader", "degrees", "s", *_OTHER_UNITS.split())
+    unit = text.strip().strip("()[]").lower()
+    return unit in ("m", "deg", "°", "grader", "degrees", "s", "moh", "masl", *_OTHER_UNITS.split()) or bool(
+        packing_in(unit)
+    )

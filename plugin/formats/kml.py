@@ -11,7 +11,8 @@ from ..engine.heights import ABOVE_SEA
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows, xml_stream
-from .claims import WGS84, Axes, Claim, Topic, file_claims
+from .claims import WGS84, Axes, Claim, RowClaims, Topic, Weight, file_claims
+from .column_claims import attribute_claims
 from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .text import TextFile
@@ -29,8 +30,11 @@ _WANTED = {
     "coordinates",
     "coord",
     "altitudeMode",
+    "Data",
+    "value",
+    "SimpleData",
 }
-_COLUMNS = tuple(Column(name, str) for name in ("kind", "time", "description", "altitude", "mode"))
+_COLUMNS = tuple(Column(name, str) for name in ("kind", "time", "description", "altitude", "mode", "data"))
 _Vertex = tuple[int, str, str, str, str]  # its line, coordinates, time, shape and altitude mode
 
 
@@ -41,6 +45,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     claims = file_claims(Axes.GEOGRAPHIC, WGS84)
     claims.has_z = None
     claims.statements.append(kml_heights())
+    claims.by_row.append(RowClaims(attribute_claims))
     warnings: list[str] = []
     return PointFile(
         "KML", claims, rows.batched(text, _points(text, hints, warnings)), _COLUMNS, warnings, by_lines=False
@@ -49,7 +54,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
 
 def kml_heights() -> Claim:
     """KML's altitudes are above sea level, by whatever geoid the program that wrote them had."""
-    return Claim(Topic.HEIGHTS, ABOVE_SEA, tr("the KML format"))
+    return Claim(Topic.HEIGHTS, ABOVE_SEA, tr("the KML format"), Weight.HINT)
 
 
 def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row | BadRow]:
@@ -58,12 +63,15 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
     vertices: list[_Vertex] = []
     places: list[tuple[int, str]] = []
     times: list[str] = []
+    data: list[tuple[str, str]] = []
     modes: dict[str, str] = {}  # by the element that has it
     for element in xml_stream.elements(text, _WANTED):
         parent, name = ("", *element.path)[-2:]
         if "Placemark" not in element.path:
             continue
-        if name == "altitudeMode":
+        if name in ("Data", "SimpleData"):
+            data.append((element.attributes.get("name", ""), own.pop("value", element.text)))
+        elif name == "altitudeMode":
             modes[parent] = element.text
         elif name in ("coordinates", "coord") and parent in _SHAPES:
             tuples = (
@@ -81,21 +89,21 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
             if name in ("LineString", "LinearRing"):
                 rows.warn_once(
                     warnings,
-                    tr("Lines and polygons come as their points. To keep them whole, open the file as a layer."),
+                    tr("Lines and polygons come as their points."),
                 )
             places, times = [], []
         elif name == "Placemark":
-            yield from (_point(vertex, own, hints) for vertex in vertices)
-            own, vertices, modes = {}, [], {}
+            yield from (_point(vertex, own, tuple(data), hints) for vertex in vertices)
+            own, vertices, modes, data = {}, [], {}, []
         elif (
-            parent in ("Placemark", "TimeStamp", "TimeSpan")
+            parent in ("Placemark", "TimeStamp", "TimeSpan", "Data")
             and "LookAt" not in element.path
             and "Camera" not in element.path
         ):
             own["when" if name == "begin" else name] = element.text
 
 
-def _point(vertex: _Vertex, own: dict[str, str], hints: Hints) -> Row | BadRow:
+def _point(vertex: _Vertex, own: dict[str, str], data: tuple[tuple[str, str], ...], hints: Hints) -> Row | BadRow:
     line, place, time, shape, mode = vertex
     words, time = place.replace(",", " ").split(), time or own.get("when", "")
     try:
@@ -108,6 +116,5 @@ def _point(vertex: _Vertex, own: dict[str, str], hints: Hints) -> Row | BadRow:
         epoch = math.nan if re.fullmatch(r"\d{4}(-\d\d)?", time) else rows.optional_epoch(time, hints)
     except Euref89Error as error:
         return BadRow(line, place, str(error))
-    return Row(
-        line, own.get("name", ""), position, epoch, [shape, time, own.get("description"), "".join(words[2:]), mode]
-    )
+    values = [shape, time, own.get("description"), "".join(words[2:]), mode, "; ".join(map("=".join, data))]
+    return Row(line, own.get("name", ""), position, epoch, values, [data])

@@ -18,7 +18,7 @@ from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .statements import statements_in, statements_in_lines
 from .system_codes import system_claim
-from .text import TextFile
+from .text import Line, TextFile
 
 
 class _Layout(NamedTuple):
@@ -61,10 +61,9 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is KOF."""
     if not _is_kof(text):
         return None
-    types = Counter(match[1] for _, line in text.lines() if (match := _RECORD.match(line)))
+    types, comments = _survey(text)
     kinds = [_POSITIONS[each].axes for each, _ in types.most_common() if each in _POSITIONS] or [Axes.PROJECTED]
     axes = next(each for each in (hints.axes, Axes.PROJECTED, kinds[0]) if each in kinds)
-    comments = [line for line in text.head if re.match(r"\s*(00\s|!)", line[1])]
     claims = Claims(axes, statements_in_lines(line for line in comments if not line[1].startswith(HEIGHTS_COMMENT)))
     source = tr("the file")
     claims.statements += [
@@ -77,13 +76,26 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         RowClaims(lambda code: (system_claim(code, "KOF", tr("KOF's record {type}", type="01")),) if code else ()),
         RowClaims(lambda kind: (Claim(Topic.HEIGHTS, _POSITIONS[kind].heights, tr("KOF's record {type}", type=kind)),)),
     ]
-    warnings: list[str] = []
+    warnings = [tr("Lines and polygons come as their points.")] if text.find(r"^\s*09[ _]9\d") else []
     columns = (
         Column("code", str),
         Column("remark", str),
         *([] if axes is Axes.PROJECTED else [Column("antenna", float)]),
     )
     return PointFile("KOF", claims, rows.batched(text, _points(text, axes, hints, warnings)), columns, warnings)
+
+
+def _survey(text: TextFile) -> tuple[Counter[str], list[Line]]:
+    """How many records there are of each type, and the comments that state something new, wherever they stand."""
+    types: Counter[str] = Counter()
+    comments: dict[tuple[object, ...], Line] = {}
+    for number, line in text.lines():
+        kind = match[1] if (match := _RECORD.match(line)) else ""
+        types[kind] += 1
+        if (kind == "00" or line.lstrip().startswith("!")) and len(comments) < 100:
+            stated = (claim.value for claim in statements_in(line, ""))
+            comments.setdefault((line.startswith(HEIGHTS_COMMENT), *stated), (number, line))
+    return types, list(comments.values())
 
 
 def _is_kof(text: TextFile) -> bool:
@@ -211,6 +223,8 @@ def _word_by_word(line: str, layout: _Layout) -> tuple[str, str, list[str], str]
     words = [word[0] for word in found]
     coordinate = _ANGLE if layout.axes is Axes.GEOGRAPHIC else _METRES
     at = next((at for at in range(len(words) - 1) if all(map(coordinate.fullmatch, words[at : at + 2]))), None)
+    if at == 0 and len(words[0]) < 7 and len(words) > 2 and all(map(coordinate.fullmatch, words[1:3])):
+        at = 1  # a name such as 100.2
     if at is None:
         raise Euref89Error(tr("The record has no north and east coordinates."))
     # Past the height's blank columns, one or two digits are a calculation code.

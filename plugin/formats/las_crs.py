@@ -79,5 +79,5 @@ def crs_records(crs: Crs, as_wkt: bool) -> list[Record]:
     """The records of a target, vertical part included."""
     if not as_wkt:
         return geokey_records(crs)
-    wkt = labels.as_wkt(crs.definition, crs.code)
+    wkt = labels.as_wkt(crs.definition, crs.code, crs.height_system.vertical_epsg if crs.height_system else None)
     return [Record.new(PROJECTION_USER, _WKT, "OGC coordinate system WKT", wkt.encode() + b"\0")]

@@ -87,7 +87,11 @@ def _sentences(text: TextFile) -> Iterator[_Sentence | BadRow]:
             fields = body.split(",")
             time = re.fullmatch(r"([01]\d|2[0-3])([0-5]\d)(\d\d(?:\.\d*)?)", fields[1], re.ASCII)
             damaged = checksum is not None and checksum.upper() != f"{reduce(xor, map(ord, body)):02X}"
-            if damaged or len(fields) < _LEAST_FIELDS[kind] or (fields[1] and not time):
+            if (
+                damaged
+                or len(fields) < _LEAST_FIELDS[kind]
+                or (any(fields[1 : 3 + (kind == "RMC")]) and not time and fields[2] != "V")
+            ):
                 if kind != "ZDA":
                     yield BadRow(number, match[0], tr("The sentence is cut, or its checksum is wrong."))
             elif time:

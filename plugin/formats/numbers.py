@@ -22,6 +22,8 @@ _ANGLE = re.compile(
     r"[ °º˚'′’´\"″”]*(?P<after>[NSEWØV])?",
     re.ASCII,
 )
+# Runs of nines, and the ends of a 16-bit integer.
+_PLACEHOLDERS = (-999, -32767, -32768, *(sign * (10**digits - 1) for digits in range(4, 9) for sign in (1, -1)))
 _HEMISPHERES = {"latitude": "NS", "longitude": "EWØV", "": "NSEWØV"}
 
 
@@ -95,6 +97,19 @@ def loose_number(text: str) -> float:
             with contextlib.suppress(Euref89Error):
                 return parse(text.strip().removesuffix("m"))
     return math.nan
+
+
+def placeholder_rows(heights_m: np.ndarray) -> list[int]:
+    """Where a height is one that programs write for none.
+
+    >>> placeholder_rows(np.array([999.0, -9999.0, 99999.999, 9999.5]))
+    [1, 2]
+    """
+    large = np.flatnonzero((heights_m <= -999) | (heights_m >= 9999))
+    with np.errstate(invalid="ignore"):
+        whole, fraction = np.trunc(heights_m[large]), np.round(np.abs(heights_m[large]) % 1, 4)
+    nines = np.isin(whole, _PLACEHOLDERS) & np.isin(fraction, (0, 0.9, 0.99, 0.999, 0.9999, 1))
+    return large[nines | (np.abs(whole) > 1e8)].tolist()
 
 
 def are_norwegian_degrees(lon: Any, lat: Any) -> Any:

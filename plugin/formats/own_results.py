@@ -4,35 +4,43 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..i18n import tr
 from .claims import EUREF89, Claim, Topic
 from .rows import optional_number
 
-_COMMAND_LINE_START = re.compile(
-    r"(?:fid,)?name,(?:x,y,z|(?:east,north|longitude,latitude),(?:height|depth)),crs,(frame,)?(?:obs_epoch|shift_h),"
-)
+_COMMAND_LINE_AXES = r"(?:x,y,z|(?:east,north|longitude,latitude),(?:height|depth))"
+_COMMAND_LINE_START = re.compile(rf"((?:[^,]*,){{0,3}}){_COMMAND_LINE_AXES},crs,(frame,)?(?:obs_epoch|shift_h),")
 _SOUTHWARD_M = -0.02  # the plate has carried Norway north, so the way to EUREF89 is south, and the way back is not
 
 
 @dataclass(frozen=True)
 class OwnResult:
-    """The columns that the latest run added."""
+    """The columns that earlier runs added. In a merged layer, each row has values in only some of them."""
 
-    coordinates: tuple[int, ...]  # x, y, z; empty if they are only in the geometry
+    shifts: tuple[int, ...]  # each run's `shift_n`, or `shift_h` where it converted heights alone; the newest first
+    of_heights: frozenset[int]  # those of them that are `shift_h`
+    geoids: tuple[int, ...]  # the newest first
+    coordinates: tuple[int, ...]  # the newest x, y, z; empty if they are only in the geometry
     labels: tuple[int, ...]  # the CRS and the frame, in the command line's CSV
     epoch: int | None
-    shift: int  # `shift_n`, or `shift_h` where only the heights were converted
-    geoid: int | None
-    heights_only: bool
+    is_leftover: bool = False  # the coordinates that are read are those that its input had
 
-    def read_shift(self, cell: Any) -> tuple[Claim, ...]:
-        """What a row's shift says of its frame."""
-        shift_m = cell if cell is None or isinstance(cell, float) else optional_number(str(cell))
-        arrived = shift_m is not None and (self.heights_only or shift_m < _SOUTHWARD_M)
-        return (Claim(Topic.FRAME, EUREF89, tr("the attributes of an earlier run")),) if arrived else ()
+    def read_by(self, x_column: int, name: str) -> OwnResult:
+        """The result as it is when x comes from this column. QGIS's exports put the geometry first, or last."""
+        is_geometry = x_column > max(self.shifts) or (x_column == 0 and name.lower() == "x" and not self.coordinates)
+        return replace(self, is_leftover=not (x_column in self.coordinates or (is_geometry and not self.labels)))
+
+    def read_shifts(self, cells: Sequence[Any]) -> tuple[Claim, ...]:
+        """What the newest of a row's shifts says of its frame."""
+        for column, cell in zip(self.shifts, cells):
+            shift_m = cell if cell is None or isinstance(cell, float) else optional_number(str(cell))
+            if shift_m is not None:
+                arrived = column in self.of_heights or shift_m < _SOUTHWARD_M
+                return (Claim(Topic.FRAME, EUREF89, tr("the attributes of an earlier run")),) if arrived else ()
+        return ()
 
 
 def _base(name: str) -> str:
@@ -41,27 +49,29 @@ def _base(name: str) -> str:
 
 
 def geoid_columns(names: Sequence[str]) -> list[int]:
-    """The `geoid` attributes, from the oldest to the newest."""
+    """The `geoid` attributes, from left to right."""
     return [column for column, name in enumerate(names) if _base(name) == "geoid"]
 
 
 def find_own_result(names: Sequence[str]) -> OwnResult | None:
     """None unless the columns are those of a result."""
-    bases = list(map(_base, names))
-    starts = [
-        at
-        for at in range(len(bases))
-        if bases[at : at + 3] == ["obs_epoch", "strategy", "shift_n"] or bases[at : at + 2] == ["shift_h", "geoid"]
-    ]
-    if not starts:
+    bases, geoids = list(map(_base, names)), geoid_columns(names)
+    is_ours = bool({"obs_epoch", "strategy", "vres_n"} & set(bases))
+    of_heights = frozenset(at for at, base in enumerate(bases) if base == "shift_h" and geoids)
+    shifts = [at for at, base in enumerate(bases) if (base == "shift_n" and is_ours) or at in of_heights]
+    if not shifts:
         return None
-    start, geoids = starts[-1], geoid_columns(names)[-1:]
-    coordinates = tuple(bases.index(name, start) for name in ("out_x", "out_y", "out_z") if name in bases[start:])
+    newest = shifts[-1]
+    coordinates = tuple(bases.index(name, newest) for name in ("out_x", "out_y", "out_z") if name in bases[newest:])
     labels: tuple[int, ...] = ()
     # QGIS's results have the newest columns last; the command line's have them first.
-    if _COMMAND_LINE_START.match(",".join(bases) + ",") and not (coordinates and len(starts) > 1):
-        start, geoids, first = starts[0], geoid_columns(names)[:1], bases.index("name") + 1
-        coordinates, labels = tuple(range(first, first + 3)), tuple(range(first + 3, start))
-    heights_only = bases[start] == "shift_h"
-    epoch, shift = (None, start) if heights_only else (start, start + 2)
-    return OwnResult(coordinates, labels, epoch, shift, next(iter(geoids), None), heights_only)
+    if not coordinates and (
+        start := _COMMAND_LINE_START.match(",".join(base.replace(",", "") for base in bases) + ",")
+    ):
+        first = start[1].count(",")
+        coordinates, labels = tuple(range(first, first + 3)), tuple(range(first + 3, first + 4 + bool(start[2])))
+    else:
+        shifts.reverse()
+        geoids.reverse()
+    epochs = [at for at in range(max(shifts[0] - 2, 0), shifts[0]) if bases[at] == "obs_epoch"]
+    return OwnResult(tuple(shifts), of_heights, tuple(geoids), coordinates, labels, next(iter(epochs), None))

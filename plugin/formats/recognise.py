@@ -62,8 +62,12 @@ def open_texts(path: Path) -> tuple[list[TextFile], bool]:
             "or euref89 heights."
         )
         raise packing.unreadable(path, advice)
-    sheets = spreadsheets.sheets(path)
-    return list(map(TextFile, sheets or [packing.unpack(path)])), bool(sheets)
+    if sheets := spreadsheets.sheets(path):
+        return list(map(TextFile, sheets)), True
+    text = TextFile(packing.unpack(path))
+    if text.start.startswith("PK\x03\x04") and (sheets := spreadsheets.packed_sheets(text.content)):
+        return list(map(TextFile, sheets)), True
+    return [text], False
 
 
 def recognise(text: TextFile, hints: Hints) -> PointFile | Table | None:

@@ -15,7 +15,7 @@ from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
 from .claims import Claim, RowClaims, Topic, Weight
-from .numbers import parse_number
+from .numbers import parse_number, placeholder_rows
 from .points import BadRow, Column, Hints, PointBatch
 from .text import Line, TextFile
 
@@ -120,7 +120,8 @@ def receiver_height(altitude_m: float, separation_m: float | None, hints: Hints)
         return altitude_m, ""
     if separation_m is None or hints.heights == KEEP:
         return altitude_m, ABOVE_SEA
-    return altitude_m + separation_m, ELLIPSOIDAL
+    is_placeholder = abs(altitude_m) >= 999 and placeholder_rows(np.array([altitude_m]))  # which the sum would hide
+    return altitude_m + (0 if is_placeholder else separation_m), ELLIPSOIDAL
 
 
 def receiver_heights(alone: str, summed: str) -> RowClaims:

@@ -11,7 +11,7 @@ from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import rows
-from .claims import Axes, Claim, Topic, file_claims
+from .claims import Axes, Claim, RowClaims, Topic, file_claims
 from .points import BadRow, Column, Hints, PointFile
 from .rows import Row
 from .system_codes import system_claim
@@ -47,13 +47,15 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         claims.statements.append(system_claim(int(code[:9]), "SOSI", source))
     if head.get("GEOKOORD", ["1"]) != ["1"] or code == "84":
         raise text.error(tr("Its coordinates are not metres. Export it in UTM or NTM."))
-    datum = "".join(head.get("VERT-DATUM", [])[:1])
-    kind = named_kind(datum) or (ELLIPSOIDAL if datum.upper().startswith("ELLIP") else ABOVE_SEA)
-    claims.statements.append(Claim(Topic.HEIGHTS, kind, source))
+    claims.by_row.append(RowClaims(lambda datum: (Claim(Topic.HEIGHTS, _height_kind(datum), source),)))
     warnings: list[str] = []
     return PointFile(
         "SOSI", claims, rows.batched(text, _points(text, head, warnings)), _COLUMNS, warnings, by_lines=False
     )
+
+
+def _height_kind(datum: str) -> str:
+    return named_kind(datum) or (ELLIPSOIDAL if datum.upper().startswith("ELLIP") else ABOVE_SEA)
 
 
 def _groups(text: TextFile) -> Iterator[_Group]:
@@ -111,4 +113,5 @@ def _point(group: _Group, values: dict[str, list[str]]) -> Row:
     height = rows.numbers(counts)[2] * height_unit_m if kind == "NØH" else given[0] if given else math.nan
     serial = "".join(group.values["PUNKT"][:1]).rstrip(":")
     name = next((" ".join(group.values[key]) for key in _NAMES if group.values.get(key)), serial)
-    return Row(group.line, name, (east, north, height), math.nan, [serial, " ".join(values.get("OBJTYPE", []))])
+    others = [serial, " ".join(values.get("OBJTYPE", []))]
+    return Row(group.line, name, (east, north, height), math.nan, others, ["".join(values.get("VERT-DATUM", [])[:1])])

@@ -5,8 +5,10 @@ from __future__ import annotations
 import csv
 import datetime as dt
 import io
+import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -44,6 +46,15 @@ def sheets(path: Path) -> list[packing.Content]:
             path, tr("The spreadsheet is damaged ({cause}). Save it again.", cause=error)
         ) from None
     return [packing.Content(path, name, len(text), partial(io.BytesIO, text)) for name, text in found if text.strip()]
+
+
+def packed_sheets(content: packing.Content) -> list[packing.Content]:
+    """The same for a spreadsheet that is itself inside an archive."""
+    if content.size > LARGEST_UNPACKED:
+        raise packing.too_large(content.path, LARGEST_UNPACKED)
+    with tempfile.TemporaryDirectory() as folder, packing.reading(content.path), content.open() as packed:
+        (copy := Path(folder, "workbook")).write_bytes(packed.read())
+        return [replace(sheet, path=content.path) for sheet in sheets(copy)]
 
 
 def _read(path: Path, driver: str) -> Iterator[_Sheet]:

@@ -19,6 +19,7 @@ _LONGEST = 5000  # characters looked at; a WKT fits
 FRAME_NAME = (
     r"(?<![A-Za-z])(?:ITRF[ _-]?\d{2,4}(?:[ _-]?u20\d\d)?|IG[SBbCc][ _]?\d\d(?!_\d{4}|\.atx)"
     r"|WGS[ _-]?(?:19)?84(?:\W{0,2}G\d{3,4}\)?)?|ETR[SF][ _-]?\d{2,4}|EUREF[ _-]?(?:19)?89|EU89"
+    r"|European Terrestrial Reference System (?:19)?89"
     r"|NAD[ _]?\d\d|ED[ _]?(?:50|87)|NGO(?:[ _]?(?:19)?48)?(?![a-z])|SWEREF[ _]?\d*|RT[ _]?90|GDA[ _]?\d{2,4})(?!\d)"
 )
 _WKT = re.compile(r"\b(?:PROJCS|GEOGCS|GEOCCS|COMPD_CS|LOCAL_CS|(?:PROJ|GEOG|GEOD|COMPOUND|BOUND)CRS)\[.*\]")
@@ -50,7 +51,13 @@ def datum_name(spelling: str) -> str:
     key = re.sub(r"[\W_]|19(?=8[49])", "", spelling.upper())
     if frame := find_frame(spelling):
         return frame.name
-    return EUREF89 if key in ("ETRS89", "ETRF89", "EUREF89", "EU89") else WGS84 if key == "WGS84" else spelling
+    return (
+        EUREF89
+        if key in ("ETRS89", "EUROPEANTERRESTRIALREFERENCESYSTEM89", "ETRF89", "EUREF89", "EU89")
+        else WGS84
+        if key == "WGS84"
+        else spelling
+    )
 
 
 def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED) -> list[Claim]:

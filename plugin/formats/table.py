@@ -14,6 +14,7 @@ from ..i18n import tr
 from . import cells
 from .claims import Axes, Claim
 from .epoch_columns import EpochColumns
+from .headers import packing_in, read_header
 from .numbers import are_geocentric, are_norwegian_degrees, are_norwegian_metres, loose_number
 from .points import BadRow
 from .text import Line, TextFile
@@ -68,6 +69,11 @@ class Table:
     def numbers_of(self, column: int) -> np.ndarray:
         """The same as numbers; NaN where a cell is none."""
         return np.array(list(map(loose_number, self.cells_of(column))), dtype=float)
+
+    def packing_of(self, column: int) -> str:
+        """How a column's angles are run together, by its header or else by a title."""
+        stated = (match[0] for _, line in self.titles if (match := re.search(r"(?i)\bd+\.mmss|\bd+mm(ss|\.mm)", line)))
+        return read_header(self.headers[column]).packing or packing_in(next(stated, ""))
 
     def column(self, wanted: str) -> int | None:
         """The column that the user names; None if none is named."""

@@ -1,4 +1,4 @@
-"""A table's points and claims, once its reading is settled. It is read column by column, for speed."""
+"""A table's points, once its reading is settled. It is read column by column, for speed."""
 
 from __future__ import annotations
 
@@ -14,15 +14,13 @@ import numpy as np
 
 from ..errors import Euref89Error
 from ..i18n import tr
-from . import cells, rows
+from . import cells, rows, table_claims
 from .by_headers import columns_by_role, is_row_of
-from .claims import Axes, Claims, column_source
-from .column_claims import height_claims, position_claims, stating_columns
+from .claims import Axes
 from .headers import read_header
 from .numbers import parse_angle, parse_number, parse_packed
-from .own_results import find_own_result, geoid_columns
+from .own_results import geoid_columns
 from .points import BadRow, Column, Hints, PointBatch, PointFile
-from .statements import statements_in_lines
 from .table import Reading, Table, is_place
 from .text import Line, numbered
 
@@ -35,28 +33,12 @@ _Columns = Sequence[Sequence[str]]
 
 def read(reading: Reading, hints: Hints) -> PointFile:
     """The file as it is under this reading."""
-    table, names = reading.table, reading.table.names
-    own = find_own_result(table.headers)
-    if own and own.coordinates and reading.east != own.coordinates[:1] and hints.x:
-        own = None  # the user has chosen the columns that the input had
-    stating = stating_columns(table.headers, own)
-    claims = Claims(reading.axes, by_row=list(stating.values()), has_z=reading.height is not None)
-    above = table.titles[:-1] if table.has_header and table.statements is None else table.titles
-    claims.statements += statements_in_lines(above) if table.statements is None else table.statements
-    claims.statements += position_claims([table.headers[at] for at in (reading.east[0], reading.north[0])])
-    if reading.height is not None:
-        claims.height_source = column_source(names[reading.height])
-        claims.statements += [] if own else height_claims(names[reading.height], names)
-    if reading.epoch:
-        claims.epoch_source = column_source(names[reading.epoch.columns[0]])
-    claims.layout, claims.layout_is_inferred = str(reading), reading.inferred
-
+    table, names, own = reading.table, reading.table.names, table_claims.own_result(reading)
+    claims, stating = table_claims.collect(reading)
     taken = {*reading.position, *(geoid_columns(names) if own else ())}
-    taken |= {
-        at
-        for at in stating
-        if re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED and any(map(stating[at].read, table.cells_of(at)))
-    }
+    for (at, *_), column in stating.items():
+        states = any(column.read([cell]) for cell in set(table.cells_of(at)))
+        taken |= {at} if states and re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED else set()
     taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
     if reading.name is not None and read_header(names[reading.name]).role != "title":
         taken.add(reading.name)
@@ -79,6 +61,8 @@ def _split(table: Table) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
     for first, block in table.text.blocks():
         above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
+        comments = [line for line in numbered(first, block) if cells.is_comment(line[1])] if _has_marks(block) else []
+        table_claims.refuse_change(table, comments)
         plain = None if unclosed else cells.plain_columns(block, table.delimiter, width)
         if plain and all(map(str.strip, plain[0])) and (table.format == "CSV" or not table.own_cut):  # no empty row
             yield list(range(first, first + len(block))), plain, []
@@ -91,7 +75,14 @@ def _split(table: Table) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
         yield [], [()] * width, list(cells.abandon(unclosed))
 
 
-def _batches(reading: Reading, others: list[int], stating: list[int], wants_epoch: bool) -> Iterator[PointBatch]:
+def _has_marks(block: list[str]) -> bool:
+    """A quick test of whether any line may be a comment."""
+    return bool(re.search(r"\n[ \t]*[#%!/]", "\n".join(["", *block])))
+
+
+def _batches(
+    reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool
+) -> Iterator[PointBatch]:
     table, epoch, mark = reading.table, reading.epoch, _decimal_mark(reading)
     parse_epochs = epoch and epoch.parser(
         lambda: (cell for _, each, _ in _split(table) for cell in each[epoch.columns[0]])
@@ -114,11 +105,14 @@ def _batches(reading: Reading, others: list[int], stating: list[int], wants_epoc
         names = [table.station] * len(lines) if reading.name is None else list(map(str.strip, columns[reading.name]))
         values = [list(map(str.strip, columns[at])) for at in others]
         batch = PointBatch(names, coordinates, times, lines, values, strays + bad, table.text.fraction_read)
-        batch.stated, strays = [columns[at] for at in stating], []
+        batch.stated, strays = [list(zip(*(columns[at] for at in each))) for each in stating], []
         if problems:
             texts = {row: table.delimiter.join(each[row] for each in columns) for row in problems}
             batch = batch.without(problems, texts.__getitem__)
             batch.bad_rows = [row for row in batch.bad_rows if not _is_remark(table, row.text)]
+        table_claims.refuse_change(
+            table, [(row.line, row.text) for row in batch.bad_rows if row.line >= table.first_line]
+        )
         yield batch
 
 
@@ -168,6 +162,13 @@ def _height(cell: str, mark: str) -> float:
     return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
 
 
+def _hemisphere_column(reading: Reading, parts: tuple[int, ...]) -> list[int]:
+    """A column of N and S, or of E and W, right after an angle; if there is one."""
+    after, letters = max(parts) + 1, set("EWØV" if parts == reading.east else "NS")
+    found = set(reading.table.cells_of(after)) if after < len(reading.table.headers) else set()
+    return [after] if found and found <= letters else []
+
+
 def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
     coordinates = np.full((len(columns[0]), 3), np.nan)
     if reading.height is not None:
@@ -176,13 +177,14 @@ def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[
     geographic, roles = reading.axes is Axes.GEOGRAPHIC, columns_by_role(reading.table.headers)
     for axis, (parts, kind) in enumerate(((reading.east, "longitude"), (reading.north, "latitude"))):
         texts = list(map(" ".join, zip(*(columns[part] for part in parts)))) if parts[1:] else columns[parts[0]]
-        if geographic and (packing := read_header(reading.table.headers[parts[0]]).packing) and not parts[1:]:
+        if geographic and (packing := reading.table.packing_of(parts[0])) and not parts[1:]:
             coordinates[:, axis] = _each(texts, partial(parse_packed, packing=packing, kind=kind), problems)
         else:
             parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
             coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
+    signs = [_hemisphere_column(reading, parts) for parts in (reading.east, reading.north)] + [[]]
     for axis, role in enumerate(("lon_sign", "lat_sign", "height_sign")):  # EXIF keeps the signs apart
-        for column in roles.get(role, [])[: int(geographic)]:
+        for column in (roles.get(role) or signs[axis])[: int(geographic)]:
             negative = np.array(
                 [cell.strip().upper().startswith(tuple("SWVB1")) for cell in columns[column]], dtype=bool
             )

@@ -76,6 +76,8 @@ class ImportedFile:
         claims.name, claims.every_z_is_zero = path.name, self._every_z_is_zero
         claims.layout = ": ".join(filter(None, (self.file.format, claims.layout)))
         self._add_sample()
+        log.warnings += self.file.warnings  # they may explain a refusal
+        self._warned = len(self.file.warnings)
 
     @property
     def bad_count(self) -> int:
@@ -120,7 +122,7 @@ class ImportedFile:
 
     def batches(self) -> Iterator[PointBatch]:
         """The file's batches. Bad rows are warned of; a file with no good row is an error."""
-        good_count, warned = 0, 0
+        good_count, warned = 0, self._warned
         first_bad: list[BadRow] = []
         for batch in map(self._checked, chain(self._ahead, self.file.batches)):
             shown = batch.bad_rows[: max(_BAD_ROWS_SHOWN - self.bad_count, 0)]

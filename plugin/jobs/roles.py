@@ -254,6 +254,13 @@ def require_heights(given: Description, target: str) -> None:
 
 def in_euref89(description: Description, crs: Crs, role: str) -> Crs:
     """The CRS of data that must be in EUREF89. What is settled overrules a label of WGS 84 or an ITRF."""
+    if description.claims.is_leftover:
+        raise Euref89Error(
+            tr(
+                "These are the columns that an earlier transformation started from. "
+                "Its result is in out_x, out_y and out_z, or the geometry."
+            )
+        )
     finding = next((each for each in description.findings if each.topic == "frame"), None)
     if (
         description.datum == EUREF89

@@ -23,7 +23,7 @@ from .job import Job, Options, Outcome
 from .log import Log
 from .points import Points, Source, WholeSource
 from .record import Record
-from .settle import AUTO, settle_epoch
+from .settle import AUTO, Basis, settle_epoch
 
 _NOTABLE_GAP_M = 0.02
 _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000
@@ -43,6 +43,7 @@ class TransformJob(Job):
         self.input = settle_epoch(given, options.epoch, log)
         source.adopt(self.input)
         self.strategy = strategies.choose(options.strategy, options.strategy_file, log)
+        self._heights_are_assumed = given.has_z and given.finding("heights").basis is Basis.ASSUMED
         self.control: Control | None = None
         # If the input carries a `geoid` attribute, a newer one must overrule it.
         self._names_geoid = (
@@ -165,6 +166,14 @@ class TransformJob(Job):
             columns.append(model_of_kind(self.target.height_kind))
 
         self.tally.cautions.update(result.cautions)
+        if (
+            self.target.heights
+            and self._heights_are_assumed
+            and (flat := int(np.count_nonzero(points.coordinates[first, 2][good] == 0)))
+        ):
+            self.tally.cautions[
+                tr("Z is exactly 0, and is converted as a height. In a merged layer it may stand for none.")
+            ] += flat
         if not self.options.inverse and (future := int(np.count_nonzero(points.epochs[good] > self._next_year))):
             self.tally.cautions[tr("The observation epoch lies in the future. Check it.")] += future
         self.largest_shift_m = np.hypot(*result.shift[first][good, :2].T).max(initial=self.largest_shift_m)

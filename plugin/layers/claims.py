@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
+import numpy as np
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry, QgsVectorLayer
 
@@ -14,14 +16,16 @@ from ..crs.system import describe
 from ..engine.heights import ABOVE_SEA
 from ..errors import Euref89Error
 from ..formats.claims import Claim, Topic, Weight
+from ..formats.column_claims import height_claims
+from ..formats.headers import read_header
 from ..formats.kml import kml_heights
 from ..i18n import tr
 from ..jobs.settle.heights import crs_heights
+from . import field_numbers
 from .values import crs_definition, shares_its_epoch
 
 # Formats that hold a vertical CRS, and open without being read through.
 _WITH_VERTICAL_CRS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB", "GML")
-_PHOTO_FIELDS = {"photo", "filename", "altitude", "direction"}  # of QGIS's "Import geotagged photos"
 
 
 def is_imported(field_names: Sequence[str]) -> bool:
@@ -32,7 +36,11 @@ def is_imported(field_names: Sequence[str]) -> bool:
 def text_columns(layer: QgsVectorLayer | None) -> list[str]:
     """The headers that a delimited text layer takes its x, y and z from; empty texts where it takes none."""
     query = parse_qs(urlsplit(layer.source()).query) if layer and layer.providerType() == "delimitedtext" else {}
-    return [query.get(f"{axis}Field", [""])[0] for axis in "xyz"]
+    names = [query.get(f"{axis}Field", [""])[0] for axis in "xyz"]
+    for name in names:
+        if read_header(name).is_other_unit or (read_header(name).packing and "xyDms" not in query):
+            raise Euref89Error(tr("The column “{name}” is not in metres or degrees. Convert it.", name=name))
+    return names
 
 
 def epoch_claims(crs: QgsCoordinateReferenceSystem) -> list[Claim]:
@@ -58,16 +66,33 @@ def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str], is_
     """What a layer's file or origin says of its Z, beyond the CRS that QGIS shows."""
     storage = layer.storageType() if layer is not None and layer.providerType() == "ogr" else ""
     claims = _vertical_in_file(layer) if storage in _WITH_VERTICAL_CRS else []
-    names = {name.lower() for name in field_names}
+    names = {name.lower()[:10] for name in field_names}  # as a Shapefile has them
     if is_result:  # whose other fields tell of its input
         return claims
-    if storage in ("KML", "LIBKML") or {"altitudemode", "tessellate"} <= names:
-        claims.append(kml_heights()._replace(weight=Weight.HINT))
-    elif storage == "GPX" or {"ele", "geoidheight"} <= names:
-        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("GPX's ele, with no geoidheight"), Weight.HINT))
-    elif names >= _PHOTO_FIELDS:
-        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("a photo's EXIF altitude"), Weight.HINT))
+    if storage in ("KML", "LIBKML") or {"altitudemo", "tessellate"} <= names:
+        claims.append(kml_heights())
+    elif storage == "GPX" or {"ele", "geoidheigh"} <= names:
+        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("GPX's ele"), Weight.HINT))
+    elif "altitude" in names:  # of a photo, by its company
+        claims += height_claims("altitude", field_names) if "photo" in names else []
     return claims
+
+
+def twin_heights(names: Sequence[str], rows: Sequence[Sequence[Any]], z: np.ndarray) -> list[Claim]:
+    """What the name of a field says of Z, where that field holds the same numbers: Z was made from it."""
+    claims = []
+    for at, name in enumerate(names):
+        if stated := height_claims(name, names) if is_height_name(name) else []:
+            values = field_numbers.numbers(rows, [at], [field_numbers.number], {})[:, 0]
+            claims += (
+                stated if np.isfinite(z).any() and np.allclose(values, z, rtol=0, atol=0.001, equal_nan=True) else []
+            )
+    return claims
+
+
+def is_height_name(name: str) -> bool:
+    """Whether a field is named as a point's height."""
+    return read_header(name).role in ("height", "elevation", "z")
 
 
 def _vertical_in_file(layer: QgsVectorLayer) -> list[Claim]:

@@ -24,14 +24,13 @@ from ..errors import Euref89Error
 from ..formats import column_claims
 from ..formats.claims import Claim, Claims, column_source
 from ..formats.epoch_columns import one_column
-from ..formats.headers import read_header
 from ..formats.own_results import OwnResult, find_own_result, geoid_columns
 from ..i18n import tr
 from ..jobs.log import Log
 from ..jobs.points import Points, gather
 from ..jobs.settle import Description
 from . import field_numbers
-from .claims import crs_claims, epoch_claims, format_heights, is_imported, text_columns
+from .claims import crs_claims, epoch_claims, format_heights, is_height_name, is_imported, text_columns, twin_heights
 from .compat import crs_with_heights, plain_values
 from .values import Values, qgis_crs
 from .wkb import Geometries, point_wkbs
@@ -69,13 +68,12 @@ class FeatureReader:
         self.wkb_type = self.features.wkbType()
         self.coordinate_fields: list[int] = []
         self._parsers: list[field_numbers.Parse] = []
-        self._coordinate_names = text_columns(self.layer)
+        self._coordinate_names: list[str] = []
         self.chosen_crs = ""
         self.on_batch: Callable[[int], None] = lambda count: None  # for progress, in `all_points`
         self._own_crs = self.crs
         self._description: Description | None = None
-        self._own: OwnResult | None = find_own_result(self.fields.names())
-        self._stating_fields: list[int] = []
+        self._stating_fields: list[tuple[int, ...]] = []
         self._epoch_claims: list[Claim] = []
         self._parse_epochs: Callable[[Sequence[Sequence[Any]]], tuple[np.ndarray, dict[int, str]]] | None = None
         self._epoch_field = self._id_field = -1
@@ -124,9 +122,6 @@ class FeatureReader:
             )
         if chosen.isValid():
             self.crs = chosen
-        x_name = self._coordinate_names[0]
-        if self._own and x_name and self.fields.lookupField(x_name) not in self._own.coordinates:
-            self._own = None  # these are the columns that its input had
 
     def use_epoch_parameters(self, crs: QgsCoordinateReferenceSystem) -> None:
         """Look for the epoch in EPOCH_FIELD, an imported file's field and the CRS, and nowhere else."""
@@ -136,7 +131,7 @@ class FeatureReader:
         self._epoch_claims = epoch_claims(crs)
         if name or is_imported(self.fields.names()):
             # A result's `epoch` is its input's, and may not be the one that was used.
-            own = None if name or not self._own else self._own.epoch
+            own = None if name or not self._own or self._own.is_leftover else self._own.epoch
             self._epoch_field = self.field(name or "epoch") if own is None else own
             column = one_column(self._epoch_field, self.fields.at(self._epoch_field).name())
             self._parse_epochs = column.parser(
@@ -166,6 +161,16 @@ class FeatureReader:
         self._id_field = self.field(name)
 
     @cached_property
+    def _source_names(self) -> list[str]:
+        """The columns that x, y and z come from; empty texts where they are a geometry's own."""
+        return self._coordinate_names or text_columns(self.layer)
+
+    @cached_property
+    def _own(self) -> OwnResult | None:
+        own, x_name = find_own_result(self.fields.names()), self._source_names[0]
+        return own.read_by(self.fields.lookupField(x_name), x_name) if own and x_name else own
+
+    @cached_property
     def claims(self) -> Claims:
         """What the layer says of itself."""
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
@@ -173,13 +178,13 @@ class FeatureReader:
                 tr("“{layer}” has no geometry. Import it as points first.", layer=self.features.sourceName())
             )
         names = self.fields.names()
-        stating = column_claims.stating_columns(names, self._own, in_layer=True)
+        stating = column_claims.stating_columns(names, self._own)
         self._stating_fields = list(stating)
-        x, y, z = self._coordinate_names
+        (x, y, z), is_result = self._source_names, bool(self._own and not self._own.is_leftover)
         stated = [*self._epoch_claims, *column_claims.position_claims([x, y])]
-        stated += column_claims.height_claims(z, names) if z and not self._own else []
+        stated += column_claims.height_claims(z, names) if z and not is_result else []
         if not self.coordinate_fields:
-            stated += [*format_heights(self.layer, names, bool(self._own)), *crs_claims(self._own_crs, self.chosen_crs)]
+            stated += [*format_heights(self.layer, names, is_result), *crs_claims(self._own_crs, self.chosen_crs)]
         claims = Claims(None, stated, list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
         claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
         if self.coordinate_fields:
@@ -187,9 +192,13 @@ class FeatureReader:
             claims.height_source = column_source(names[self.coordinate_fields[-1]])
         if self._epoch_field >= 0:
             claims.epoch_source = column_source(names[self._epoch_field])
-        if stating or self._epoch_field >= 0 or self.wkb_type == QgsWkbTypes.Type.Unknown:
+        claims.is_leftover = bool(self._own and self._own.is_leftover and not self._own.of_heights)
+        may_have_twin = not (z or is_result) and any(map(is_height_name, names))
+        if stating or may_have_twin or self._epoch_field >= 0 or self.wkb_type == QgsWkbTypes.Type.Unknown:
             for batch in islice(self.batches(_SAMPLED_FEATURES), 1):
                 self._add_sample(claims, batch)
+                z_values = batch.points.coordinates[batch.points.first_vertices, 2]
+                claims.statements += twin_heights(names, batch.rows, z_values) if may_have_twin else []
         if not claims.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not self._own:
             self._warn_of_unused_heights()
         return claims
@@ -197,19 +206,17 @@ class FeatureReader:
     def _add_sample(self, claims: Claims, batch: Batch) -> None:
         for column, cells in zip(claims.by_row, self._stated(batch.rows)):
             column.sample = cells
-        by_field = dict(zip(self._stating_fields, claims.by_row))
-        geoids = [by_field[at] for at in geoid_columns(self.fields.names()) if at in by_field]
-        claims.names_geoid = any(column.read(cell) for column in geoids for cell in set(column.sample))
+        named = set(geoid_columns(self.fields.names()))
+        geoids = [column for fields, column in zip(self._stating_fields, claims.by_row) if fields[0] in named]
+        claims.names_geoid = bool(self._own and self._own.geoids) or any(
+            column.read(cell) for column in geoids for cell in set(column.sample)
+        )
         claims.has_z = claims.has_z or not np.isnan(batch.points.coordinates[:, 2]).all()
         if len(known := batch.points.epochs[np.isfinite(batch.points.epochs)]):
             claims.epoch_sample = float(known.min()), float(known.max())
 
     def _warn_of_unused_heights(self) -> None:
-        headed = [
-            each.name()
-            for each in self.fields
-            if each.isNumeric() and read_header(each.name()).role in ("height", "elevation", "z")
-        ]
+        headed = [each.name() for each in self.fields if each.isNumeric() and is_height_name(each.name())]
         if headed and self.layer is not self.values.layer("CONTROL"):
             self.log.warnings.append(column_claims.unused_height_warning(headed))
 
@@ -218,7 +225,9 @@ class FeatureReader:
         return not any(np.nan_to_num(batch.points.coordinates[:, 2]).any() for batch in batches)
 
     def _stated(self, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
-        return [plain_values([row[field] for row in rows]) for field in self._stating_fields]
+        return [
+            list(zip(*(plain_values([row[at] for row in rows]) for at in fields))) for fields in self._stating_fields
+        ]
 
     def adopt(self, description: Description) -> None:
         """Hold each feature to the description."""

@@ -78,7 +78,7 @@ class Server:
             text = str(error).replace(sql, "")
             said = re.findall(r"(?:ERROR|DETAIL): +(.*)", text)
             if not said and text.lower().startswith("connection failed"):
-                said = [tr("no connection to the database. Check the address, the user and the password")]
+                said = [tr("no connection to the database. Check the address and the login")]
             raise write_error(self._label, ". ".join(dict.fromkeys(said)) or text) from None
 
     def relation(self, schema: str, name: str) -> Relation:

@@ -132,7 +132,7 @@ def test_what_says_that_it_is_euref89_runs_only_with_a_chosen_frame(command, tex
         ("# IGS20\nlat,lon,frame,date\n60,10,ITRF2008,2025-01-01", "IGS20", "ITRF2008"),
         (f"# EPSG:32633\nØst UTM32,Nord UTM32,date\n{PLAN},2025-01-01", "33N", "32N"),
         ("# IGS20, epoch 2020.0\nlat,lon,date\n60,10,2025-01-01", "2025.00", "2020.0"),
-        ("lat,lon,ellipsoidal height,geoid,frame,date\n60,10,5,EGM96,IGS20,2025-01-01", "ellipsoidal", "EGM96"),
+        ("lat,lon,h EGM96,height type,frame,date\n60,10,5,ellipsoidal,IGS20,2025-01-01", "ellipsoidal", "EGM96"),
     ],
 )
 def test_two_statements_that_disagree_are_both_quoted(command, text, first, second):

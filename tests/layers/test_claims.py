@@ -2,9 +2,9 @@
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingException, QgsVectorLayer
 
-from support.layers import layer, run, save, transform
+from support.layers import Feedback, layer, run, save, transform
 from support.oracle import OSLO, OSLO_EUREF89, OSLO_IN_UTM, OSLO_NN2000, OSLO_UTM32
 
 SEA_LEVEL = (*OSLO[:2], 60.8264)  # by EGM96, whose height is 39.1736 m there
@@ -195,3 +195,34 @@ def test_compare_and_fit_leave_heights_above_sea_level_out():
     parameters = {"INPUT": source, "CONTROL": control, "EPOCH": "2025", "STRATEGIES": "NKG2020"}
     assert run("compare", **parameters).rows("TABLE")[0]["res_u"] is None
     assert abs(run("compare", SOURCE_HEIGHTS="EGM96", **parameters).rows("TABLE")[0]["res_u"]) < 5
+
+
+def test_a_field_that_holds_the_same_numbers_as_z_says_what_z_is():
+    with pytest.raises(QgsProcessingException, match="SOURCE_HEIGHTS"):
+        transform(layer([SEA_LEVEL], "EPSG:4979", moh=[SEA_LEVEL[2]]), **NN2000)
+    other = transform(layer([OSLO], "EPSG:4979", moh=[SEA_LEVEL[2]]), **NN2000)
+    assert other.vertices()[0][2] == pytest.approx(OSLO_NN2000, abs=0.001)
+
+
+def test_a_gpx_layer_saved_as_a_shapefile_is_still_above_sea_level(tmp_path):
+    saved = save(layer([SEA_LEVEL], "EPSG:4326", ele=[1.0], geoidheight=[39.2]), tmp_path / "a.shp")
+    with pytest.raises(QgsProcessingException, match="SOURCE_HEIGHTS"):
+        transform(saved, **NN2000)
+
+
+def test_a_text_layer_in_packed_angles_is_refused(tmp_path):
+    path = written(tmp_path, "a.csv", "lon_dms,lat_dms\n10.4500,59.5436\n")
+    text = QgsVectorLayer(f"file://{path}?xField=lon_dms&yField=lat_dms&crs=EPSG:4326", "a", "delimitedtext")
+    with pytest.raises(QgsProcessingException, match="lon_dms"):
+        transform(text)
+
+
+def test_merged_results_of_transform_and_of_heights_are_both_known(tmp_path):
+    moved = transform(layer(), **NN2000)
+    converted = run("heights", INPUT=layer([(*OSLO_UTM32, OSLO_NN2000)], "EPSG:5972"), HEIGHT_SYSTEM="NN2000:2025")
+    parameters = {"LAYERS": [moved.layer(), converted.layer()], "OUTPUT": (merged := str(tmp_path / "merged.gpkg"))}
+    merge = QgsApplication.processingRegistry().createAlgorithmById("native:mergevectorlayers")
+    assert merge.run(parameters, moved.context, Feedback())[1]
+    done = run("heights", INPUT=merged, HEIGHT_SYSTEM="ELLIPSOIDAL", REJECTED="TEMPORARY_OUTPUT")
+    assert done.vertices()[0][2] == pytest.approx(OSLO_EUREF89[2], abs=0.001)
+    assert len(done.rows()) == 1 and "NN2000:2025" in str(done.rows("REJECTED"))

@@ -84,8 +84,14 @@ def _position(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | 
 
 def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Reading:
     """Headers say little of the order: Norwegians write X for north, and N and E may be offsets. The sizes decide."""
+
+    def has_height(reading: Reading) -> bool:
+        return reading.axes is Axes.GEOCENTRIC or bool(by_headers.height_columns(reading, hints))
+
     best = [(readings[0], max(readings, key=lambda each: each.row_count)) for readings in pairs]
-    as_headed, reading = max(best, key=lambda pair: (pair[1].row_count > 0, pair[1].axes is hints.axes))
+    as_headed, reading = max(
+        best, key=lambda pair: (pair[1].row_count > 0, pair[1].axes is hints.axes, has_height(pair[1]))
+    )
     table, (first,), (second,) = reading.table, as_headed.east[:1], as_headed.north[:1]
     is_named = read_header(table.headers[first]).role != "x" and not hints.x
     if not reading.row_count and not table.x_is_east and not find_own_result(table.headers):
@@ -122,6 +128,9 @@ def _plausible(readings: list[Reading], hints: Hints) -> list[Reading]:
     readings = [each for each in readings if each.axes is hints.axes and not each.doubts] or readings
     readings = [each for each in readings if each.doubts == min(other.doubts for other in readings)]
     readings = [each for each in readings if each.row_count > 0.9 * max(other.row_count for other in readings)]
+    # Degrees beside metres, with no doubt about either, are one position twice.
+    if len({each.axes for each in readings}) == len(readings) and not any(each.doubts for each in readings):
+        return [min(readings, key=lambda each: min(each.position))]
     if 1 < len(readings) <= _FEW_READINGS and all(
         each.axes is Axes.GEOGRAPHIC and each.row_count > 2 and len(each.east) == 1 for each in readings
     ):
@@ -209,8 +218,14 @@ def _unused_heights(reading: Reading, hints: Hints) -> list[str]:
     table = reading.table
     if hints.z or reading.axes is Axes.GEOCENTRIC or table.format != "CSV" or find_own_result(table.headers):
         return []
-    if reading.height is not None:
+    if reading.height is not None and table.has_header:
         others = by_headers.height_columns(reading, hints)
+    elif reading.height is not None:  # numbers with decimals, which are larger than a standard deviation
+        others = [
+            at
+            for at in range(1, len(table.headers))
+            if (np.abs(values := table.numbers_of(at)) > 1).any() and np.nansum(values % 1)
+        ]
     else:
         others = [at for at, name in enumerate(table.headers) if not read_header(name).is_no_position]
     used = {*reading.position, reading.name, *(reading.epoch.columns if reading.epoch else ())}
@@ -226,12 +241,7 @@ def _unused_heights(reading: Reading, hints: Hints) -> list[str]:
 def _may_be_packed(reading: Reading) -> bool:
     table = reading.table
     columns = reading.east + reading.north
-    if (
-        reading.axes is not Axes.GEOGRAPHIC
-        or len(columns) > 2
-        or table.format != "CSV"
-        or read_header(table.headers[columns[0]]).packing
-    ):
+    if reading.axes is not Axes.GEOGRAPHIC or len(columns) > 2 or table.format != "CSV" or table.packing_of(columns[0]):
         return False
     digits = [
         match[1].ljust(4, "0")[:4]

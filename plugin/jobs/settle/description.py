@@ -13,6 +13,7 @@ import numpy as np
 from ...crs.system import Crs
 from ...engine.heights import ELLIPSOIDAL
 from ...formats.claims import Claims
+from ...formats.numbers import placeholder_rows
 from ...i18n import mark, tr
 
 AUTO = "AUTO"
@@ -23,8 +24,6 @@ _TOPICS = {
     "heights": mark("Heights"),
     "epoch": mark("Epoch"),
 }
-# What programs write where there is no height: runs of nines, and the ends of a 16-bit integer.
-_PLACEHOLDERS = (-999, -32767, -32768, *(sign * (10**digits - 1) for digits in range(4, 9) for sign in (1, -1)))
 
 
 @dataclass(frozen=True)
@@ -117,18 +116,11 @@ class Description:
 
     def placeholders(self, z: np.ndarray) -> dict[int, str]:
         """By vertex, the heights that stand for none."""
-        large = (
-            np.flatnonzero((z <= -999) | (z >= 9999)) if not (self.crs and self.crs.geocentric) else np.empty(0, int)
-        )
-        with np.errstate(invalid="ignore"):
-            whole, fraction = np.trunc(z[large]), np.round(np.abs(z[large]) % 1, 4)
-        marks = (np.isin(whole, _PLACEHOLDERS) & np.isin(fraction, (0, 0.9, 0.99, 0.999, 0.9999, 1))) | (
-            np.abs(whole) > 1e8
-        )
+        marked = [] if self.crs and self.crs.geocentric else placeholder_rows(z)
         return {
             row: tr(
                 "The height {value} is a placeholder for none. Give the real height, or leave it empty.",
                 value=f"{z[row]:.9g}",
             )
-            for row in large[marks].tolist()
+            for row in marked
         }

@@ -112,6 +112,19 @@ def _weigh(evidence: Evidence, stated: list[Claim], chosen: str) -> str:
             iter(weightiest([claim for claim in stated if claim.value not in (ABOVE_SEA, ELLIPSOIDAL)])), first
         )
     rivals = [*leading, *(claim for claim in stated if claim.weight == first.weight and claim.value != ELLIPSOIDAL)]
+    # A header's plain NN2000 must not pass over a comment that names the other one.
+    hinted = [claim for claim in stated if claim.weight is Weight.HINT and claim.value not in (ABOVE_SEA, ELLIPSOIDAL)]
+    if first.value != ELLIPSOIDAL and all(claim.value != first.value for claim in hinted):
+        rivals += hinted
+    elif first.value == ELLIPSOIDAL and hinted:  # a receiver names its geoid whichever height it exports
+        evidence.log.warnings.append(
+            tr(
+                "The heights are taken as ellipsoidal, from {source}, although {other} names {kind}.",
+                source=first.source,
+                other=hinted[0].source,
+                kind=kind_label(hinted[0].value),
+            )
+        )
     if rival := next((claim for claim in rivals if not _agree(claim.value, first.value)), None):
         raise evidence.disagreement(
             first, rival, kind_label, tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
