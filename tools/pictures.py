@@ -1,6 +1,6 @@
 """Take the README's pictures in the real desktop: make pictures
 
-The dialog in Norwegian and in the dark theme go to build/pictures, to be looked at after a change.
+Every state of the dialog, in both languages and both themes, goes to build/pictures, to be looked at after a change.
 """
 
 from __future__ import annotations
@@ -12,10 +12,13 @@ from pathlib import Path
 from . import DATA, ROOT
 from .scratch_profile import ScratchProfile
 
+NORWEGIAN, _DARK = "[locale]\noverrideFlag=true\nuserLocale=nb\n", "[UI]\nUITheme=Night Mapping\n"
+POSING = ROOT / "tools" / "pose_for_pictures.py"
 VARIANTS = {
     "english": (DATA / "grids", ""),
-    "norwegian": (None, "[locale]\noverrideFlag=true\nuserLocale=nb\n"),
-    "dark": (None, "[UI]\nUITheme=Night Mapping\n"),
+    "norwegian": (DATA / "grids", NORWEGIAN),
+    "english-dark": (None, _DARK),
+    "norwegian-dark": (None, NORWEGIAN + _DARK),
 }
 
 
@@ -24,7 +27,7 @@ def main() -> None:
     target.mkdir(parents=True, exist_ok=True)
     for variant, (grids, settings) in VARIANTS.items():
         with tempfile.TemporaryDirectory() as scratch:
-            for name in ScratchProfile(Path(scratch), grids, settings).desktop(ROOT / "tools" / "pose_for_pictures.py"):
+            for name in ScratchProfile(Path(scratch), grids, settings).desktop(POSING):
                 shutil.copy(Path(scratch, name), target / f"{variant}-{name}")
     for name in ("dialog.png", "result.png"):
         shutil.copy(target / f"english-{name}", ROOT / "docs" / name)

@@ -1,7 +1,9 @@
-"""Runs inside the desktop for tools/pictures.py: does the main job on the sample, and takes pictures on the way."""
+"""Runs inside the desktop for tools/pictures.py: takes the dialog through its states, and a picture of each."""
 
 from __future__ import annotations
 
+import runpy
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
 
@@ -9,44 +11,64 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget
-from qgis.utils import plugins
 
-import euref89
+_TOOLS = Path(__file__).parent
+# Synthetic points, whose two last columns could each be the height.
+_TABLE = "pkt;a;b;c;d\nA1;6642681,52;597868,38;100,12;60,85\nA2;6642702,10;597891,04;101,47;62,20\n"
 
 
-def main(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> list[str]:
-    project, window, taken = QgsProject.instance(), iface.mainWindow(), []
+def _states(user: Any) -> Iterator[str]:
+    """Yields the name of each state as it is reached."""
+    form, outlook, dialog = user.form, user.outlook, user.dialog
+    has_grids = not form.download.isVisible()
+    yield "empty"
+    user.click(outlook.sample)
+    if has_grids:
+        user.pick(form.heights, "NN2000")
+    user.click(dialog.run)
+    yield "dialog"
+    yield "result"
+    user.click(form.fold)
+    yield "unfolded"
+    user.click(form.fold)
+    user.paste("")
+    yield "typing"
+    user.paste("59°54′36″N 10°45′00″E 100.0")
+    yield "typed-asks"
+    user.say("frame", "ITRF2020")
+    user.type(form.epochText, "2025-07-02")
+    yield "typed"
+    form.input.text.appendPlainText("60°23′33″N 5°19′26″E 52.5\n59°19′48″N 18°04′12″E 20.0")
+    yield "typed-lines"
+    Path("field.csv").write_text(_TABLE, encoding="utf-8")
+    user.drop(Path("field.csv"))
+    yield "table"
+    for picker, role in zip(outlook.columns.pickers, ("ID_FIELD", "Y_FIELD", "X_FIELD", "Z_FIELD")):
+        user.pick(picker, role)
+    user.click(outlook.columns.use)
+    yield "table-mapped"
+    form.target.choose("EPSG:25835")
+    user.drop(_TOOLS.parent / "tests" / "cli" / "cases" / "log.nmea")
+    yield "nmea"
+    user.choose_layer(user.add_layer("CPOS", ["597868.38 6642681.52 100.0"], "EPSG:25832"))
+    yield "cpos"
+    user.click(outlook.convertHeights)
+    user.say("heights", "Ellips")
+    user.pick(form.heights, "NN2000:2025")
+    if has_grids:
+        user.click(dialog.run)
+    yield "cpos-heights"
 
-    def take(widget: Any, name: str) -> None:
-        pause(700)
-        widget.grab().save(name)
-        taken.append(name)
 
+def _pose_map(iface: Any, pause: Callable[[int], None]) -> None:
+    project, window = QgsProject.instance(), iface.mainWindow()
     land = QgsVectorLayer(f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg|layername=countries", "Land")
     land.setSubsetString("NAME IN ('Norway', 'Sweden', 'Finland', 'Denmark', 'Estonia', 'Latvia', 'Russia')")
     land.renderer().symbol().setColor(QColor("#eceae4"))
     land.renderer().symbol().symbolLayer(0).setStrokeColor(QColor("#c4c0b6"))
-    project.addMapLayer(land)
-    plugins["euref89"].action.trigger()
-    dialog = plugins["euref89"].dialog
-    take(dialog, "empty.png")
+    project.layerTreeRoot().addLayer(project.addMapLayer(land, False))
     for name in ("stations_euref89", "stations_itrf2014"):
-        dialog.import_file(str(Path(euref89.__file__).parent / "resources" / "sample" / f"{name}.csv"))
-        wait_until(lambda: not dialog.running)
-    dialog.control.setLayer(project.mapLayersByName("stations_euref89")[0])
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:25833"))
-    if not dialog.gridPanel.isVisible():
-        dialog.heights.setCurrentText("NN2000")
-    dialog.refresh()
-    dialog.run.click()
-    wait_until(lambda: not dialog.running)
-    take(dialog, "dialog.png")
-    dialog.fold.setChecked(True)
-    take(dialog, "unfolded.png")
-    dialog.close()
-
-    for name in ("stations_euref89", "stations_itrf2014"):
-        project.removeMapLayer(project.mapLayersByName(name)[0])
+        project.layerTreeRoot().findLayer(project.mapLayersByName(name)[0]).setItemVisibilityChecked(False)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     window.setGeometry(0, 0, 1100, 760)
@@ -59,5 +81,19 @@ def main(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], Non
     iface.mapCanvas().refresh()
     pause(500)
     iface.mapCanvas().waitWhileRendering()
-    take(window, "result.png")
+    pause(300)
+
+
+def main(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> dict[str, Any]:
+    """By picture: the dialog's size, what is clipped, and the letters of its shortcuts."""
+    user = runpy.run_path(str(_TOOLS / "desktop_user.py"))["User"](iface, wait_until, pause)
+    user.open()
+    taken = {}
+    for state in _states(user):
+        user.settle()
+        if state == "result":
+            _pose_map(iface, pause)
+        (iface.mainWindow() if state == "result" else user.dialog).grab().save(f"{state}.png")
+        size = [user.dialog.width(), user.dialog.height()]
+        taken[f"{state}.png"] = {"size": size, "clipped": user.clipped(), "shortcuts": user.shortcuts()}
     return taken

@@ -2,60 +2,83 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
-from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QFileDialog, QStyle
+from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
+from qgis.PyQt.QtWidgets import QFileDialog
 
+from ..plugin.errors import Euref89Error
 from ..plugin.formats.claims import EUREF89
+from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
-from ..plugin.jobs.settle import AUTO
+from ..plugin.jobs.roles import AlreadyEuref89Error
+from ..plugin.jobs.settle import Basis
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
-from .form import Form
-from .preview import Preview, look_ahead
+from ..plugin.processing.algorithm import RESOURCES
+from ..plugin.processing.toolbox import manual_folder
+from .algorithms import CLOUD, DOWNLOAD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, algorithm, inputs_of
+from .dropping import dropped_file, is_cloud, is_layer_file
+from .preview import Preview, locate, look_ahead
+from .result_box import Done, open_file
 from .runner import Run, layer_to_load
+from .sources import FileSource, Source, TypedSource
+from .widgets import choose
+from .window import Window
 
 _PAUSE_MS = 150  # after the last keystroke, before the preview is made
-_WIDTH, _TALLEST = 680, 680  # leaves room for a title bar and a task bar on a screen 768 high
-_LEAST_OPTIONS_HEIGHT, _SCROLL_BAR_WIDTH = 170, 16
-_Describe = Callable[[Run, dict[str, Any]], list[str]]
+_SAMPLE, _SAMPLE_CONTROL = (RESOURCES / "sample" / f"stations_{frame}.csv" for frame in ("itrf2014", "euref89"))
+_Ending = Callable[[Run], None]
 
 
-class TransformDialog(Form):
+class TransformDialog(Window):
     """Not modal, so that the map stays usable."""
 
     def __init__(self, iface: Any) -> None:
-        super().__init__(iface.mainWindow())
+        super().__init__(iface)
         self.iface = iface
+        self.source = Source()
         self.running: Run | None = None
         self._last_run: Run | None = None  # its task may still be ending
-        self._describe: _Describe = _describe_transform  # words for the results of the run in progress
-        self._rejected_id = ""
-        self._waiting_file = ""  # one that could not be imported with the choices as they were
+        self._ending: _Ending = self._end_download  # what follows the run in progress
+        self._preview = Preview()
+        self._task_before = ""  # where the data, and not the user, led to the heights
+        self._had_data = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._connect()
+        self.setAcceptDrops(True)
+        if isinstance(iface.activeLayer(), QgsVectorLayer):
+            self.form.input.layer.setLayer(iface.activeLayer())
+
+    def _connect(self) -> None:
+        form, outlook = self.form, self.outlook
         self._pause.timeout.connect(self.refresh)
-        self.changed.connect(self._pause.start)
+        form.changed.connect(self._pause.start)
+        form.input.text.textChanged.connect(self._pause.start)
+        form.input.replaced.connect(self._follow_input)
+        form.input.openFile.clicked.connect(self._ask_for_file)
+        form.direction.activated.connect(self._follow_direction)
+        form.download.clicked.connect(lambda: self._start(DOWNLOAD, {}, self._end_download))
+        form.useFolder.clicked.connect(self._ask_for_folder)
+        outlook.sample.clicked.connect(self._try_sample)
+        outlook.readAs.said.connect(self._say)
+        outlook.readAs.wanted.connect(self._change)
+        outlook.columns.picked.connect(self._use_columns)
+        outlook.convertHeights.clicked.connect(self._accept_offer)
+        outlook.preview.copy.pressed.connect(self._catch_up)
         self.run.clicked.connect(self._transform)
         self.cancel.clicked.connect(self._cancel)
-        self.closeButton.clicked.connect(self.close)
-        self.finished.connect(self.remember)
-        self.openFile.clicked.connect(self._ask_for_file)
-        self.download.clicked.connect(lambda: self.get_grids(""))
-        self.useFolder.clicked.connect(self._ask_for_folder)
-        self.showRejected.clicked.connect(self._show_rejected)
-        self.frame.activated.connect(self._retry_file)
-        self.direction.activated.connect(self._retry_file)
-        self.layer.activated.connect(self._forget_file)
-        self.resultBox.hide()
-        for area in (self.messages, self.options):
-            area.setFixedHeight(_LEAST_OPTIONS_HEIGHT)
-        if isinstance(iface.activeLayer(), QgsVectorLayer):
-            self.layer.setLayer(iface.activeLayer())
-        self.resize(_WIDTH, 0)
+        self.help.clicked.connect(self._show_help)
+        self.finished.connect(form.remember)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a run is in progress, or a preview is due."""
+        return self.running is not None or self._pause.isActive()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -66,67 +89,198 @@ class TransformDialog(Form):
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self._pause.start()  # the selection, the CRS or the data may have changed meanwhile
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            QTimer.singleShot(0, partial(self.open_path, path))  # the program that it came from is waiting
+
+    # The data set
+
+    def _turn_to(self, source: Source) -> None:
+        if self._had_data:  # an epoch that was typed with nothing chosen is meant for this data
+            self.form.forget_data()
+        if self._task_before:
+            choose(self.form.direction, self._task_before)
+        self.source, self._task_before, self.outlook.wants_columns = source, "", False
+        self._had_data = isinstance(source, FileSource) and not isinstance(source, TypedSource) or bool(source.layer_id)
+        self.outlook.columns.present(None)
+        self.resultBox.hide()
+        self.run.setEnabled(False)
+        self._pause.start()
+
+    def _follow_input(self) -> None:
+        tabs = self.form.input
+        self._turn_to(TypedSource() if tabs.is_typing else Source(tabs.layer.currentLayer()))
+
+    def _ask_for_file(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, tr("Import a GNSS or survey file"))[0]:
+            self.open_path(Path(path))
+
+    def open_path(self, path: Path) -> None:
+        """Make a file the input."""
+        if is_cloud(path) and algorithm(CLOUD) is not None:
+            self.resultBox.open_algorithm(CLOUD, {"INPUT": str(path)})
+        elif is_layer_file(path):
+            if (layer := self.iface.addVectorLayer(str(path), path.stem, "ogr")) is not None:
+                self.form.input.show_layer(layer)
+                self._follow_input()
+        else:
+            self.form.input.show_layer(None, path.name)
+            self._turn_to(FileSource(path))
+        self.refresh()
+
+    def _try_sample(self) -> None:
+        choose(self.form.direction, TRANSFORM)
+        self.form.forget_data()
+        self.form.input.show_layer(None, _SAMPLE.name)
+        self._turn_to(FileSource(_SAMPLE))
+        parameters = {"FILE": str(_SAMPLE_CONTROL), "OUTPUT": layer_to_load("", _SAMPLE_CONTROL.stem)}
+        self._start(IMPORT, parameters, partial(self._end_sample_control, self.source))
+
+    def _end_sample_control(self, sample: Source, run: Run) -> None:
+        if run.results is not None and sample is self.source:
+            self.form.control.setLayer(run.layers["OUTPUT"])
+
+    def _import(self, source: FileSource) -> None:
+        outputs = {
+            "OUTPUT": layer_to_load("", source.path.stem),
+            "REJECTED": layer_to_load("", tr("{name} (rejected)", name=source.path.stem)),
+        }
+        asked = source.import_parameters
+        self._start(IMPORT, {**asked, **outputs}, partial(self._end_import, source, asked))
+
+    def _end_import(self, source: FileSource, asked: dict[str, str], run: Run) -> None:
+        project, made_ids = QgsProject.instance(), [layer.id() for layer in run.layers.values()]
+        if source is not self.source or asked != source.import_parameters:  # the user has moved on
+            project.removeMapLayers(made_ids)
+            return
+        if run.results is None:
+            source.error = Euref89Error("\n".join(_failure(run)))
+            return
+        layer, outdated = run.layers["OUTPUT"], source.made_ids
+        source.adopt(layer.id(), run.feedback.warnings)
+        source.made_ids = made_ids
+        layer.editingStarted.connect(source.made_ids.clear)  # a new import must not take the user's edits away
+        self.form.input.show_layer(layer)
+        self.form.offer_fields(layer)
+        project.removeMapLayers(outdated)
+        if "REJECTED" in run.layers:
+            lines = [tr("Imported: {count}.", count=run.results["IMPORTED_COUNT"])]
+            self.resultBox.present(lines, Done(rejected_id=run.layers["REJECTED"].id()))
+
+    # What the user says of it
+
+    def _say(self, topic: str, value: str) -> None:
+        self.source.said.pop(topic, None)
+        self.source.said.update({topic: value} if value else {})
+        if value == EUREF89 and self.form.task == TRANSFORM:
+            self._turn_to_heights()
+        elif topic == "frame" and value != EUREF89 and self.form.task == HEIGHTS and (value or self._task_before):
+            self._task_before = ""
+            choose(self.form.direction, TRANSFORM)
+        self.refresh()
+
+    def _accept_offer(self) -> None:
+        if not isinstance(self._preview.obstacle, AlreadyEuref89Error):
+            self.source.said["frame"] = EUREF89
+        self._turn_to_heights()
+        self.refresh()
+
+    def _turn_to_heights(self) -> None:
+        self._task_before = self.form.task
+        choose(self.form.direction, HEIGHTS)
+        self.form.heights.setFocus()
+
+    def _follow_direction(self) -> None:
+        """A layer's frame is a parameter of one algorithm, and means nothing to the next."""
+        self._task_before = ""
+        if not isinstance(self.source, FileSource):
+            self.source.said.pop("frame", None)
+
+    def _change(self, topic: str) -> None:
+        if topic == "columns":
+            self.outlook.wants_columns = not self.outlook.wants_columns
+            self.refresh()
+        else:
+            (self.form.epoch_widget if topic == "epoch" else self.form.heights).setFocus()
+
+    def _use_columns(self, references: dict[str, str]) -> None:
+        self.source.use_columns(references)
+        self.outlook.wants_columns = False
+        self.refresh()
+
+    # The preview
+
+    def _parameters(self) -> dict[str, Any]:
+        task = self.form.task
+        parameters = {**self.form.parameters(), **self.source.parameters(task)}
+        if self.form.selectedOnly.isChecked() and not self.form.input.is_typing:
+            parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(self.source.layer_id, True)
+        return inputs_of(task, parameters)
+
+    def _look_ahead(self) -> Preview | None:
+        """None with nothing chosen."""
+        source, form = self.source, self.form
+        if isinstance(source, TypedSource):
+            if not (text := form.input.text.toPlainText()).strip():
+                return None
+            self._had_data = True
+            source.read(text)
+        elif isinstance(source, FileSource):
+            source.examine()
+        elif source.layer is None:
+            return None
+        if isinstance(source, FileSource) and (source.error or not source.is_imported):
+            form.current_target.follow(None)
+            return Preview(findings=source.log.findings, warnings=list(source.log.warnings), obstacle=source.error)
+        form.offer_fields(source.layer)
+        form.current_target.follow(locate(form.task, self._parameters()))
+        preview = look_ahead(form.task, self._parameters(), whole=isinstance(source, TypedSource))
+        preview.findings = source.findings(preview.findings)
+        preview.warnings = [*source.log.warnings, *preview.warnings]
+        if any(each.filePath() and Path(each.filePath()).exists() for each in (form.output, form.report)):
+            preview.warnings.append(tr("The output exists, and will be replaced."))
+        return preview
+
+    def _catch_up(self) -> None:
+        """A click or Enter may come before the pause is over."""
+        if self._pause.isActive():
+            self.refresh()
+
     def refresh(self) -> None:
-        """Show the preview, and allow Run only if the input can work."""
-        self._pause.stop()
+        """Show the preview, and allow Run only if the input can work. A file that can be imported, is."""
         if not self.isVisible():
             return
-        if self._waiting_file:
-            preview = Preview(obstacle=tr("{name} is not imported yet.", name=Path(self._waiting_file).name))
-        elif self.layer.currentLayer() is None:
-            preview = Preview(obstacle=tr("Choose a layer or a file."))
+        source, found = self.source, self._look_ahead()
+        preview = self._preview = found or Preview()
+        has_own_epoch = any(each.topic == "epoch" and each.basis is Basis.STATED for each in preview.findings)
+        covered = self.form.advise(isinstance(preview.obstacle, MissingGridError), has_own_epoch)
+        if found is None:
+            self.form.current_target.follow(None)
+            self.outlook.show_hint(self.form.input.is_typing)
         else:
-            preview = look_ahead(self.direction.currentData(), self.parameters())
-        if self.output.filePath() and Path(self.output.filePath()).exists():
-            preview.warnings.append(tr("The output exists, and will be replaced."))
-        self.route.setText(preview.route)
-        for label, text in ((self.before, preview.before), (self.after, preview.after), (self.shift, preview.shift)):
-            label.setText(text)
-        notice = preview.obstacle or "\n".join(dict.fromkeys(preview.warnings))
-        self.notice.setText(notice)
-        icon = (
-            QStyle.StandardPixmap.SP_MessageBoxCritical
-            if preview.obstacle
-            else QStyle.StandardPixmap.SP_MessageBoxWarning
-        )
-        self.noticeIcon.setPixmap(self.style().standardIcon(icon).pixmap(18, 18))
-        shown = {
-            self.route: preview.route,
-            self.pointPanel: preview.route,
-            self.notice: notice,
-            self.noticeIcon: notice,
-        }
-        shown.update({self.gridPanel: preview.lacks_grid, self.progress: self.running, self.cancel: self.running})
-        for widget, content in shown.items():
-            widget.setVisible(bool(content))
-        self.run.setEnabled(not (preview.obstacle or self.running))
-        for button in (self.openFile, self.gridPanel):
-            button.setEnabled(not self.running)
-        QTimer.singleShot(0, self._fit_height)
+            self.outlook.present(preview, source, self.form.task, covered)
+        self._pause.stop()
+        is_waiting = isinstance(source, FileSource) and not source.is_imported
+        self.show_state(bool(found and not preview.obstacle and not is_waiting), bool(self.running))
+        if isinstance(source, FileSource) and found and is_waiting and not (source.error or self.running):
+            self._import(source)
 
-    def _fit_height(self) -> None:
-        """Grow with the content. Where the screen is too low for it, the options scroll before the messages do."""
-        areas = [area for area in (self.messages, self.options) if area.isVisible()]
-        layout = self.layout()
-        layout.activate()
-        room = _TALLEST - layout.minimumSize().height() + sum(area.minimumHeight() for area in areas)
-        for area in areas:
-            wanted = area.widget().layout().totalHeightForWidth(area.width() - _SCROLL_BAR_WIDTH)
-            reserved = _LEAST_OPTIONS_HEIGHT if area is not areas[-1] else 0
-            area.setFixedHeight(min(wanted + 4, room - reserved))
-            room -= area.height()
-        layout.activate()
-        self.resize(self.width(), layout.minimumSize().height())
+    # Running
 
-    def _start(self, algorithm_id: str, parameters: dict[str, Any], describe: _Describe) -> None:
+    def _start(self, algorithm_id: str, parameters: dict[str, Any], ending: _Ending) -> None:
         run = self.running = Run(algorithm_id, parameters)
+        self._ending = ending
         self.progress.setValue(0)
         self.resultBox.hide()
         run.feedback.progressChanged.connect(self._show_progress)
-        self._describe = describe
         run.finished.connect(self._finish)
         run.start()
-        self.refresh()
+        self.show_state(False, True)
 
     def _show_progress(self, percent: float) -> None:
         self.progress.setValue(int(percent))
@@ -134,103 +288,75 @@ class TransformDialog(Form):
     def _finish(self) -> None:
         run = self._last_run = self.sender()
         self.running = None
-        if run.results is None:
-            lines = run.feedback.errors or [tr("Cancelled. No result was made.")]
-        else:
-            lines = [
-                *self._describe(run, run.results),
-                *(each for each in run.feedback.warnings if each not in self.notice.text()),
-            ]
-        self._rejected_id = run.layers["REJECTED"].id() if "REJECTED" in run.layers else ""
-        self.summary.setText("\n".join(lines))
-        self.showRejected.setVisible(bool(self._rejected_id))
-        self.resultBox.show()
-        if self._waiting_file:
-            self.fold.setChecked(True)  # where the frame is chosen
+        self._ending(run)
         self.refresh()
-        QTimer.singleShot(50, self._reveal_result)
-
-    def _reveal_result(self) -> None:
-        self.messages.ensureWidgetVisible(self.resultBox)
 
     def _cancel(self) -> None:
         if self.running:
             self.running.cancel()
 
     def _transform(self) -> None:
-        self.refresh()  # Enter may come before the pause is over
+        self.refresh()  # the data may have changed, or Enter come before the pause is over
         if not self.run.isEnabled():
             return
-        self.remember()
-        name = self.layer.currentLayer().name()
+        self.form.remember()
+        task, parameters, name = self.form.task, self._parameters(), self.source.layer.name()
+        kind = {INVERSE: "ITRF", HEIGHTS: self.form.heights.currentText()}.get(task, EUREF89)
         outputs = {
-            "OUTPUT": layer_to_load(self.output.filePath(), f"{name} ({'ITRF' if self.inverse else 'EUREF89'})"),
+            "OUTPUT": layer_to_load(self.form.output.filePath(), f"{name} ({kind})"),
             "REJECTED": layer_to_load("", tr("{name} (rejected)", name=name)),
         }
-        self._start(self.direction.currentData(), {**self.parameters(), **outputs}, _describe_transform)
+        if task != HEIGHTS:
+            outputs["REPORT"] = self.form.report.filePath() or QgsProcessingUtils.generateTempFilename("report.html")
+        done = Done(task, parameters, height_system=self._preview.height_system)
+        self._start(task, {**parameters, **outputs}, partial(self._end_transform, done, self._preview.warnings))
 
-    def _show_rejected(self) -> None:
-        if (layer := QgsProject.instance().mapLayer(self._rejected_id)) is not None:
-            self.iface.setActiveLayer(layer)
-            self.iface.showAttributeTable(layer)
-
-    def _ask_for_file(self) -> None:
-        if path := QFileDialog.getOpenFileName(self, tr("Import a GNSS or survey file"))[0]:
-            self.import_file(path)
-
-    def import_file(self, path: str, frame: str = AUTO) -> None:
-        """Import a file, and make it the input. If it does not state its frame, choosing one tries again."""
-        self._waiting_file = path
-        outputs = {
-            "OUTPUT": layer_to_load("", Path(path).stem),
-            "REJECTED": layer_to_load("", tr("{name} (rejected)", name=Path(path).stem)),
-        }
-        self._start("euref89:import", {"FILE": path, "SOURCE_FRAME": frame, **outputs}, self._adopt_import)
-
-    def _adopt_import(self, run: Run, results: dict[str, Any]) -> list[str]:
-        self._waiting_file = ""
-        self.layer.setLayer(run.layers["OUTPUT"])
-        if not run.layers["OUTPUT"].crs().isValid():
-            self.fold.setChecked(True)
-        return [tr("Imported: {count}.", count=results["IMPORTED_COUNT"])]
-
-    def _retry_file(self) -> None:
-        if self._waiting_file and not self.running:
-            self.import_file(self._waiting_file, EUREF89 if self.inverse else self.frame.currentData())
-
-    def _forget_file(self) -> None:
-        self._waiting_file = ""
-        self.refresh()
-
-    def _ask_for_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, tr("Use a folder")):
-            self.get_grids(folder)
-
-    def get_grids(self, folder: str) -> None:
-        """Download the grids, or copy them from a folder."""
-        self._start("euref89:downloadgrids", {"FOLDER": folder} if folder else {}, _describe_grids)
-
-    def shut_down(self) -> None:
-        """End a run in progress before the plugin's code goes away."""
-        self._cancel()
-        while self.running:
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
-        self.close()
-        self.deleteLater()
-
-
-def _describe_transform(run: Run, results: dict[str, Any]) -> list[str]:
-    lines = [
-        tr(
+    def _end_transform(self, done: Done, foreseen: list[str], run: Run) -> None:
+        if (results := run.results) is None:
+            self.resultBox.present(_failure(run))
+            return
+        output, rejected = (run.layers.get(name) for name in ("OUTPUT", "REJECTED"))
+        done.output_id, done.rejected_id = ("" if each is None else each.id() for each in (output, rejected))
+        done.report = results.get("REPORT", "")
+        counts = tr(
             "Transformed: {done}. Rejected: {rejected}.",
             done=results["TRANSFORMED_COUNT"],
             rejected=results["REJECTED_COUNT"],
         )
-    ]
-    if results["MATCHED_COUNT"]:
-        lines.append(describe_rms(results["MATCHED_COUNT"], *plain_values([results["RMS_H"], results["RMS_U"]])))
-    return lines
+        lines = [
+            counts if output is None else f"{counts} {tr('The result is the layer “{name}”.', name=output.name())}"
+        ]
+        if results.get("MATCHED_COUNT"):
+            lines.append(describe_rms(results["MATCHED_COUNT"], *plain_values([results["RMS_H"], results["RMS_U"]])))
+        self.resultBox.present([*lines, *(each for each in run.feedback.warnings if each not in foreseen)], done)
+
+    def _ask_for_folder(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, tr("Use a folder")):
+            self._start(DOWNLOAD, {"FOLDER": folder}, self._end_download)
+
+    def _end_download(self, run: Run) -> None:
+        if run.results is None:
+            self.resultBox.present(_failure(run))
+        else:
+            self.resultBox.present([tr("The grids are installed in {folder}.", folder=run.results["GRID_FOLDER"])])
+
+    def _show_help(self) -> None:
+        try:
+            failure = open_file(manual_folder() / "dialog.html")
+        except OSError as error:
+            failure = str(error)
+        if failure:
+            self.resultBox.present([failure])
+
+    def shut_down(self) -> None:
+        """End a run in progress before the plugin's code goes away."""
+        self.close()  # so that no import follows it
+        self._cancel()
+        while self.running:
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
+        self.resultBox.shut_down()
+        self.deleteLater()
 
 
-def _describe_grids(run: Run, results: dict[str, Any]) -> list[str]:
-    return [tr("The grids are installed in {folder}.", folder=results["GRID_FOLDER"])]
+def _failure(run: Run) -> list[str]:
+    return run.feedback.errors or [tr("Cancelled. No result was made.")]

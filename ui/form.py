@@ -1,121 +1,159 @@
-"""The dialog's choices: filling the widgets, keeping them consistent, and reading them as parameters."""
+"""The dialog's choices: laying them out, keeping them consistent, and reading them as parameters."""
 
 from __future__ import annotations
 
-import contextlib
-import math
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsMapLayerProxyModel,
-    QgsProcessingFeatureSourceDefinition,
-    QgsSettings,
-)
-from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
-from qgis.PyQt import uic
+from qgis.core import QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QDate, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QCalendarWidget, QComboBox, QDialog, QMenu, QWidget, QWidgetAction
+from qgis.PyQt.QtWidgets import (
+    QCalendarWidget,
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QToolButton,
+    QWidget,
+    QWidgetAction,
+)
 
-from ..plugin.crs.system import describe
-from ..plugin.engine.catalogue import ADVICE, strategy_label
+from ..plugin.engine.catalogue import ADVICE, NKG2020, STRATEGIES, strategy_label
 from ..plugin.engine.frames import FRAME_NAMES
-from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
+from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
+from ..plugin.jobs import strategies
+from ..plugin.jobs.log import Log
 from ..plugin.jobs.settle import AUTO
-from ..plugin.layers.claims import is_imported
-from ..plugin.layers.values import crs_definition
+from .algorithms import HEIGHTS, INVERSE, TRANSFORM
+from .input_tabs import InputTabs
+from .read_as import height_labels
+from .settings import Settings
+from .target import Target
+from .widgets import Rows, button, choose, combo, named, row, text_label
 
-TRANSFORM, INVERSE = "euref89:transform", "euref89:inverse"
-_SETTINGS, _SETTINGS_VERSION = "euref89/dialog/", 1
-# Not the epoch or the source frame: they belong to the data, and a stale one gives a plausible, wrong result.
-_REMEMBERED = ("direction", "strategy", "heights", "controlHeights")
-
-
-def choose(combo: QComboBox, value: object) -> None:
-    """Select the entry for a value, if there is one."""
-    if (index := combo.findData(value)) >= 0:
-        combo.setCurrentIndex(index)
+_CUSTOM = "CUSTOM"
 
 
-def _fill(combo: QComboBox, labels: Mapping[str, str]) -> None:
-    for value, label in labels.items():
-        combo.addItem(label, value)
+def file_filter() -> str:
+    return "GeoPackage (*.gpkg)"
 
 
-class Form(QDialog):
-    """The widgets of dialog.ui, as attributes under their names."""
+def _file_to_save(filters: str, unset: str) -> QgsFileWidget:
+    widget = QgsFileWidget()
+    widget.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+    widget.setFilter(filters)
+    widget.lineEdit().setPlaceholderText(unset)
+    widget.setFocusProxy(widget.lineEdit())
+    return widget
+
+
+def _field_combo(name: str) -> QgsFieldComboBox:
+    box = named(QgsFieldComboBox(), name)
+    box.setAllowEmptyFieldName(True)
+    return box
+
+
+def _tolerance(name: str, unset: str) -> QgsDoubleSpinBox:
+    box = named(QgsDoubleSpinBox(), name)
+    box.setRange(0, 10_000)
+    box.setDecimals(1)
+    box.setSuffix(" mm")
+    box.setPrefix(f"{unset} ")
+    box.setClearValue(0, f"{unset} –")
+    return box
+
+
+class Form(QWidget):
+    """The left half of the dialog."""
 
     changed = pyqtSignal()
 
-    def __init__(self, parent: QWidget | None) -> None:
-        super().__init__(parent)
-        uic.loadUi(str(Path(__file__).with_name("dialog.ui")), self)
-        self._translate()
-        self._fill_widgets()
-        self._restore()
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows = Rows(self)
+        self._add_first_screen()
+        self._add_options()
+        for box in self.findChildren(QComboBox):  # a long layer name must not widen the dialog
+            if box is not self.epochMode:
+                box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._restore(Settings.load())
         self._connect()
-        self._follow_layer()
-        self._follow_control()
+        self._show_what_applies()
 
-    def _translate(self) -> None:
-        for widget in self.findChildren(QWidget):
-            if getattr(self, widget.objectName(), None) is widget:  # the form's own, not the parts of QGIS's
-                for name in ("text", "title", "toolTip", "placeholderText"):
-                    if text := widget.property(name):
-                        widget.setProperty(name, tr(text))
+    def _add_first_screen(self) -> None:
+        add = self._rows.add
+        self.input = InputTabs()
+        add(None, self.input)
+        tasks = {TRANSFORM: "ITRF → EUREF89", INVERSE: "EUREF89 → ITRF", HEIGHTS: tr("Heights only, within EUREF89")}
+        self.direction = combo(tasks)
+        add(tr("&Direction"), self.direction)
 
-    def _fill_widgets(self) -> None:
-        self.layer.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
-        self.control.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.control.setAllowEmptyLayer(True)
-        self.control.setLayer(None)
-        for combo in self._field_combos().values():
-            combo.setAllowEmptyFieldName(True)
-        _fill(self.epochMode, {"text": tr("Date or year"), "field": tr("Field"), "crs": tr("From the CRS")})
-        _fill(self.direction, {TRANSFORM: "ITRF → EUREF89", INVERSE: "EUREF89 → ITRF"})
-        _fill(self.frame, {AUTO: tr("From the CRS"), **{name: name for name in FRAME_NAMES}})
-        _fill(self.strategy, {name: strategy_label(name) for name in ADVICE})
-        heights = {ELLIPSOIDAL: tr("Ellipsoidal"), **{name: name for name in HEIGHT_SYSTEMS}}
-        _fill(self.heights, {AUTO: tr("Heights by CRS"), **heights})
-        _fill(self.controlHeights, {AUTO: tr("Heights by CRS"), **heights})
-        self.advice.setFixedHeight(2 * self.advice.fontMetrics().lineSpacing() + 4)
-        self.strategyFile.setFilter("JSON (*.json)")
-        self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
-        self.output.setFilter("GeoPackage (*.gpkg);;Shapefile (*.shp);;CSV (*.csv)")
-        self.output.lineEdit().setPlaceholderText(tr("Temporary layer"))
-        self.sourceCrs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self.sourceCrs.setNotSetText(tr("The layer's own"))
-        for selector in (self.targetCrs, self.sourceCrs):
-            selector.setFocusProxy(selector.findChild(QComboBox))
-        for combo in self.findChildren(QComboBox):  # a long layer name must not widen the dialog
-            if combo not in (self.epochMode, self.heights, self.controlHeights):
-                combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.dayPicker = QCalendarWidget()
+        self.epochMode = combo({"text": tr("Date or year"), "field": tr("Field")}, tr("Where the epoch comes from"))
+        self.epochText, self.epochField = QLineEdit(), _field_combo(tr("Epoch field"))
+        self.calendar, self.dayPicker = button(tr("Calendar")), QCalendarWidget()
         menu, holder = QMenu(self), QWidgetAction(self)
         holder.setDefaultWidget(self.dayPicker)
         menu.addAction(holder)
         menu.aboutToShow.connect(self.dayPicker.setFocus)
         self.calendar.setMenu(menu)
+        self._epoch = row(self.epochMode, self.epochText, self.calendar, self.epochField, stretch=(0, 1, 0, 1))
+        self._epoch_label = add(tr("&Epoch"), self._epoch, self.epochText)
 
-    def _field_combos(self) -> dict[str, Any]:
-        """The choosers of the input's fields, by parameter."""
-        table = {"X_FIELD": self.xField, "Y_FIELD": self.yField, "Z_FIELD": self.zField}
-        return {"EPOCH_FIELD": self.epochField, "ID_FIELD": self.idField, **table}
+        self.strategy, self.advice = combo({name: strategy_label(name) for name in ADVICE}), text_label()
+        self.strategyFile = named(QgsFileWidget(), tr("Strategy file"))
+        self.strategyFile.setFilter("JSON (*.json)")
+        self.download, self.useFolder = button(tr("Download grids")), button(tr("Use a folder"))
+        self.useFolder.setToolTip(tr("Copy the grids from this folder instead of downloading them."))
+        self.gridPanel = row(self.download, self.useFolder)
+        add(tr("&Strategy"), self.strategy)
+        for field in (self.strategyFile, self.advice, self.gridPanel):
+            add("", field)
+
+        self.targetFrame = combo({AUTO: tr("From the CRS"), **{name: name for name in FRAME_NAMES}})
+        choose(self.targetFrame, FRAME_NAMES[0])
+        add(tr("Target fra&me"), self.targetFrame)
+        self.target = Target(tr("The data's UTM zone"), suggests=True)
+        self.heightsTarget = Target(tr("The layer's own"), suggests=False)  # no remembered CRS moves such data
+        for each in (self.target, self.heightsTarget):
+            add(tr("&Target CRS"), each)
+        self.heights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
+        self._heights_label = add("", self.heights)
+
+    def _add_options(self) -> None:
+        self.fold = QToolButton(text=tr("More o&ptions"), checkable=True, autoRaise=True)
+        self.fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._rows.add(None, row(self.fold))
+        self.selectedOnly, self.control = QCheckBox(tr("Selected features only")), QgsMapLayerComboBox()
+        self.control.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
+        self.control.setAllowEmptyLayer(True)
+        self.control.setLayer(None)
+        self.idField, self.controlIdField = _field_combo(tr("Id field")), _field_combo(tr("Control's id field"))
+        self._ids = row(self.idField, self.controlIdField, stretch=(1, 1))
+        self.controlHeights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
+        self.toleranceH = _tolerance(tr("Horizontal tolerance (mm)"), tr("horizontal"))
+        self.toleranceU = _tolerance(tr("Vertical tolerance (mm)"), tr("height"))
+        self._tolerances = row(self.toleranceH, self.toleranceU, stretch=(1, 1))
+        self.output = _file_to_save(file_filter(), tr("Temporary layer"))
+        self.report = _file_to_save("HTML (*.html)", tr("Temporary file"))
+        add = self._rows.add
+        add("", self.selectedOnly)
+        add(tr("&Control layer"), self.control)
+        add(tr("Match ids"), self._ids, self.idField)
+        add(tr("Control's heights"), self.controlHeights)
+        add(tr("Tolerances"), self._tolerances)
+        add(tr("&Output"), self.output)
+        add(tr("Report"), self.report)
 
     def _connect(self) -> None:
-        self.layer.layerChanged.connect(self._follow_layer)
         self.control.layerChanged.connect(self._follow_control)
-        self.direction.currentIndexChanged.connect(self._follow_direction)
         self.dayPicker.clicked.connect(self._pick_day)
         self.dayPicker.activated.connect(self._pick_day)
-        signals = [combo.currentIndexChanged for combo in self.findChildren(QComboBox)]
+        signals = [box.currentIndexChanged for box in self.findChildren(QComboBox)]
         signals += [self.epochText.textChanged, self.selectedOnly.toggled, self.fold.toggled]
-        signals += [self.targetCrs.crsChanged, self.sourceCrs.crsChanged, self.strategyFile.fileChanged]
-        for signal in (*signals, self.output.fileChanged):
+        signals += [self.target.changed, self.heightsTarget.changed, self.input.currentChanged]
+        for signal in (*signals, self.strategyFile.fileChanged, self.output.fileChanged, self.report.fileChanged):
             signal.connect(self._show_what_applies)
 
     def _pick_day(self, day: QDate) -> None:
@@ -123,99 +161,121 @@ class Form(QDialog):
         self.calendar.menu().hide()
 
     @property
-    def inverse(self) -> bool:
-        """Whether the direction is from EUREF89."""
-        return self.direction.currentData() == INVERSE
+    def task(self) -> str:
+        """The id of the algorithm to run."""
+        return self.direction.currentData()
 
-    def _follow_layer(self) -> None:
-        """What was said of one layer must not be carried over to the next."""
-        layer = self.layer.currentLayer()
-        for combo in self._field_combos().values():
-            combo.setLayer(layer)
-            combo.setField("")
-        self.sourceCrs.setCrs(QgsCoordinateReferenceSystem())
+    @property
+    def current_target(self) -> Target:
+        """The chooser that goes with the task."""
+        return self.heightsTarget if self.task == HEIGHTS else self.target
+
+    @property
+    def epoch_widget(self) -> QWidget:
+        """Where the epoch is given now."""
+        return self.epochText if self.epochMode.currentData() == "text" else self.epochField
+
+    def forget_data(self) -> None:
+        """What was said of one data set must not be carried over to the next."""
+        choose(self.epochMode, "text")
+        self.epochText.clear()
         self.selectedOnly.setChecked(False)
-        names = layer.fields().names() if layer is not None else []
-        self.idField.setField("name" if "name" in names else "")
-        if is_imported(names) and not self.inverse:
-            choose(self.epochMode, "field")
-            self.epochField.setField("epoch")
-        elif layer is not None and not math.isnan(layer.crs().coordinateEpoch()) and not self.inverse:
-            choose(self.epochMode, "crs")
-        else:
-            choose(self.epochMode, "text")
-        if layer is not None and not layer.isSpatial():
-            self.fold.setChecked(True)
-        self._follow_direction(keep_target_frame=True)
+        self.control.setLayer(None)
+        self.heightsTarget.choose(None)
+        for each in (self.output, self.report):
+            each.setFilePath("")
+        for box in (self.epochField, self.idField):
+            box.setLayer(None)
 
-    def _follow_direction(self, _index: int = 0, keep_target_frame: bool = False) -> None:
-        layer, frame = self.layer.currentLayer(), None
-        if not self.inverse and layer is not None and layer.crs().isValid():
-            with contextlib.suppress(Euref89Error):  # the preview gives the reason
-                frame = describe(crs_definition(layer.crs())).frame
-        self.frame.setItemText(0, tr("From the CRS") + (f": {frame.name}" if frame else ""))
-        self.frameLabel.setText(tr("Target fra&me") if self.inverse else tr("Source fra&me"))
-        if not (self.inverse and keep_target_frame and self.frame.currentData() != AUTO):
-            choose(self.frame, FRAME_NAMES[0] if self.inverse else AUTO)
-        self._show_what_applies()
+    def offer_fields(self, layer: QgsVectorLayer | None) -> None:
+        """List a layer's fields. A file that is imported anew keeps those that were chosen."""
+        for box in (self.epochField, self.idField):
+            if box.layer() is not layer:
+                chosen = box.currentField() or ("name" if box is self.idField else "")
+                box.setLayer(layer)
+                box.setField(chosen if layer is not None and chosen in layer.fields().names() else "")
 
     def _follow_control(self) -> None:
-        layer = self.control.currentLayer()
+        layer, name = self.control.currentLayer(), self.idField.currentField()
         self.controlIdField.setLayer(layer)
-        if layer is not None and layer.fields().lookupField(self.idField.currentField()) >= 0:
-            self.controlIdField.setField(self.idField.currentField())
+        self.controlIdField.setField(name if layer is not None and layer.fields().lookupField(name) >= 0 else "")
         self._show_what_applies()
 
     def _show_what_applies(self) -> None:
-        mode, layer = self.epochMode.currentData(), self.layer.currentLayer()
-        for widget in (self.epochText, self.calendar):
-            widget.setVisible(mode == "text")
-        self.epochField.setVisible(mode == "field")
-        self.epochTextLabel.setBuddy({"text": self.epochText, "field": self.epochField}.get(mode, self.epochMode))
-        self.options.setVisible(self.fold.isChecked())
-        self.fold.setArrowType(Qt.ArrowType.DownArrow if self.fold.isChecked() else Qt.ArrowType.RightArrow)
-        self.strategyFile.setVisible(self.strategy.currentData() == "CUSTOM")
-        self.advice.setText(tr(ADVICE[self.strategy.currentData()]))
-        for widget in (self.idField, self.controlIdField, self.controlHeights):
-            widget.setEnabled(self.control.currentLayer() is not None)
-        for widget in (self.xFieldLabel, self.xField, self.yField, self.zField):
-            widget.setEnabled(layer is not None)
+        moves, is_open, as_text = self.task != HEIGHTS, self.fold.isChecked(), self.epoch_widget is self.epochText
+        has_control = is_open and moves and self.control.currentLayer() is not None
+        shown = {
+            **dict.fromkeys((self._epoch, self.strategy, self.advice, self.target), moves),
+            **dict.fromkeys((self.control, self.report), is_open and moves),
+            **dict.fromkeys((self._ids, self.controlHeights, self._tolerances), has_control),
+            self.strategyFile: moves and self.strategy.currentData() == _CUSTOM,
+            self.targetFrame: self.task == INVERSE,
+            self.heightsTarget: not moves,
+            self.selectedOnly: is_open and not self.input.is_typing,
+            self.output: is_open,
+        }
+        for field, applies in shown.items():
+            self._rows.show_row(field, applies)
+        for widget in (self.epochText, self.calendar, self.epochField):
+            widget.setVisible(as_text != (widget is self.epochField))
+        self._epoch_label.setBuddy(self.epoch_widget)
+        self._heights_label.setText(tr("Source &heights") if self.task == INVERSE else tr("Target &heights"))
+        self.fold.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.changed.emit()
 
+    def advise(self, lacks_grid: bool, has_own_epoch: bool) -> list[str]:
+        """Say what the strategy is, and offer any grids that are missing. Returns the warnings that this covers."""
+        name, log = self.strategy.currentData(), Log()
+        if self.task != HEIGHTS and name != _CUSTOM:
+            try:
+                name = strategies.choose(name, "", log).name
+            except Euref89Error as error:
+                lacks_grid |= isinstance(error, MissingGridError)
+        gives_way = self.strategy.currentData() == AUTO and name not in (AUTO, NKG2020.name)
+        status = f"{strategy_label(name)}: " if name in STRATEGIES else ""
+        self.advice.setText(status + tr(ADVICE[name]))
+        self._rows.show_row(self.gridPanel, lacks_grid or gives_way)
+        self.epochText.setPlaceholderText(tr("From the data") if has_own_epoch else tr("2025-07-02 or 2025.5"))
+        return log.warnings[-1:] if gives_way else []
+
     def parameters(self) -> dict[str, Any]:
-        """The algorithm's inputs, as they are chosen now. A layer must be chosen."""
-        layer, control, mode = self.layer.currentLayer(), self.control.currentLayer(), self.epochMode.currentData()
+        """The choices as they are now, for whichever algorithm takes them."""
+        as_text, control = self.epoch_widget is self.epochText, self.control.currentLayer()
         chosen = {
-            **{name: combo.currentField() for name, combo in self._field_combos().items()},
-            "INPUT": QgsProcessingFeatureSourceDefinition(layer.id(), True)
-            if self.selectedOnly.isChecked()
-            else layer.id(),
-            "TARGET_FRAME" if self.inverse else "SOURCE_FRAME": self.frame.currentData(),
-            "EPOCH": self.epochText.text().strip() if mode == "text" else "",
-            "EPOCH_FIELD": self.epochField.currentField() if mode == "field" else "",
+            "TARGET_FRAME": self.targetFrame.currentData(),
+            "EPOCH": self.epochText.text().strip() if as_text else "",
+            "EPOCH_FIELD": "" if as_text else self.epochField.currentField(),
             "STRATEGY": self.strategy.currentData(),
-            "STRATEGY_FILE": self.strategyFile.filePath() if self.strategy.currentData() == "CUSTOM" else "",
+            "STRATEGY_FILE": self.strategyFile.filePath() if self.strategy.currentData() == _CUSTOM else "",
+            "TARGET_CRS": self.current_target.definition,
             "HEIGHT_SYSTEM": self.heights.currentData(),
+            "ID_FIELD": self.idField.currentField(),
+            "UNCERTAINTY": True,
+            "COORDINATE_FIELDS": True,
         }
-        for name, selector in (("TARGET_CRS", self.targetCrs), ("SOURCE_CRS", self.sourceCrs)):
-            chosen[name] = selector.crs() if selector.crs().isValid() else ""
         if control is not None:
             chosen["CONTROL"], chosen["CONTROL_ID_FIELD"] = control.id(), self.controlIdField.currentField()
             chosen["CONTROL_HEIGHT_SYSTEM"] = self.controlHeights.currentData()
-        return {name: value for name, value in chosen.items() if not isinstance(value, str) or value}
+            chosen["TOLERANCE_H"], chosen["TOLERANCE_U"] = self.toleranceH.value() or "", self.toleranceU.value() or ""
+        return chosen
 
-    def _restore(self) -> None:
-        settings = QgsSettings()
-        for name in _REMEMBERED:
-            choose(getattr(self, name), settings.value(_SETTINGS + name))
-        self.targetCrs.setCrs(QgsCoordinateReferenceSystem(settings.value(_SETTINGS + "targetCrs", "EPSG:25833")))
-        self.strategyFile.setFilePath(settings.value(_SETTINGS + "strategyFile", ""))
-        self.fold.setChecked(settings.value(_SETTINGS + "unfolded", False, type=bool))
+    def _restore(self, settings: Settings) -> None:
+        self._settings = settings
+        for name in ("direction", "strategy", "heights", "controlHeights"):
+            choose(getattr(self, name), getattr(settings, name))
+        self.target.choose("EPSG:4937" if settings.targetCrs == "" else settings.targetCrs)
+        self.strategyFile.setFilePath(settings.strategyFile)
+        self.fold.setChecked(settings.unfolded)
 
     def remember(self) -> None:
-        """Store the choices for next time."""
-        stored = {name: getattr(self, name).currentData() for name in _REMEMBERED}
-        stored.update(targetCrs=crs_definition(self.targetCrs.crs()), strategyFile=self.strategyFile.filePath())
-        settings = QgsSettings()
-        for name, value in {**stored, "unfolded": self.fold.isChecked(), "version": _SETTINGS_VERSION}.items():
-            settings.setValue(_SETTINGS + name, value)
+        """Store the choices for next time. That only the heights are to change is a fact about the data."""
+        self._settings = Settings(
+            direction=self._settings.direction if self.task == HEIGHTS else self.task,
+            strategy=self.strategy.currentData(),
+            strategyFile=self.strategyFile.filePath(),
+            targetCrs=self.target.chosen,
+            heights=self.heights.currentData(),
+            controlHeights=self.controlHeights.currentData(),
+            unfolded=self.fold.isChecked(),
+        )
+        self._settings.save()

@@ -1,4 +1,4 @@
-"""What will happen to the first point, worked out by the algorithm's own set-up."""
+"""What will happen to the first points, worked out by the algorithm's own set-up."""
 
 from __future__ import annotations
 
@@ -7,18 +7,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 
-from ..plugin.engine.catalogue import COMPACT
+from ..plugin.crs.system import describe
 from ..plugin.errors import Euref89Error
-from ..plugin.grids.store import MissingGridError
+from ..plugin.formats.claims import EUREF89, column_source
 from ..plugin.i18n import mark, tr
-from ..plugin.jobs.attributes import SHIFT
+from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
+from ..plugin.jobs.job import Job, Outcome
 from ..plugin.jobs.log import Log
+from ..plugin.jobs.points import Points
+from ..plugin.jobs.settle import AUTO, Finding
 from ..plugin.jobs.space import Space
-from ..plugin.layers.values import Values
+from ..plugin.jobs.transform import TransformJob
+from ..plugin.jobs.zones import Zones, zones_of
+from ..plugin.layers.values import crs_definition
+from ..plugin.processing.inputs import open_input
+from .algorithms import values_of
 
-_SAMPLE = 1000  # features tried when the first one fails
+_SAMPLE = 1000  # features that are tried
 _BEARINGS = (
     mark("north"),
     mark("north-east"),
@@ -31,6 +37,10 @@ _BEARINGS = (
 )
 
 
+class MissingEpochError(Euref89Error):
+    """Neither the user nor the data has given an epoch."""
+
+
 @dataclass
 class Preview:
     """With an `obstacle`, the input cannot work."""
@@ -39,9 +49,12 @@ class Preview:
     before: str = ""
     after: str = ""
     shift: str = ""
+    uncertainty: str = ""
+    table: list[list[str]] = field(default_factory=list)  # headers, then every point, where that is asked for
+    height_system: str = AUTO  # the result's
+    findings: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    obstacle: str = ""
-    lacks_grid: bool = False
+    obstacle: Euref89Error | None = None
 
 
 def shift_in_words(north_m: float, east_m: float, up_m: float) -> str:
@@ -67,33 +80,116 @@ def _position(coordinates: np.ndarray, space: Space) -> str:
     return place if math.isnan(z) else f"{place}   {z:.3f} m ({space.heights_label})"
 
 
-def look_ahead(algorithm_id: str, parameters: dict[str, Any]) -> Preview:
-    """Try the run on its first feature."""
-    algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
-    context, log = QgsProcessingContext(), Log()
-    context.setProject(QgsProject.instance())
-    preview = Preview(warnings=log.warnings)
+def sigmas_in_words(north_mm: float, east_mm: float, up_mm: float) -> str:
+    """NaN is for a component that is not known.
+
+    >>> sigmas_in_words(4.56, 2.8, math.nan)
+    'north 4.6 mm, east 2.8 mm (1σ)'
+    """
+    components = ((tr("north"), north_mm), (tr("east"), east_mm), (tr("up"), up_mm))
+    known = [f"{name} {mm:.{int(mm < 10)}f} mm" for name, mm in components if not math.isnan(mm)]
+    return f"{', '.join(known)} (1σ)" if known else tr("Not known off the mainland")
+
+
+def locate(algorithm_id: str, parameters: dict[str, Any]) -> Zones | None:
+    """The zones of the first features. This needs only their CRS, so it works before the epoch is given."""
     try:
-        reader, job = algorithm.set_up(Values(algorithm, parameters, context), log)
-        preview.lacks_grid = job.options.strategy == "AUTO" and job.strategy is COMPACT
-        first = next(reader.batches(1), None)
-        if first is None:
+        reader = open_input(values_of(algorithm_id, parameters), Log())
+        batch, definition = next(reader.batches(_SAMPLE), None), reader.chosen_crs or crs_definition(reader.crs)
+        if batch is None or not definition:
+            return None
+        return zones_of(*Space(describe(definition)).to_degrees(batch.points.coordinates)[:2])
+    except Euref89Error:  # the preview gives the reason
+        return None
+
+
+def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = False) -> Preview:
+    """Try the run on its first features; or on the `whole` of a small input, for the table."""
+    values, log = values_of(algorithm_id, parameters), Log()
+    preview = Preview(findings=log.findings, warnings=log.warnings)
+    try:
+        reader, job = values.algorithm.set_up(values, log)
+        total = reader.features.featureCount()
+        if whole:
+            reader.use_ids("name")
+        batch = next(reader.batches(max(total, 1) if whole else 1), None)
+        if batch is None:
             raise Euref89Error(tr("The input is empty."))
-        outcome = job.run(first.points)
-        if outcome.reasons:
-            sample = next(reader.batches(_SAMPLE)).points
-            if len(job.run(sample).reasons) == len(sample) < _SAMPLE:
-                raise Euref89Error(outcome.reasons[0])
-            log.warnings.append(tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
-            return preview
+        outcome = job.run(batch.points)
+        if outcome.reasons and not whole:
+            batch = next(reader.batches(_SAMPLE))
+            outcome = job.run(batch.points)
+        if not outcome.accepted.any() and (whole or len(batch.points) < _SAMPLE or _lacks_epochs(job, batch.points)):
+            raise _refusal(job, batch.points, outcome, preview)
     except Euref89Error as error:
-        preview.obstacle, preview.lacks_grid = str(error), isinstance(error, MissingGridError)
+        preview.obstacle = error
+        if str(error) == _no_epoch():
+            preview.obstacle = MissingEpochError(_ask_for_epoch())
         return preview
-    log.warnings += [*job.tally.cautions, *job.gap_warning()]
-    itrf = f"{job.frame.name} ({first.points.epochs[0]:.2f})"
-    preview.route = f"{f'EUREF89 → {itrf}' if job.options.inverse else f'{itrf} → EUREF89'}, {job.strategy.label}"
-    before = first.points.coordinates[0]
-    preview.before, preview.after = _position(before, job.source), _position(outcome.coordinates[0], job.target)
-    north, east, up = (outcome.columns[job.attributes.index(each)][0] for each in SHIFT)
-    preview.shift = shift_in_words(north, east, math.nan if math.isnan(before[2]) else up)
+    preview.height_system = job.target.heights.name if job.target.heights else AUTO
+    log.warnings += [*job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ())]
+    if whole:
+        preview.table = _table(job, batch.points, outcome)
+        log.warnings += [f"{batch.points.ids[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())]
+    elif outcome.reasons:
+        log.warnings.append(tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
+    if 0 not in outcome.reasons:
+        _describe_first(job, batch.points, outcome, preview)
     return preview
+
+
+def _no_epoch() -> str:
+    return tr(
+        "No observation epoch is given, and the data's own epoch is missing. Enter the date or decimal "
+        "year, or choose an epoch field."
+    )
+
+
+def _ask_for_epoch() -> str:
+    return tr("Enter the epoch: the date when the points were measured. The data does not give it.")
+
+
+def _lacks_epochs(job: Job, points: Points) -> bool:
+    """An imported file with no dates has an epoch field all the same, with nothing in it."""
+    is_empty = not job.input.claims.epoch_sample and bool(np.isnan(points.epochs).all())
+    return isinstance(job, TransformJob) and is_empty
+
+
+def _refusal(job: Job, points: Points, outcome: Outcome, preview: Preview) -> Euref89Error:
+    if not _lacks_epochs(job, points):
+        return Euref89Error(outcome.reasons[0])
+    preview.findings = [each for each in preview.findings if each.topic != "epoch"]
+    is_imports_own = job.input.claims.epoch_source == column_source("epoch")
+    return MissingEpochError(_ask_for_epoch() if is_imports_own else outcome.reasons[0])
+
+
+def _describe_first(job: Job, points: Points, outcome: Outcome, preview: Preview) -> None:
+    first = {attribute: column[0] for attribute, column in zip(job.attributes, outcome.columns)}
+    before = points.coordinates[0]
+    preview.before, preview.after = _position(before, job.source), _position(outcome.coordinates[0], job.target)
+    if not isinstance(job, TransformJob):
+        preview.route = job.provenance()[0]
+        preview.shift = tr("New Z minus old: {metres} m", metres=f"{first[SHIFT_H]:+.3f}")
+        return
+    ends = [f"{job.frame.name} ({points.epochs[0]:.2f})", EUREF89][:: -1 if job.options.inverse else 1]
+    preview.route = f"{' → '.join(ends)}, {job.strategy.label}"
+    north, east, up = (first[each] for each in SHIFT)
+    preview.shift = shift_in_words(north, east, math.nan if math.isnan(before[2]) or job.source.kept else up)
+    preview.uncertainty = sigmas_in_words(*(first[each] for each in SIGMA))
+
+
+def _table(job: Job, points: Points, outcome: Outcome) -> list[list[str]]:
+    """North before east, as surveyors write it. A rejected point keeps its row, with no numbers."""
+    target = job.target
+    if target.crs.geocentric:
+        headers, axes = ["X", "Y", "Z"], [0, 1, 2]
+    else:
+        headers = [tr("Latitude"), tr("Longitude")] if target.in_degrees else [tr("North"), tr("East")]
+        height = target.heights_label if target.is_depth else f"{tr('Height')} ({target.heights_label})"
+        headers, axes = [*headers, height], [1, 0, 2] if job.input.has_z else [1, 0]
+    rows = [[tr("Name"), *headers[: len(axes)], tr("CRS")]]
+    for name, point, accepted in zip(points.ids, outcome.coordinates.tolist(), outcome.accepted):
+        numbers = [(point[axis], 9 if target.in_degrees and axis < 2 else 4) for axis in axes]
+        cells = [f"{value:.{decimals}f}" if accepted and math.isfinite(value) else "" for value, decimals in numbers]
+        rows.append([name, *cells, target.crs.name if accepted else tr("Rejected")])
+    return rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingModelAlgorithm
 
 from ..i18n import tr
+from . import toolbox
 from .algorithm import RESOURCES
 
 MODEL_FILE = RESOURCES / "models" / "residuals_over_tolerance.model3"
@@ -26,6 +27,15 @@ class ExampleModel(QgsProcessingModelAlgorithm):
 
     def displayName(self) -> str:
         return tr("Residuals over a tolerance (example model)")
+
+    def group(self) -> str:
+        return toolbox.group_name(self.name())
+
+    def groupId(self) -> str:
+        return toolbox.group_id(self.name())
+
+    def helpUrl(self) -> str:
+        return toolbox.help_url(self.name())
 
     def createInstance(self) -> ExampleModel:
         return ExampleModel()

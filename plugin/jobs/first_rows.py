@@ -1,0 +1,66 @@
+"""A table's first rows, for the user to say which column is which."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import Euref89Error
+from ..formats.points import Hints, PointFile
+from ..formats.recognise import open_texts, recognise
+from ..formats.table import Reading, Table, rough_table
+from ..formats.text import TextFile
+from .settle.columns import UnsettledColumnsError, settle_columns
+
+ROW_COUNT = 5
+_WIDEST = 100  # columns
+
+
+@dataclass
+class FirstRows:
+    """What to show, and how to name a column to the algorithm."""
+
+    names: list[str]
+    references: list[str]  # for each column, a parameter's value
+    rows: list[list[str]]
+    roles: dict[str, int] = field(default_factory=dict)  # the columns in use, by parameter
+
+
+def of_table(table: Table, roles: dict[str, int] | None = None) -> FirstRows:
+    """Columns go by number, since headers may be missing or repeated."""
+    names = table.names[:_WIDEST]
+    rows = [[cell.strip() for cell in row[:_WIDEST]] for _, row in table.sample[:ROW_COUNT]]
+    return FirstRows(names, [f"column_{number}" for number in range(1, len(names) + 1)], rows, roles or {})
+
+
+def of_file(path: Path, hints: Hints) -> FirstRows | None:
+    """With the roles that are settled, if any are. None for a format whose columns cannot be chosen."""
+    try:
+        found = [rows for text in open_texts(path)[0] if (rows := _of_text(text, hints))]
+    except Euref89Error:
+        return None
+    return max(found, key=lambda rows: bool(rows.roles), default=None)
+
+
+def _of_text(text: TextFile, hints: Hints) -> FirstRows | None:
+    own = recognise(text, hints)
+    if isinstance(own, PointFile):
+        return None
+    try:
+        reading = settle_columns(text, own, hints, None)
+    except UnsettledColumnsError as error:
+        return of_table(error.table)
+    except Euref89Error:
+        return of_table(own or rough_table(text))
+    return of_table(reading.table, _roles(reading))
+
+
+def _roles(reading: Reading) -> dict[str, int]:
+    columns = {
+        "ID_FIELD": reading.name,
+        "X_FIELD": reading.east[0],
+        "Y_FIELD": reading.north[0],
+        "Z_FIELD": reading.height,
+        "EPOCH_FIELD": reading.epoch.columns[0] if reading.epoch else None,
+    }
+    return {name: column for name, column in columns.items() if column is not None}

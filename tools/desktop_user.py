@@ -1,0 +1,121 @@
+"""Runs inside the desktop: works the dialog through its widgets, for the tests and for the pictures."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, Callable
+
+import qgis.utils
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QLabel, QMenu, QPushButton
+
+
+class User:
+    """It can press only what is shown and enabled."""
+
+    def __init__(self, iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> None:
+        self.iface, self.wait_until, self.pause = iface, wait_until, pause
+
+    def open(self) -> None:
+        """Press the toolbar's button."""
+        plugin = qgis.utils.plugins["euref89"]
+        QTest.mouseClick(self.iface.vectorToolBar().widgetForAction(plugin.action), Qt.MouseButton.LeftButton)
+        self.dialog = plugin.dialog
+        self.form, self.outlook, self.result = self.dialog.form, self.dialog.outlook, self.dialog.resultBox
+        self.settle()
+
+    def settle(self) -> None:
+        """Wait until the dialog has nothing more to do."""
+        self.pause(10)
+        self.wait_until(lambda: not self.dialog.is_busy)
+        self.pause(30)
+
+    def click(self, widget: Any, wait: bool = True) -> None:
+        """With the mouse."""
+        if not (widget.isVisible() and widget.isEnabled()):
+            raise RuntimeError(f"“{widget.text()}” cannot be pressed. {self.outlook.notices.obstacle.text()}")
+        QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+        if wait:
+            self.settle()
+
+    def type(self, widget: Any, text: str) -> None:
+        """Key by key."""
+        QTest.keyClicks(widget, text)
+        self.settle()
+
+    def pick(self, combo: Any, value: str) -> None:
+        """The entry with a value or a text, by the arrow keys."""
+        index = max(combo.findData(value), combo.findText(value))
+        if index < 0 or not combo.isVisible():
+            raise RuntimeError(f"“{value}” cannot be picked.")
+        for _ in range(abs(index - combo.currentIndex())):
+            QTest.keyClick(combo, Qt.Key.Key_Down if index > combo.currentIndex() else Qt.Key.Key_Up)
+        self.settle()
+
+    def say(self, topic: str, start: str) -> None:
+        """Change a row of “Read as” to the entry that starts with some text."""
+        self.click(self.outlook.readAs.buttons[topic])
+        menu = self.outlook.readAs.menus[topic]
+        entries = [action for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()]
+        menu.hide()
+        next(action for action in entries if action.text().startswith(start)).trigger()
+        self.settle()
+
+    def paste(self, text: str) -> None:
+        """Over whatever is typed."""
+        bar, box = self.form.input.tabBar(), self.form.input.text
+        QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(1).center())
+        QApplication.clipboard().setText(text)
+        for key in (Qt.Key.Key_A, Qt.Key.Key_V):
+            QTest.keyClick(box, key, Qt.KeyboardModifier.ControlModifier)
+        self.settle()
+
+    def drop(self, path: Path) -> None:
+        """On the epoch's text box, which must pass it on."""
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path.absolute()))])
+        place = self.form.epochText.mapTo(self.dialog, QPoint(5, 5))
+        how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+        for event in (QDragEnterEvent(place, *how), QDropEvent(QPointF(place), *how)):
+            QApplication.sendEvent(self.dialog.windowHandle(), event)
+        self.settle()
+
+    def choose_layer(self, layer: QgsVectorLayer | None) -> None:
+        """On the first tab."""
+        self.form.input.setCurrentIndex(0)
+        self.form.input.layer.setLayer(layer)
+        self.settle()
+
+    def clipped(self) -> list[str]:
+        """The labels and buttons that lack room, and any half that must be scrolled sideways."""
+
+        def lacks_room(widget: Any) -> bool:
+            if isinstance(widget, QLabel) and widget.wordWrap():
+                return widget.heightForWidth(widget.width()) > widget.height()
+            return widget.sizeHint().width() > widget.width()
+
+        widgets = self.dialog.findChildren((QLabel, QPushButton))
+        texts = [each.text() for each in widgets if each.isVisible() and each.text() and lacks_room(each)]
+        return texts + ["sideways" for area in self.dialog.areas if area.horizontalScrollBar().isVisible()]
+
+    def shortcuts(self) -> list[str]:
+        """The underlined letters."""
+        widgets = [each for each in self.dialog.findChildren((QLabel, QAbstractButton)) if each.isVisible()]
+        texts = [each.text() for each in widgets if not isinstance(each, QLabel) or each.buddy() is not None]
+        texts += map(self.form.input.tabText, range(self.form.input.count()))
+        return [letter.lower() for text in texts for letter in re.findall(r"&(\w)", text)]
+
+    @staticmethod
+    def add_layer(name: str, points: list[str], crs: str = "EPSG:7912") -> QgsVectorLayer:
+        """Points given as "x y z", named P0, P1 and so on."""
+        layer = QgsVectorLayer(f"PointZ?crs={crs}&field=name:string", name, "memory")
+        features = [QgsFeature(layer.fields()) for _ in points]
+        for row, (feature, point) in enumerate(zip(features, points)):
+            feature.setAttributes([f"P{row}"])
+            feature.setGeometry(QgsGeometry.fromWkt(f"PointZ({point})"))
+        layer.dataProvider().addFeatures(features)
+        return QgsProject.instance().addMapLayer(layer)

@@ -1,0 +1,43 @@
+"""The algorithms that the dialog runs, and what it needs to know of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+
+from ..plugin.layers.values import Values
+
+TRANSFORM, INVERSE, HEIGHTS = "euref89:transform", "euref89:inverse", "euref89:heights"
+IMPORT, EXPORT_KOF, DOWNLOAD = "euref89:import", "euref89:exportkof", "euref89:downloadgrids"
+COMPARE, FIT, CLOUD = "euref89:compare", "euref89:fit", "euref89:cloud"
+
+
+def algorithm(algorithm_id: str) -> Any:
+    """None if there is no such algorithm."""
+    return QgsApplication.processingRegistry().algorithmById(algorithm_id)
+
+
+def values_of(algorithm_id: str, parameters: dict[str, Any]) -> Values:
+    """Parameters as the algorithm would read them, in the open project."""
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return Values(algorithm(algorithm_id), parameters, context)
+
+
+def options(algorithm_id: str, name: str) -> list[str]:
+    """What a parameter may be; nothing if the algorithm lacks it."""
+    definition = algorithm(algorithm_id).parameterDefinition(name)
+    return [] if definition is None else definition.options()
+
+
+def accepts(algorithm_id: str, name: str, value: str) -> bool:
+    """Whether a value is one of a parameter's options."""
+    return value in options(algorithm_id, name)
+
+
+def inputs_of(algorithm_id: str, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Those parameters that are given, and are the algorithm's inputs."""
+    names = {each.name() for each in algorithm(algorithm_id).parameterDefinitions() if not each.isDestination()}
+    given = {name: value for name, value in parameters.items() if not isinstance(value, str) or value}
+    return {name: value for name, value in given.items() if name in names and value is not None}

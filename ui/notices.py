@@ -1,0 +1,36 @@
+"""What stands in the way, or should be looked at, before the run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QLabel, QWidget
+
+from .widgets import WARNING, Rows, icon, row, text_label
+from .wording import for_dialog
+
+
+class Notices(QWidget):
+    """The obstacle comes first. The warnings stay, since they may explain it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows = Rows(self)
+        self.obstacle, self.warnings = text_label(), text_label()
+        self._icons = {label: QLabel() for label in (self.obstacle, self.warnings)}
+        self._lines = {label: row(mark, label, stretch=(0, 1)) for label, mark in self._icons.items()}
+        for label, line in self._lines.items():
+            self._icons[label].setAlignment(Qt.AlignmentFlag.AlignTop)
+            self._rows.add(None, line)
+
+    def present(self, obstacle: str, obstacle_icon: str, warnings: Sequence[str]) -> None:
+        """Show the messages in the dialog's own words."""
+        contents = {
+            self.obstacle: (obstacle, obstacle_icon),
+            self.warnings: ("\n".join(dict.fromkeys(warnings)), WARNING),
+        }
+        for label, (text, icon_name) in contents.items():
+            label.setText(for_dialog(text))
+            self._icons[label].setPixmap(icon(icon_name))
+            self._rows.show_row(self._lines[label], text)

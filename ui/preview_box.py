@@ -1,0 +1,63 @@
+"""The first point before and after; for typed points, all of them."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QApplication, QGroupBox, QWidget
+
+from ..plugin.formats.csv_writer import inert
+from ..plugin.i18n import tr
+from ..plugin.jobs.transform import uncertainty_note
+from .preview import Preview
+from .widgets import Cells, Rows, button, column, row, text_label
+
+_ROWS_SHOWN = 4
+
+
+class PreviewBox(QGroupBox):
+    """Hidden while there is nothing to show."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.route, self.before, self.after, self.shift, self.uncertainty = (text_label() for _ in range(5))
+        self.uncertainty.setToolTip(uncertainty_note())
+        self.cells, self.copy = Cells(), button(tr("Copy"), tr("Copy the result, to paste in a spreadsheet"))
+        self._table: list[list[str]] = []
+        lines = QWidget()
+        self._rows = Rows(lines, gap=2)
+        self._rows.add(None, self.route)
+        self._rows.add(tr("Before"), self.before)
+        self._rows.add(tr("After"), self.after)
+        self._rows.add(tr("Shift"), self.shift)
+        self._rows.add(tr("Uncertainty"), self.uncertainty)
+        self._copy_row = row(self.copy)
+        column(lines, self.cells, self._copy_row, holder=self)
+        self.copy.clicked.connect(self._copy)
+
+    def present(self, preview: Preview) -> None:
+        """Show a preview."""
+        self._table, is_list = preview.table, len(preview.table) > 2
+        self.setTitle(tr("Result") if preview.table else tr("First point"))
+        share = tr("An estimate, of the transformation's share alone.")
+        texts = {
+            self.route: preview.route,
+            self.before: "" if is_list else preview.before,
+            self.after: "" if is_list else preview.after,
+            self.shift: preview.shift,
+            self.uncertainty: preview.uncertainty and f"{preview.uncertainty}\n{share}",
+        }
+        for label, text in texts.items():
+            label.setText(text)
+            self._rows.show_row(label, text)
+        if is_list:
+            self.setTitle(tr("Result, with the first point's shift"))
+            self.cells.fill(preview.table[1:])
+            self.cells.setHorizontalHeaderLabels(preview.table[0])
+            self.cells.resizeColumnsToContents()
+            self.cells.fit(_ROWS_SHOWN)
+        self.cells.setVisible(is_list)
+        self._copy_row.setVisible(bool(preview.table))
+        self.setVisible(bool(preview.route or preview.table))
+
+    def _copy(self) -> None:
+        lines = ("\t".join(inert(" ".join(cell.split())) for cell in cells) for cells in self._table)
+        QApplication.clipboard().setText("\n".join(lines) + "\n")

@@ -1,0 +1,165 @@
+"""Small parts that the dialog's panels share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from qgis.core import QgsApplication
+from qgis.gui import QgsScrollArea
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPixmap
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+_ICON_SIZE = 16
+INFORMATION, WARNING, CRITICAL = "mIconInfo.svg", "mIconWarning.svg", "mIconCritical.svg"
+
+
+def icon(name: str) -> QPixmap:
+    """One of QGIS's, which suit its themes."""
+    return QgsApplication.getThemeIcon(f"/{name}").pixmap(_ICON_SIZE, _ICON_SIZE)
+
+
+def text_label(text: str = "") -> QLabel:
+    """It wraps and can be selected, and never reads its text as HTML. A long word does not widen it."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    label.setWordWrap(True)
+    label.setMinimumWidth(1)
+    return label
+
+
+def show_text(label: QLabel, text: str) -> None:
+    """An empty label takes no room."""
+    label.setText(text)
+    label.setVisible(bool(text))
+
+
+def button(text: str, tip: str = "") -> QPushButton:
+    """One that leaves Enter to Run, unless it has the focus."""
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    return made
+
+
+def combo(labels: Mapping[str, str], name: str = "") -> QComboBox:
+    """Labels by value. `name` is for one that has no label beside it."""
+    made = QComboBox()
+    for value, label in labels.items():
+        made.addItem(label, value)
+    return named(made, name)
+
+
+def named(widget: QWidget, name: str) -> QWidget:
+    """Name a widget for the pointer and for screen readers."""
+    widget.setToolTip(name)
+    widget.setAccessibleName(name)
+    return widget
+
+
+def choose(box: QComboBox, value: object) -> None:
+    """Select the entry for a value, if there is one."""
+    if (index := box.findData(value)) >= 0:
+        box.setCurrentIndex(index)
+
+
+def row(*widgets: QWidget, stretch: Sequence[int] = ()) -> QWidget:
+    """Side by side. With no `stretch`, they keep their sizes, to the left."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget, share in zip(widgets, stretch or [0] * len(widgets)):
+        layout.addWidget(widget, share)
+    if not stretch:
+        layout.addStretch()
+    return holder
+
+
+def column(*widgets: QWidget, holder: QWidget | None = None) -> QWidget:
+    """One above another, in `holder` with its margins, or else with none."""
+    made = QWidget() if holder is None else holder
+    layout = QVBoxLayout(made)
+    if holder is None:
+        layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return made
+
+
+def scrolling(content: QWidget) -> QgsScrollArea:
+    """For content that a low screen may not hold."""
+    area = QgsScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+class Rows(QFormLayout):
+    """A form whose rows can be hidden, gaps and all, which Qt 5's cannot."""
+
+    def __init__(self, holder: QWidget, gap: int = 3) -> None:
+        super().__init__(holder)
+        self._gap = gap
+        self.setContentsMargins(0, 0, 0, 0)
+        self.setVerticalSpacing(0)
+        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._parts: dict[QWidget, list[QWidget]] = {}
+
+    def add(self, text: str | None, field: QWidget, buddy: QWidget | None = None) -> QLabel:
+        """With None for a label, the field takes the whole width."""
+        label, holder = QLabel(text or ""), column(field)
+        holder.layout().setContentsMargins(0, self._gap, 0, self._gap)
+        # QLabel's own measure is a pixel short where a letter is underlined.
+        label.setContentsMargins(0, self._gap, 4, self._gap)
+        label.setBuddy(field if buddy is None else buddy)
+        self._parts[field] = [holder] if text is None else [label, holder]
+        self.addRow(*self._parts[field])
+        return label
+
+    def show_row(self, field: QWidget, shown: object) -> None:
+        """Show or hide a field with its label."""
+        for part in self._parts[field]:
+            part.setVisible(bool(shown))
+
+
+class Cells(QTableWidget):
+    """A few rows of text, to be read only. Tab leaves it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+
+    def fill(self, rows: Sequence[Sequence[str]]) -> None:
+        """Replace all the cells."""
+        self.setRowCount(0)
+        self.setRowCount(len(rows))
+        self.setColumnCount(max(map(len, rows), default=0))
+        for at, cells in enumerate(rows):
+            for place, text in enumerate(cells):
+                self.setItem(at, place, QTableWidgetItem(text))
+
+    def fit(self, most_rows: int) -> None:
+        """Be as high as some rows, with the header and a scroll bar."""
+        rows = sum(self.rowHeight(at) for at in range(min(self.rowCount(), most_rows)))
+        header = 0 if self.horizontalHeader().isHidden() else self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(rows + header + self.horizontalScrollBar().sizeHint().height() + 2 * self.frameWidth())

@@ -1,0 +1,74 @@
+"""The dialog's frame: the choices beside what they lead to, over the result and the buttons."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QEvent, QObject, QTimer
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+
+from ..plugin.i18n import tr
+from .form import Form
+from .outlook import Outlook
+from .result_box import ResultBox
+from .widgets import button, row, scrolling
+
+_WIDTH, _LOWEST, _TALLEST = 1040, 400, 680  # leaves room for a title bar and a task bar on a screen 768 high
+
+
+class Window(QDialog):
+    """It grows with its content, and scrolls where the screen is too low for that."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__(iface.mainWindow())
+        self.setObjectName("TransformDialog")
+        self.setWindowTitle("EUREF89 Transform")
+        self.form, self.outlook, self.resultBox = Form(), Outlook(), ResultBox(iface)
+        self.areas = [scrolling(self.form), scrolling(self.outlook)]
+        self.help, self.progress = button(tr("Help")), QProgressBar()
+        self.cancel, self.run, self.closeButton = button(tr("Cancel")), button(""), button(tr("Close"))
+        self.help.setShortcut(QKeySequence(QKeySequence.StandardKey.HelpContents))
+        self.closeButton.clicked.connect(self.close)
+        halves = row(*self.areas, stretch=(1, 1))
+        halves.layout().setSpacing(18)
+        buttons = row(
+            self.help, self.progress, QWidget(), self.cancel, self.run, self.closeButton, stretch=(0, 9, 1, 0, 0, 0)
+        )
+        layout = QVBoxLayout(self)
+        for part, share in ((halves, 1), (self.resultBox, 0), (buttons, 0)):
+            layout.addWidget(part, share)
+        self.run.setDefault(True)
+        for child in self.findChildren(QWidget):  # a text box would take a dropped file's address for text
+            child.setAcceptDrops(False)
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self._fit)
+        for part in (self.form, self.outlook, self.resultBox):
+            part.installEventFilter(self)
+        self.resize(_WIDTH, _LOWEST)
+
+    def show_state(self, can_run: bool, is_running: bool) -> None:
+        """One thing runs at a time."""
+        self.run.setText(tr("&Add to the map") if self.form.input.is_typing else tr("&Run"))
+        self.run.setEnabled(can_run and not is_running)
+        for widget in (self.progress, self.cancel):
+            widget.setVisible(is_running)
+        for widget in (self.form.gridPanel, self.outlook.sample):
+            widget.setEnabled(not is_running)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
+            self._fitting.start()
+        return super().eventFilter(watched, event)
+
+    def _fit(self) -> None:
+        """It never shrinks by itself, so that the buttons do not run away from the pointer."""
+        self.layout().activate()
+        lacking = max(
+            area.widget().layout().totalHeightForWidth(area.viewport().width()) - area.height() for area in self.areas
+        )
+        tallest = max(_TALLEST, self.screen().availableGeometry().height() - 90)
+        if lacking > 0 and self.height() < tallest:
+            self.resize(self.width(), min(self.height() + lacking, tallest))
+            if (over := self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()) > 0:
+                self.move(self.x(), self.y() - over)
