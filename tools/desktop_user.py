@@ -32,7 +32,7 @@ class User:
         """Wait until the dialog has nothing more to do."""
         self.pause(10)
         self.wait_until(lambda: not self.dialog.is_busy)
-        self.pause(30)
+        self.pause(50)
 
     def click(self, widget: Any, wait: bool = True) -> None:
         """With the mouse."""

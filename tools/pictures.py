@@ -27,7 +27,7 @@ def main() -> None:
     target.mkdir(parents=True, exist_ok=True)
     for variant, (grids, settings) in VARIANTS.items():
         with tempfile.TemporaryDirectory() as scratch:
-            for name in ScratchProfile(Path(scratch), grids, settings).desktop(POSING):
+            for name in ("result.png", *ScratchProfile(Path(scratch), grids, settings).desktop(POSING)):
                 shutil.copy(Path(scratch, name), target / f"{variant}-{name}")
     for name in ("dialog.png", "result.png"):
         shutil.copy(target / f"english-{name}", ROOT / "docs" / name)

@@ -13,8 +13,11 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget
 
 _TOOLS = Path(__file__).parent
-# Synthetic points, whose two last columns could each be the height.
-_TABLE = "pkt;a;b;c;d\nA1;6642681,52;597868,38;100,12;60,85\nA2;6642702,10;597891,04;101,47;62,20\n"
+# Synthetic points, as planned and as measured, under headers that do not say so.
+_TABLE = """pkt;k1;k2;k3;k4;k5
+A1;6642680,00;597870,00;6642681,52;597868,38;100,12
+A2;6642700,00;597890,00;6642702,10;597891,04;101,47
+"""
 
 
 def _states(user: Any) -> Iterator[str]:
@@ -27,7 +30,6 @@ def _states(user: Any) -> Iterator[str]:
         user.pick(form.heights, "NN2000")
     user.click(dialog.run)
     yield "dialog"
-    yield "result"
     user.click(form.fold)
     yield "unfolded"
     user.click(form.fold)
@@ -43,9 +45,10 @@ def _states(user: Any) -> Iterator[str]:
     Path("field.csv").write_text(_TABLE, encoding="utf-8")
     user.drop(Path("field.csv"))
     yield "table"
-    for picker, role in zip(outlook.columns.pickers, ("ID_FIELD", "Y_FIELD", "X_FIELD", "Z_FIELD")):
+    for picker, role in zip(outlook.columns.pickers, ("ID_FIELD", "", "", "Y_FIELD", "X_FIELD", "Z_FIELD")):
         user.pick(picker, role)
     user.click(outlook.columns.use)
+    user.say("crs", "UTM 32")
     yield "table-mapped"
     form.target.choose("EPSG:25835")
     user.drop(_TOOLS.parent / "tests" / "cli" / "cases" / "log.nmea")
@@ -60,15 +63,15 @@ def _states(user: Any) -> Iterator[str]:
     yield "cpos-heights"
 
 
-def _pose_map(iface: Any, pause: Callable[[int], None]) -> None:
+def _pose_map(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> None:
     project, window = QgsProject.instance(), iface.mainWindow()
     land = QgsVectorLayer(f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg|layername=countries", "Land")
     land.setSubsetString("NAME IN ('Norway', 'Sweden', 'Finland', 'Denmark', 'Estonia', 'Latvia', 'Russia')")
     land.renderer().symbol().setColor(QColor("#eceae4"))
     land.renderer().symbol().symbolLayer(0).setStrokeColor(QColor("#c4c0b6"))
+    others = [key for key, layer in project.mapLayers().items() if layer.name() != "stations_itrf2014 (EUREF89)"]
+    project.removeMapLayers(others)
     project.layerTreeRoot().addLayer(project.addMapLayer(land, False))
-    for name in ("stations_euref89", "stations_itrf2014"):
-        project.layerTreeRoot().findLayer(project.mapLayersByName(name)[0]).setItemVisibilityChecked(False)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     window.setGeometry(0, 0, 1100, 760)
@@ -80,7 +83,7 @@ def _pose_map(iface: Any, pause: Callable[[int], None]) -> None:
     iface.mapCanvas().setExtent(QgsRectangle(-250_000, 6_330_000, 1_250_000, 8_050_000))
     iface.mapCanvas().refresh()
     pause(500)
-    iface.mapCanvas().waitWhileRendering()
+    wait_until(lambda: not iface.mapCanvas().isDrawing())
     pause(300)
 
 
@@ -91,9 +94,10 @@ def main(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], Non
     taken = {}
     for state in _states(user):
         user.settle()
-        if state == "result":
-            _pose_map(iface, pause)
-        (iface.mainWindow() if state == "result" else user.dialog).grab().save(f"{state}.png")
+        user.dialog.grab().save(f"{state}.png")
         size = [user.dialog.width(), user.dialog.height()]
         taken[f"{state}.png"] = {"size": size, "clipped": user.clipped(), "shortcuts": user.shortcuts()}
+    user.dialog.close()
+    _pose_map(iface, wait_until, pause)
+    iface.mainWindow().grab().save("result.png")
     return taken

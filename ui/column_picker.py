@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QWidget
 
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.first_rows import FirstRows
-from .widgets import Cells, button, choose, column, combo, row
+from .widgets import Cells, button, choose, column, combo, row, text_label
 
 _ROLES = {
     "ID_FIELD": mark("Name"),
@@ -34,7 +33,8 @@ class ColumnPicker(QGroupBox):
         self.cells.horizontalHeader().hide()
         self.pickers: list[QComboBox] = []
         self.shown: FirstRows | None = None
-        column(self.cells, row(self.use, self.reset), holder=self)
+        self.lack = text_label()
+        column(self.cells, row(self.use, self.reset, self.lack, stretch=(0, 0, 1)), holder=self)
         self.use.clicked.connect(lambda: self.picked.emit(self._references()))
         self.reset.clicked.connect(lambda: self.picked.emit({}))
         self.hide()
@@ -58,7 +58,7 @@ class ColumnPicker(QGroupBox):
             for role, label in _GEOCENTRIC.items():
                 picker.addItem(label, role)
             choose(picker, next((role for role, at in table.roles.items() if at == place), ""))
-            picker.currentIndexChanged.connect(partial(self._keep_unique, picker))
+            picker.currentIndexChanged.connect(self._allow_use)
             self.pickers.append(picker)
             self.cells.setCellWidget(0, place, picker)
             self.cells.setColumnWidth(place, max(min(self.cells.columnWidth(place), 200), picker.sizeHint().width()))
@@ -68,14 +68,11 @@ class ColumnPicker(QGroupBox):
         self.cells.fit(self.cells.rowCount())
         self._allow_use()
 
-    def _keep_unique(self, changed: QComboBox, _index: int) -> None:
-        for other in self.pickers:
-            if other is not changed and changed.currentData() and other.currentData() == changed.currentData():
-                other.setCurrentIndex(0)
-        self._allow_use()
-
     def _allow_use(self) -> None:
-        self.use.setEnabled({"X_FIELD", "Y_FIELD"} <= set(self._references()))
+        roles = [each.currentData() for each in self.pickers if each.currentData()]
+        repeats = len(roles) > len(set(roles))
+        self.lack.setText(tr("Two columns have the same role.") if repeats else "")
+        self.use.setEnabled({"X_FIELD", "Y_FIELD"} <= set(roles) and not repeats)
 
     def _references(self) -> dict[str, str]:
         references = self.shown.references if self.shown else []

@@ -41,7 +41,7 @@ class TransformDialog(Window):
     def __init__(self, iface: Any) -> None:
         super().__init__(iface)
         self.iface = iface
-        self.source = Source()
+        self.source = self._shown = Source()
         self.running: Run | None = None
         self._last_run: Run | None = None  # its task may still be ending
         self._ending: _Ending = self._end_download  # what follows the run in progress
@@ -106,10 +106,10 @@ class TransformDialog(Window):
         if self._task_before:
             choose(self.form.direction, self._task_before)
         self.source, self._task_before, self.outlook.wants_columns = source, "", False
-        self._had_data = isinstance(source, FileSource) and not isinstance(source, TypedSource) or bool(source.layer_id)
+        self._had_data = type(source) is FileSource or bool(source.layer_id)
         self.outlook.columns.present(None)
         self.resultBox.hide()
-        self.run.setEnabled(False)
+        self.show_state(False, bool(self.running))
         self._pause.start()
 
     def _follow_input(self) -> None:
@@ -240,8 +240,7 @@ class TransformDialog(Window):
         form.offer_fields(source.layer)
         form.current_target.follow(locate(form.task, self._parameters()))
         preview = look_ahead(form.task, self._parameters(), whole=isinstance(source, TypedSource))
-        preview.findings = source.findings(preview.findings)
-        preview.warnings = [*source.log.warnings, *preview.warnings]
+        source.trace(preview, form.task)
         if any(each.filePath() and Path(each.filePath()).exists() for each in (form.output, form.report)):
             preview.warnings.append(tr("The output exists, and will be replaced."))
         return preview
@@ -265,6 +264,9 @@ class TransformDialog(Window):
         else:
             self.outlook.present(preview, source, self.form.task, covered)
         self._pause.stop()
+        if source is not self._shown:
+            self._shown = source
+            self.shrink()
         is_waiting = isinstance(source, FileSource) and not source.is_imported
         self.show_state(bool(found and not preview.obstacle and not is_waiting), bool(self.running))
         if isinstance(source, FileSource) and found and is_waiting and not (source.error or self.running):

@@ -117,7 +117,8 @@ class Form(QWidget):
         self.target = Target(tr("The data's UTM zone"), suggests=True)
         self.heightsTarget = Target(tr("The layer's own"), suggests=False)  # no remembered CRS moves such data
         for each in (self.target, self.heightsTarget):
-            add(tr("&Target CRS"), each)
+            label = add(tr("Tar&get CRS"), each)
+            label.setFixedHeight(each.selector.sizeHint().height() + 2 * label.contentsMargins().top())
         self.heights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
         self._heights_label = add("", self.heights)
 
@@ -196,7 +197,7 @@ class Form(QWidget):
                 box.setField(chosen if layer is not None and chosen in layer.fields().names() else "")
 
     def _follow_control(self) -> None:
-        layer, name = self.control.currentLayer(), self.idField.currentField()
+        layer, name = self.control.currentLayer(), self.idField.currentField() or "name"
         self.controlIdField.setLayer(layer)
         self.controlIdField.setField(name if layer is not None and layer.fields().lookupField(name) >= 0 else "")
         self._show_what_applies()

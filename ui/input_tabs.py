@@ -22,6 +22,7 @@ class InputTabs(QTabWidget):
         super().__init__()
         self.layer = named(QgsMapLayerComboBox(), tr("Input layer"))
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
+        self.layer.setAllowEmptyLayer(True)
         self.openFile = button(tr("&File…"), tr("Import a GNSS or survey file"))
         self.text = QPlainTextEdit(tabChangesFocus=True, accessibleName=tr("Typed points"))
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
@@ -45,11 +46,22 @@ class InputTabs(QTabWidget):
         """Show a layer, or a file that is not one yet, without taking that for the user's choice."""
         self._is_setting = True
         self.setCurrentIndex(0)
-        self.layer.setAllowEmptyLayer(True, file_name)
+        self.layer.setAdditionalItems([file_name] if file_name else [])
+        if file_name:
+            self.layer.setCurrentIndex(self.layer.count() - 1)  # after the layers, one of which may have its name
+        else:
+            self.layer.setLayer(layer)
+        self._shown, self._is_setting = self._current(), False
+
+    def _current(self) -> str:
+        layer = self.layer.currentLayer()
+        return self.layer.currentText() if layer is None else layer.id()
+
+    def _drop_file(self) -> None:
+        self._is_setting, layer = True, self.layer.currentLayer()
+        self.layer.setAdditionalItems([])
         self.layer.setLayer(layer)
-        self.layer.update()
-        self._shown_id = "" if layer is None else layer.id()
-        self._is_setting = False
+        self._shown, self._is_setting = self._current(), False
 
     def sizeHint(self) -> QSize:
         tallest = max(self.widget(at).sizeHint().height() for at in range(self.count()))
@@ -58,18 +70,17 @@ class InputTabs(QTabWidget):
     def minimumSizeHint(self) -> QSize:
         return QSize(super().minimumSizeHint().width(), self.sizeHint().height())
 
-    def _follow_layer(self, layer: QgsVectorLayer | None) -> None:
+    def _follow_layer(self) -> None:
         """QGIS also signals when other layers come and go."""
-        if not self._is_setting and self._shown_id != (new_id := "" if layer is None else layer.id()):
-            self._shown_id = new_id
-            self.layer.setAllowEmptyLayer(True, "")
+        if not self._is_setting and self._shown != self._current():
+            self._drop_file()
             if not self.is_typing:
                 self.replaced.emit()
 
     def _follow_tab(self) -> None:
         self.updateGeometry()
         if not self._is_setting:
-            self.layer.setAllowEmptyLayer(True, "")
+            self._drop_file()
             self.replaced.emit()
 
     def _follow_text(self, position: int, removed: int, _added: int) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QWidget
@@ -24,7 +25,7 @@ class Notices(QWidget):
             self._icons[label].setAlignment(Qt.AlignmentFlag.AlignTop)
             self._rows.add(None, line)
 
-    def present(self, obstacle: str, obstacle_icon: str, warnings: Sequence[str]) -> None:
+    def present(self, obstacle: str, obstacle_icon: Any, warnings: Sequence[str]) -> None:
         """Show the messages in the dialog's own words."""
         contents = {
             self.obstacle: (obstacle, obstacle_icon),
@@ -34,3 +35,4 @@ class Notices(QWidget):
             label.setText(for_dialog(text))
             self._icons[label].setPixmap(icon(icon_name))
             self._rows.show_row(self._lines[label], text)
+        self.show()

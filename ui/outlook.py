@@ -21,11 +21,11 @@ from .sources import FileSource, MissingCrsError, Source
 from .widgets import CRITICAL, INFORMATION, button, column, row, text_label
 from .wording import topics_asked
 
-_EXAMPLES = (
+EXAMPLES = (
     "59.91 10.75 100.0",
     "59°54′36.0″N 10°45′00.0″E 100.0",
-    "P1 6642681.52 597868.38 100.0",
-    "3149180.123 597885.456 5495438.789",
+    "P1 6642681.510 597868.381 100.0",
+    "3149573.331 597965.180 5495543.321",
 )
 
 
@@ -56,7 +56,7 @@ class Outlook(QWidget):
             part.hide()
         self.columns.present(None)
         if is_typing:
-            lines = [tr("Degrees, DMS, UTM, NTM or geocentric X, Y, Z, with or without a name:"), "", *_EXAMPLES]
+            lines = [tr("Degrees, DMS, UTM, NTM or geocentric X, Y, Z, with or without a name:"), "", *EXAMPLES]
         else:
             lines = [tr("Choose a layer, open a file, or drop one here."), ""]
             lines.append(tr("You will see how it is read, and where its first point ends up, before anything is run."))
@@ -86,7 +86,7 @@ class Outlook(QWidget):
         if source.columns:
             others["columns"] = tr("as chosen")
         fixed = {"frame"} if task == INVERSE and not is_file else set()
-        if table is not None and "columns" in asked or not source.has_columns:
+        if (table is not None and "columns" in asked) or not source.has_columns:
             fixed.add("columns")
         self.readAs.offer_heights(ANY_HEIGHT_CHOICES if is_file else options(task, "SOURCE_HEIGHTS"))
         self.readAs.present(preview.findings, asked, others, fixed)
@@ -95,7 +95,10 @@ class Outlook(QWidget):
         is_question = bool(asked) or isinstance(error, (AlreadyEuref89Error, MissingGridError))
         is_question |= task == HEIGHTS and "HEIGHT_SYSTEM" in str(error)
         warnings = [each for each in preview.warnings if each not in said_elsewhere]
-        self.notices.present(str(error or ""), INFORMATION if is_question else CRITICAL, warnings)
+        obstacle = str(error or "")
+        if isinstance(source, FileSource):
+            obstacle = obstacle.replace(str(source.path), source.path.name)
+        self.notices.present(obstacle, INFORMATION if is_question else CRITICAL, warnings)
         is_already = isinstance(error, AlreadyEuref89Error)
         may_be_cpos = task == TRANSFORM and "frame" in found and found["frame"].basis is Basis.ASSUMED
         self.convertHeights.setText(
@@ -118,6 +121,6 @@ class Outlook(QWidget):
                 return {"columns"}
             if source.columns and "crs" not in source.said:
                 return {"crs"}
-            if "crs" in found and "frame" not in found:
+            if "crs" in found and "frame" not in found and not topics_asked(str(error)):
                 return {"frame"}
         return topics_asked(str(error))

@@ -56,6 +56,12 @@ class Preview:
     warnings: list[str] = field(default_factory=list)
     obstacle: Euref89Error | None = None
 
+    def refuse(self, topic: str, obstacle: Euref89Error) -> None:
+        """Take back a finding, and the result that rests on it."""
+        self.route = self.before = self.after = self.shift = self.uncertainty = ""
+        self.table, self.obstacle = [], obstacle
+        self.findings = [each for each in self.findings if each.topic != topic]
+
 
 def shift_in_words(north_m: float, east_m: float, up_m: float) -> str:
     """The shift as a surveyor would say it. `up_m` is NaN for a point with no height.
@@ -129,8 +135,9 @@ def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = Fals
     preview.height_system = job.target.heights.name if job.target.heights else AUTO
     log.warnings += [*job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ())]
     if whole:
-        preview.table = _table(job, batch.points, outcome)
-        log.warnings += [f"{batch.points.ids[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())]
+        names = [name or str(number) for number, name in enumerate(batch.points.ids, 1)]
+        preview.table = _table(job, names, outcome)
+        log.warnings += [f"{names[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())]
     elif outcome.reasons:
         log.warnings.append(tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
     if 0 not in outcome.reasons:
@@ -178,7 +185,7 @@ def _describe_first(job: Job, points: Points, outcome: Outcome, preview: Preview
     preview.uncertainty = sigmas_in_words(*(first[each] for each in SIGMA))
 
 
-def _table(job: Job, points: Points, outcome: Outcome) -> list[list[str]]:
+def _table(job: Job, names: list[str], outcome: Outcome) -> list[list[str]]:
     """North before east, as surveyors write it. A rejected point keeps its row, with no numbers."""
     target = job.target
     if target.crs.geocentric:
@@ -188,8 +195,8 @@ def _table(job: Job, points: Points, outcome: Outcome) -> list[list[str]]:
         height = target.heights_label if target.is_depth else f"{tr('Height')} ({target.heights_label})"
         headers, axes = [*headers, height], [1, 0, 2] if job.input.has_z else [1, 0]
     rows = [[tr("Name"), *headers[: len(axes)], tr("CRS")]]
-    for name, point, accepted in zip(points.ids, outcome.coordinates.tolist(), outcome.accepted):
+    for name, point, accepted in zip(names, outcome.coordinates.tolist(), outcome.accepted):
         numbers = [(point[axis], 9 if target.in_degrees and axis < 2 else 4) for axis in axes]
         cells = [f"{value:.{decimals}f}" if accepted and math.isfinite(value) else "" for value, decimals in numbers]
-        rows.append([name, *cells, target.crs.name if accepted else tr("Rejected")])
+        rows.append([name, *cells, target.crs.name] if accepted else [name, tr("Rejected"), *cells[1:], ""])
     return rows

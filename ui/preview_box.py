@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QGroupBox, QWidget
 
 from ..plugin.formats.csv_writer import inert
@@ -28,7 +29,7 @@ class PreviewBox(QGroupBox):
         self._rows.add(tr("Before"), self.before)
         self._rows.add(tr("After"), self.after)
         self._rows.add(tr("Shift"), self.shift)
-        self._rows.add(tr("Uncertainty"), self.uncertainty)
+        self._rows.add(tr("Uncertainty"), self.uncertainty).setAlignment(Qt.AlignmentFlag.AlignTop)
         self._copy_row = row(self.copy)
         column(lines, self.cells, self._copy_row, holder=self)
         self.copy.clicked.connect(self._copy)
@@ -50,8 +51,8 @@ class PreviewBox(QGroupBox):
             self._rows.show_row(label, text)
         if is_list:
             self.setTitle(tr("Result, with the first point's shift"))
-            self.cells.fill(preview.table[1:])
-            self.cells.setHorizontalHeaderLabels(preview.table[0])
+            self.cells.fill([cells[:-1] for cells in preview.table[1:]])  # the CRS is for the copy
+            self.cells.setHorizontalHeaderLabels(preview.table[0][:-1])
             self.cells.resizeColumnsToContents()
             self.cells.fit(_ROWS_SHOWN)
         self.cells.setVisible(is_list)

@@ -9,12 +9,13 @@ from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 
+from ..plugin.crs.system import zone_code
 from ..plugin.engine.frames import FRAME_NAMES, FRAMES
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
 from ..plugin.formats.claims import EUREF89
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.settle import Basis, Finding
-from ..plugin.jobs.zones import NORWEGIAN_UTM, NTM_NUMBERS, bare_zone
+from ..plugin.jobs.zones import NORWEGIAN_UTM, NTM_NUMBERS
 from ..plugin.layers.values import crs_definition
 from .widgets import INFORMATION, WARNING, button, icon, text_label
 
@@ -70,8 +71,9 @@ class ReadAs(QGroupBox):
 
     def _fill_crs_menu(self) -> None:
         menu = self._start_menu("crs")
-        self._add(menu, "crs", {bare_zone(("UTM", number)): f"UTM {number}" for number in NORWEGIAN_UTM})
-        self._add(menu.addMenu("NTM"), "crs", {bare_zone(("NTM", number)): f"NTM {number}" for number in NTM_NUMBERS})
+        for place, kind, numbers in ((menu, "UTM", NORWEGIAN_UTM), (QMenu("NTM", menu), "NTM", NTM_NUMBERS)):
+            self._add(place, "crs", {zone_code(kind, number) or "": f"{kind} {number}" for number in numbers})
+        menu.addMenu(place)
         menu.addAction(tr("Another CRS…")).triggered.connect(self._ask_for_crs)
 
     def _fill_frame_menu(self) -> None:

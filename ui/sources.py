@@ -16,6 +16,7 @@ from qgis.core import (
 
 from ..plugin.engine.heights import HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
+from ..plugin.formats.claims import EUREF89
 from ..plugin.formats.points import Hints
 from ..plugin.formats.table import NO_COLUMN
 from ..plugin.i18n import tr
@@ -24,10 +25,11 @@ from ..plugin.jobs.first_rows import FirstRows
 from ..plugin.jobs.import_history import traced_back
 from ..plugin.jobs.log import Log
 from ..plugin.jobs.roles import unstated_frame
-from ..plugin.jobs.settle import Finding
+from ..plugin.jobs.settle import Basis, Finding
 from ..plugin.layers.compat import plain_values
 from ..plugin.processing.import_file import open_file
-from .algorithms import IMPORT, accepts, values_of
+from .algorithms import HEIGHTS, IMPORT, INVERSE, accepts, values_of
+from .preview import Preview
 from .runner import Feedback
 
 _PARAMETERS = {"crs": "SOURCE_CRS", "frame": "SOURCE_FRAME", "heights": "SOURCE_HEIGHTS"}
@@ -36,6 +38,13 @@ _MOST_TYPED_LINES = 2000  # they are read anew at each keystroke
 
 class MissingCrsError(Euref89Error):
     """The numbers are north and east, in a map projection that nothing names."""
+
+
+def has_only_a_zone(findings: Sequence[Finding]) -> bool:
+    """The zones have EPSG codes in EUREF89 alone, so a user who picks one has not yet said what the frame is."""
+    return any(
+        each.topic == "frame" and (each.value, each.source) == (EUREF89, tr("the chosen CRS")) for each in findings
+    )
 
 
 class Source:
@@ -68,10 +77,24 @@ class Source:
         """With none, the columns are left to the data."""
         self.columns = references
 
-    def findings(self, of_layer: Sequence[Finding]) -> list[Finding]:
-        """The layer's findings, with the reasons that its file gave."""
-        history = [] if self.layer is None else self.layer.metadata().history()
-        return traced_back(of_layer, history, self.log.findings)
+    def trace(self, preview: Preview, algorithm_id: str) -> None:
+        """Give a preview of the layer the reasons and warnings of its file. What was assumed there is assumed still."""
+        layer = self.layer
+        if layer is None:
+            return
+        preview.findings = traced_back(preview.findings, layer.metadata().history(), self.log.findings)
+        if algorithm_id != INVERSE and has_only_a_zone(preview.findings):
+            preview.refuse("frame", unstated_frame(layer.name()))
+        if algorithm_id == HEIGHTS and any(
+            (each.topic, each.basis) == ("heights", Basis.ASSUMED) for each in preview.findings
+        ):
+            cause = tr("Nothing states what the input's heights are.")
+            remedy = tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
+            preview.refuse("heights", Euref89Error(f"{cause} {remedy}"))
+        # The import has said this of the file's own column.
+        repeated = tr("Nothing states what {source} is, so the heights are taken as ellipsoidal.", source="Z")
+        fresh = [each for each in preview.warnings if not (self.log.findings and each.startswith(repeated))]
+        preview.warnings = [*self.log.warnings, *fresh]
 
     def first_rows(self) -> FirstRows | None:
         """None where there are no columns to choose among."""
@@ -138,7 +161,8 @@ class FileSource(Source):
         if self._examined == self.import_parameters:
             return
         self._examined, self._imported, self.log, self.error = self.import_parameters, None, Log(), None
-        self._is_table = self.first_rows() is not None
+        table = self.first_rows()
+        self._is_table = table is not None
         try:
             description = open_file(values_of(IMPORT, self._examined), self.log)[1]
         except Euref89Error as error:
@@ -146,8 +170,27 @@ class FileSource(Source):
             return
         if description.crs is None:
             self.error = MissingCrsError(self.log.warnings.pop())
-        elif not description.datum:
+        elif has_only_a_zone(self.log.findings):
+            self.log.findings = [each for each in self.log.findings if each.topic != "frame"]
             self.error = unstated_frame(self.path.name)
+            self.error = unstated_frame(self.path.name)
+        if self.columns and table and table.roles:
+            self._hold_to_columns(table)
+
+    def _hold_to_columns(self, table: FirstRows) -> None:
+        """The reader goes by the sizes of north and east, whatever it is told. The user must know if they differ."""
+        if any(table.references[table.roles[role]] != self.columns[role] for role in ("X_FIELD", "Y_FIELD")):
+            self.error = Euref89Error(tr("The sizes of the numbers show that north and east are the other way round."))
+            return
+        self.log.findings = [
+            each._replace(basis=Basis.CHOSEN) if each.topic == "columns" else each for each in self.log.findings
+        ]
+
+    def trace(self, preview: Preview, algorithm_id: str) -> None:
+        """Degrees and X, Y, Z have no CRS in the file. The layer's only repeats the frame."""
+        super().trace(preview, algorithm_id)
+        has_crs = any(each.topic == "crs" for each in self.log.findings)
+        preview.findings = [each for each in preview.findings if has_crs or each.topic != "crs"]
 
     def adopt(self, layer_id: str, warnings: list[str]) -> None:
         """Take the import's result."""
@@ -158,7 +201,7 @@ class TypedSource(FileSource):
     """Typed points go through a file, so that they are read as any other. Their layer stays out of the project."""
 
     def __init__(self) -> None:
-        super().__init__(Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("The text")))
+        super().__init__(Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("Typed points")))
         self._text = ""
         self._layer: QgsVectorLayer | None = None
 
@@ -190,7 +233,8 @@ class TypedSource(FileSource):
             return
         self._layer = values.context.takeResultLayer(results["OUTPUT"])
         self._layer.setName(tr("Typed points"))
-        self.adopt("", feedback.warnings)
+        no_header = tr("The file has no header.")  # which nobody types
+        self.adopt("", [each for each in feedback.warnings if not each.startswith(no_header)])
 
     def _refuse(self, reason: str) -> None:
         self._text, self._examined, self.log, self.error = "", self.import_parameters, Log(), Euref89Error(reason)

@@ -36,8 +36,10 @@ class Target(QWidget):
         self.setFocusProxy(self.selector.findChild(QComboBox))
         self.advice, self.mark, self.useUtm, self.useNtm = text_label(), QLabel(), button(""), button("")
         self.mark.setPixmap(icon(WARNING))
-        self._line = row(self.mark, self.advice, self.useUtm, self.useNtm, stretch=(0, 1, 0, 0))
-        column(self.selector, self._line, holder=self).layout().setContentsMargins(0, 0, 0, 0)
+        self.warning = text_label()
+        self._warning_line = row(self.mark, self.warning, stretch=(0, 1))
+        self._line = row(self.advice, self.useUtm, self.useNtm, stretch=(1, 0, 0))
+        column(self.selector, self._warning_line, self._line, holder=self).layout().setContentsMargins(0, 0, 0, 0)
         self._offered: dict[QPushButton, Zone | None] = {}
         self.selector.crsChanged.connect(self._follow_user)
         for each in (self.useUtm, self.useNtm):
@@ -86,17 +88,18 @@ class Target(QWidget):
             zones = None
         is_unsuited = bool(zones and current and not zones.suit(current))
         is_suggested = bool(zones and current and self.chosen is None)
-        if zones and current and is_unsuited:
-            text = tr("The data lies outside {zone}.", zone=_name(current))
-        elif zones and is_suggested:
+        self.warning.setText(
+            tr("The data lies outside {zone}.", zone=_name(current)) if current and is_unsuited else ""
+        )
+        if zones and is_suggested:
             text = tr("Suggested: the data spans zones.") if zones.is_spread else tr("Suggested: the data lies here.")
         self._offered = {
             self.useUtm: zones.utm if zones and is_unsuited else None,
-            self.useNtm: zones.ntm if zones and text else None,
+            self.useNtm: zones.ntm if zones and (is_suggested or is_unsuited) else None,
         }
         for each, zone in self._offered.items():
             each.setText(tr("Use {zone}", zone=_name(zone)) if zone else "")
             each.setVisible(bool(zone))
         self.advice.setText(text)
-        self.mark.setVisible(is_unsuited)
-        self._line.setVisible(bool(text))
+        self._warning_line.setVisible(is_unsuited)
+        self._line.setVisible(is_suggested or is_unsuited)

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QPushButton,
+    QStyle,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -23,12 +24,14 @@ from qgis.PyQt.QtWidgets import (
 )
 
 _ICON_SIZE = 16
-INFORMATION, WARNING, CRITICAL = "mIconInfo.svg", "mIconWarning.svg", "mIconCritical.svg"
+INFORMATION = QStyle.StandardPixmap.SP_MessageBoxInformation
+WARNING = QStyle.StandardPixmap.SP_MessageBoxWarning
+CRITICAL = QStyle.StandardPixmap.SP_MessageBoxCritical
 
 
-def icon(name: str) -> QPixmap:
-    """One of QGIS's, which suit its themes."""
-    return QgsApplication.getThemeIcon(f"/{name}").pixmap(_ICON_SIZE, _ICON_SIZE)
+def icon(kind: QStyle.StandardPixmap) -> QPixmap:
+    """As large as a line of text."""
+    return QgsApplication.style().standardIcon(kind).pixmap(_ICON_SIZE, _ICON_SIZE)
 
 
 def text_label(text: str = "") -> QLabel:
@@ -42,14 +45,8 @@ def text_label(text: str = "") -> QLabel:
     return label
 
 
-def show_text(label: QLabel, text: str) -> None:
-    """An empty label takes no room."""
-    label.setText(text)
-    label.setVisible(bool(text))
-
-
 def button(text: str, tip: str = "") -> QPushButton:
-    """One that leaves Enter to Run, unless it has the focus."""
+    """A push button."""
     made = QPushButton(text)
     made.setToolTip(tip)
     return made
@@ -124,7 +121,6 @@ class Rows(QFormLayout):
         """With None for a label, the field takes the whole width."""
         label, holder = QLabel(text or ""), column(field)
         holder.layout().setContentsMargins(0, self._gap, 0, self._gap)
-        # QLabel's own measure is a pixel short where a letter is underlined.
         label.setContentsMargins(0, self._gap, 4, self._gap)
         label.setBuddy(field if buddy is None else buddy)
         self._parts[field] = [holder] if text is None else [label, holder]

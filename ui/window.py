@@ -39,9 +39,12 @@ class Window(QDialog):
         for part, share in ((halves, 1), (self.resultBox, 0), (buttons, 0)):
             layout.addWidget(part, share)
         self.run.setDefault(True)
+        self._awaits_focus = False  # Run gets it back once it can be pressed
         for child in self.findChildren(QWidget):  # a text box would take a dropped file's address for text
             child.setAcceptDrops(False)
-        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting = QTimer(self, singleShot=True, interval=10)
+        self._may_shrink = False
+        self.form.fold.toggled.connect(self.shrink)
         self._fitting.timeout.connect(self._fit)
         for part in (self.form, self.outlook, self.resultBox):
             part.installEventFilter(self)
@@ -50,11 +53,26 @@ class Window(QDialog):
     def show_state(self, can_run: bool, is_running: bool) -> None:
         """One thing runs at a time."""
         self.run.setText(tr("&Add to the map") if self.form.input.is_typing else tr("&Run"))
+        focused = self.focusWidget()
         self.run.setEnabled(can_run and not is_running)
         for widget in (self.progress, self.cancel):
             widget.setVisible(is_running)
+        if focused in (self.run, self.cancel, self.outlook.sample) and not (
+            focused.isEnabled() and focused.isVisible()
+        ):
+            self._awaits_focus = True
+            self.form.input.setFocus()  # Qt would pass it to Close, and Enter with it
+        if self._awaits_focus and self.run.isEnabled():
+            self._awaits_focus = False
+            if self.form.input.tabBar().hasFocus():
+                self.run.setFocus()
         for widget in (self.form.gridPanel, self.outlook.sample):
             widget.setEnabled(not is_running)
+
+    def shrink(self) -> None:
+        """Give back the room that the content no longer needs."""
+        self._may_shrink = True
+        self._fitting.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
@@ -62,13 +80,14 @@ class Window(QDialog):
         return super().eventFilter(watched, event)
 
     def _fit(self) -> None:
-        """It never shrinks by itself, so that the buttons do not run away from the pointer."""
+        """It shrinks only when asked to, so that the buttons do not run away from the pointer."""
         self.layout().activate()
         lacking = max(
             area.widget().layout().totalHeightForWidth(area.viewport().width()) - area.height() for area in self.areas
         )
         tallest = max(_TALLEST, self.screen().availableGeometry().height() - 90)
-        if lacking > 0 and self.height() < tallest:
-            self.resize(self.width(), min(self.height() + lacking, tallest))
+        may_shrink, self._may_shrink = self._may_shrink, False
+        if (lacking > 0 and self.height() < tallest) or (lacking < 0 and may_shrink and not self.isMaximized()):
+            self.resize(self.width(), max(min(self.height() + lacking, tallest), _LOWEST))
             if (over := self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()) > 0:
                 self.move(self.x(), self.y() - over)

@@ -60,22 +60,3 @@ def zones_of(lon_deg: np.ndarray, lat_deg: np.ndarray) -> Zones | None:
     ntm = max(int((west + east) / 2), NTM_NUMBERS[0])
     has_ntm = mainland.any() and east - west <= 1
     return Zones(("UTM", utm), ("NTM", min(ntm, NTM_NUMBERS[-1])) if has_ntm else None, is_spread, west, east)
-
-
-def bare_zone(zone: Zone) -> str:
-    """The WKT of a zone on no datum, so that naming the zone of some numbers does not also say that they are EUREF89."""
-    kind, number = zone
-    is_utm = kind == "UTM"
-    terms = {
-        "latitude_of_origin": 0 if is_utm else 58,
-        "central_meridian": number * 6 - 183 if is_utm else number + 0.5,
-        "scale_factor": 0.9996 if is_utm else 1,
-        "false_easting": 500_000 if is_utm else 100_000,
-        "false_northing": 0 if is_utm else 1_000_000,
-    }
-    parameters = ",".join(f'PARAMETER["{name}",{value}]' for name, value in terms.items())
-    return (
-        f'PROJCS["{kind} {number}",GEOGCS["unknown",DATUM["unknown",SPHEROID["GRS 1980",6378137,298.257222101]],'
-        f'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],{parameters},'
-        'UNIT["metre",1]]'
-    )

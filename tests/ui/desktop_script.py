@@ -2,37 +2,18 @@
 
 import gc
 import os
+import runpy
 import sys
 import threading
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import (
-    QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsGeometry,
-    QgsProcessingContext,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QEvent, Qt
-from qgis.PyQt.QtGui import QKeyEvent
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog
 
-
-def add_layer(name, wkts, crs="EPSG:7912"):
-    layer = QgsVectorLayer(f"PointZ?crs={crs}&field=name:string", name, "memory")
-    features = [QgsFeature(layer.fields()) for _ in wkts]
-    for row, (feature, wkt) in enumerate(zip(features, wkts)):
-        feature.setAttributes([f"P{row}"])
-        feature.setGeometry(QgsGeometry.fromWkt(f"PointZ({wkt})"))
-    layer.dataProvider().addFeatures(features)
-    return QgsProject.instance().addMapLayer(layer)
-
-
-def press(widget, key, text=""):
-    QApplication.sendEvent(widget, QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier, text))
+Observer = runpy.run_path(str(Path(__file__).with_name("observer.py")))["Observer"]
 
 
 def entries(iface):
@@ -51,71 +32,27 @@ def history():
     return [each.text for each in ProcessingLog.getLogEntries()]
 
 
-class User:
-    def __init__(self, iface, wait_until, pause):
-        self.iface, self.wait_until, self.pause = iface, wait_until, pause
-        self.open()
-
-    def open(self):
-        plugin = qgis.utils.plugins["euref89"]
-        plugin.action.trigger()
-        self.dialog = plugin.dialog
-
-    def look(self):
-        self.pause(400)
-        dialog = self.dialog
-        texts = {
-            name: getattr(dialog, name).text() for name in ("route", "before", "after", "shift", "notice", "summary")
-        }
-        buttons = {
-            "run": dialog.run.isEnabled(),
-            "grids": dialog.download.isVisible(),
-            "rejected": dialog.showRejected.isVisible(),
-        }
-        return {**texts, **buttons, "frame": dialog.frame.currentText(), "size": [dialog.width(), dialog.height()]}
-
-    def new_layers(self, action):
-        before = set(QgsProject.instance().mapLayers())
-        action()
-        self.wait_until(lambda: not self.dialog.running)
-        new = [layer for key, layer in QgsProject.instance().mapLayers().items() if key not in before]
-        return {layer.name(): self.describe(layer) for layer in new}
-
-    @staticmethod
-    def describe(layer):
-        feature = next(layer.getFeatures())
-        point = feature.geometry().constGet()
-        values = {
-            name: value
-            for name, value in zip(layer.fields().names(), feature.attributes())
-            if isinstance(value, (str, float))
-        }
-        return {
-            "count": layer.featureCount(),
-            "crs": layer.crs().authid(),
-            "point": [point.x(), point.y(), point.z()],
-            "style": layer.renderer().type(),
-            **values,
-        }
+def set_target(user, code):
+    user.form.target.selector.setCrs(QgsCoordinateReferenceSystem(code))
 
 
 def main_job(user, seen):
-    dialog = user.dialog
-    seen["no layer"] = user.look()
-    seen["layer"] = add_layer("survey", ["10.75 59.91 100", "18.07 59.33 0"]).id()
+    form = user.form
+    survey = user.add_layer("survey", ["10.75 59.91 100", "18.07 59.33 0"])
+    seen["layer"] = survey.id()
+    user.choose_layer(survey)
     seen["no epoch"] = user.look()
-    for letter in "01.01.2025":
-        press(dialog.epochText, Qt.Key.Key_0, letter)
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    user.type(form.epochText, "01.01.2025")
     seen["ready"] = user.look()
-    seen["first run"] = user.new_layers(lambda: press(dialog.epochText, Qt.Key.Key_Return))
-    dialog.output.setFilePath(os.path.abspath("result.gpkg"))
-    dialog.control.setLayer(add_layer("control", ["597867.858 6642680.879 99.8313"], "EPSG:25832"))
-    dialog.dayPicker.clicked.emit(QDate(2025, 1, 1))
-    dialog.fold.setChecked(True)
-    seen["second run"] = user.new_layers(dialog.run.click)
+    seen["first run"] = user.new_layers(lambda: QTest.keyClick(form.epochText, Qt.Key.Key_Return))
+    user.click(form.fold)
+    form.output.setFilePath(os.path.abspath("result.gpkg"))
+    form.control.setLayer(user.add_layer("control", ["597867.858 6642680.879 99.8313"], "EPSG:25832"))
+    form.dayPicker.clicked.emit(QDate(2025, 1, 1))
+    seen["second run"] = user.run()
     seen["after"] = user.look()
-    dialog.showRejected.click()
+    keyboard(user, seen)
+    user.click(user.result.showRejected)
     tables = [
         each for each in QApplication.topLevelWidgets() if "(rejected)" in each.windowTitle() and each.isVisible()
     ]
@@ -123,54 +60,50 @@ def main_job(user, seen):
     for each in tables:
         each.close()
     seen["history"] = history()
+    seen["save filter"] = form.output.filter()
     loaded = next(each for each in QgsProject.instance().mapLayers().values() if "result.gpkg" in each.source())
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
-    dialog.control.setLayer(None)
-    seen["over the last"] = [list(user.new_layers(dialog.run.click)), user.describe(loaded), user.look()["summary"]]
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
-    dialog.output.setFilePath("")
+    user.click(form.target.useNtm)
+    form.control.setLayer(None)
+    seen["over the last"] = [list(user.run()), user.describe(loaded), user.look()["summary"]]
+    form.output.setFilePath("")
 
 
 def keyboard(user, seen):
-    dialog, reached = user.dialog, []
-    widget = dialog.layer
-    while (widget := widget.nextInFocusChain()) is not dialog.layer:
-        if widget.isVisible() and int(widget.focusPolicy()) & int(Qt.FocusPolicy.TabFocus):
-            named = widget
-            while getattr(dialog, named.objectName(), None) is not named and named is not dialog:
-                named = named.parent()
-            reached.append(named.objectName())
+    """The widgets that Tab reaches, each by the name of the nearest part that has one."""
+    form, outlook = user.form, user.outlook
+    owners = (user.dialog, form, form.input, form.target, outlook, user.result)
+    parts = {id(part): name for owner in owners for name, part in vars(owner).items()}
+    parts.update({id(part): f"change {topic}" for topic, part in outlook.readAs.buttons.items()})
+    form.input.layer.setFocus()
+    reached = []
+    for _ in range(70):
+        QTest.keyClick(user.dialog.focusWidget(), Qt.Key.Key_Tab)
+        widget = user.dialog.focusWidget()
+        while widget is not None and id(widget) not in parts:
+            widget = widget.parent()
+        reached.append(parts.get(id(widget)))
     seen["tab order"] = list(dict.fromkeys(reached))
 
 
 def grids(user, seen):
-    dialog = user.dialog
-    dialog.heights.setCurrentText("NN2000")
+    user.pick(user.form.heights, "NN2000:2018")
     seen["no grid"] = user.look()
-    user.new_layers(dialog.download.click)
+    user.click(user.form.download)
     seen["after download"] = user.look()
-    dialog.heights.setCurrentIndex(0)
+    user.pick(user.form.heights, "AUTO")
 
 
-def file_and_inverse(user, seen):
-    dialog = user.dialog
-    Path("field.csv").write_text(
-        "punkt;breddegrad;lengdegrad;høyde;dato\nA;59,91;10,75;100;01.01.2025\n", encoding="cp1252"
-    )
-    user.new_layers(lambda: dialog.import_file(os.path.abspath("field.csv")))
-    seen["file with no frame"] = user.look()
-    dialog.frame.setCurrentText("ITRF2014")
-    user.new_layers(lambda: dialog.frame.activated.emit(dialog.frame.currentIndex()))
-    seen["file"] = user.look()
-    dialog.layer.setLayer(QgsProject.instance().mapLayersByName("control")[0])
+def inverse(user, seen):
+    form = user.form
+    user.choose_layer(QgsProject.instance().mapLayersByName("control")[0])
     seen["transformed already"] = user.look()
-    dialog.direction.setCurrentIndex(1)
-    dialog.frame.setCurrentText("ITRF2014")
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:7912"))
-    user.look()
-    seen["inverse"] = user.new_layers(dialog.run.click)
-    dialog.direction.setCurrentIndex(0)
-    dialog.targetCrs.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
+    user.pick(form.direction, "euref89:inverse")
+    user.pick(form.targetFrame, "ITRF2014")
+    set_target(user, "EPSG:7912")
+    user.type(form.epochText, "2025")
+    seen["inverse"] = user.run()
+    user.pick(form.direction, "euref89:transform")
+    set_target(user, "EPSG:5110")
 
 
 def processing_dialogs(user, seen):
@@ -224,11 +157,11 @@ def background(user, seen):
     from euref89.ui.runner import Run
 
     dialog, project = user.dialog, QgsProject.instance()
-    dialog.layer.setLayer(project.mapLayer(seen["layer"]))
-    user.look()
-    seen["twenty"] = [user.new_layers(dialog.run.click)["survey (EUREF89)"]["point"] for _ in range(20)]
+    user.choose_layer(project.mapLayer(seen["layer"]))
+    user.type(user.form.epochText, "2025")
+    seen["twenty"] = [user.run()["survey (EUREF89)"]["point"] for _ in range(20)]
 
-    large = add_layer("large", ["10.75 59.91 100"] * 120_000)
+    large = user.add_layer("large", ["10.75 59.91 100"] * 120_000)
     user.iface.mapCanvas().setRenderFlag(False)
     zones = ("EPSG:25832", "EPSG:5110")
     runs = [
@@ -255,8 +188,8 @@ def background(user, seen):
         seen["cancelled at"] = dialog.progress.value()
         dialog.cancel.click()
 
-    dialog.layer.setLayer(large)
-    user.look()
+    user.choose_layer(large)
+    user.type(user.form.epochText, "2025")
     seen["cancel"] = user.new_layers(run_and_cancel)
     seen["after cancel"] = user.look()
 
@@ -273,18 +206,18 @@ def reload(user, seen):
     qgis.utils.startPlugin("euref89")
     seen["reloaded"] = entries(user.iface)
     user.open()
-    dialog = user.dialog
-    seen["remembered"] = [dialog.targetCrs.crs().authid(), dialog.fold.isChecked(), dialog.epochText.text()]
-    dialog.layer.setLayer(QgsProject.instance().mapLayer(seen["layer"]))
-    dialog.epochText.setText("2025")
-    user.look()
-    seen["run after reload"] = user.new_layers(dialog.run.click)
+    form = user.form
+    seen["remembered"] = [form.target.selector.crs().authid(), form.fold.isChecked(), form.epochText.text()]
+    user.choose_layer(QgsProject.instance().mapLayer(seen["layer"]))
+    user.type(form.epochText, "2025")
+    seen["run after reload"] = user.run()
 
 
 def main(iface, wait_until, pause):
     grid_cache = sys.modules["euref89.plugin.grids.store"]._read.cache_info()
     seen = {"loaded": entries(iface), "plugin file": sys.modules["euref89"].__file__, "grids read": grid_cache.misses}
-    user = User(iface, wait_until, pause)
-    for step in (main_job, keyboard, grids, file_and_inverse, processing_dialogs, background, reload):
+    user = Observer(iface, wait_until, pause)
+    user.open()
+    for step in (main_job, grids, inverse, processing_dialogs, background, reload):
         step(user, seen)
     return seen

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from euref89.plugin.grids.registry import GRID_FILES
 from support.grid_server import GridServer
 from support.oracle import OSLO, OSLO_EUREF89, OSLO_NTM10, OSLO_UTM32, geocentric, worst_mm
 from tools import DATA
@@ -30,20 +31,23 @@ def test_the_installed_plugin_has_its_menu_button_and_provider(seen):
 
 
 def test_run_is_off_with_the_reason_until_the_input_can_work(seen):
-    for state, reason in (
-        ("no layer", "Choose a layer"),
-        ("no epoch", "No observation epoch"),
-        ("transformed already", "already"),
-    ):
-        assert not seen[state]["run"] and reason in seen[state]["notice"]
-    assert seen["ready"]["run"] and seen["ready"]["frame"] == "From the CRS: ITRF2014"
+    for state, reason in (("no epoch", "Enter the epoch"), ("transformed already", "already")):
+        assert not seen[state]["run"] and reason in seen[state]["obstacle"]
+    assert seen["ready"]["run"] and seen["ready"]["frame"] == "ITRF2014 (from the CRS)"
+    assert seen["no epoch"]["marked"] == ["epoch"] and seen["ready"]["marked"] == []
 
 
 def test_the_preview_shows_the_first_point(seen):
     ready = seen["ready"]
     assert ready["shift"] == "0.82 m south-west, 17 cm down" and "COMPACT (approximate)" in ready["route"]
     assert (
-        "59.91000000°" in ready["before"] and "6642680.8" in ready["after"] and "AUTO uses COMPACT" in ready["notice"]
+        "59.91000000°" in ready["before"]
+        and "6642680.8" in ready["after"]
+        and ready["advice"].startswith("COMPACT (approximate)")
+        and ready["grids"]
+    )
+    assert (
+        ready["uncertainty"].startswith("north 4.6 mm, east 2.8 mm, up 6.0 mm") and "estimate" in ready["uncertainty"]
     )
 
 
@@ -77,31 +81,21 @@ def test_after_a_run_come_counts_rms_the_rejected_and_history(seen):
 def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
     sizes = [state["size"] for state in seen.values() if isinstance(state, dict) and "size" in state]
     assert max(width for width, _ in sizes) <= 900 and max(height for _, height in sizes) <= 700
-    wanted = [
-        "epochText",
-        "targetCrs",
-        "fold",
-        "direction",
-        "frame",
-        "strategy",
-        "control",
-        "output",
-        "download",
-        "run",
-    ]
+    wanted = ["openFile", "direction", "epochText", "strategy", "download", "selector", "useNtm", "heights", "fold"]
+    wanted += ["control", "toleranceU", "output", "change frame", "change epoch", "openReport", "fit", "help", "run"]
     assert [name for name in seen["tab order"] if name in wanted] == wanted
 
 
 def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
     after = seen["after download"]
-    assert after["run"] and not after["grids"] and "60.727 m (NN2000)" in after["after"] and "NKG2020" in after["route"]
-    assert len(list((seen["home"] / "euref89" / "grids").iterdir())) == 6
-
-
-def test_it_takes_a_file_and_asks_for_the_frame(seen):
-    assert not seen["file with no frame"]["run"] and "does not state its frame" in seen["file with no frame"]["summary"]
-    assert seen["file"]["run"] and seen["file"]["shift"] == "0.82 m south-west, 17 cm down"
+    assert (
+        after["run"]
+        and not after["grids"]
+        and "60.727 m (NN2000:2018)" in after["after"]
+        and "NKG2020" in after["route"]
+    )
+    assert {path.name for path in (seen["home"] / "euref89" / "grids").iterdir()} == set(GRID_FILES)
 
 
 def test_it_offers_the_inverse(seen):

@@ -1,0 +1,187 @@
+"""A first day with the dialog, in the real desktop with the grids installed. One start serves every test here."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+import pytest
+from pyproj import Transformer
+
+from support.oracle import OSLO, OSLO_EUREF89, OSLO_UTM32
+from tools.scratch_profile import ScratchProfile
+
+IN_UTM = pytest.approx((*OSLO_UTM32, OSLO_EUREF89[2]), abs=0.0015)
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory, official_grids):
+    profile = ScratchProfile(tmp_path_factory.mktemp("new_user"), official_grids)
+    return profile.desktop(Path(__file__).with_name("new_user_script.py"))
+
+
+def by_proj(grids, model, point):
+    return Transformer.from_pipeline(f"+proj=vgridshift +grids={grids}/no_kv_{model}_NN2000_EUREF89.tif").transform(
+        *point
+    )[2]
+
+
+def east_north_height(text):
+    north, east, height = map(float, re.findall(r"-?\d+\.\d+", text))
+    return east, north, height
+
+
+def test_it_opens_with_a_hint_and_the_strategy_and_no_error(seen):
+    empty = seen["empty"]
+    assert "drop one here" in empty["hint"] and not (empty["obstacle"] or empty["warnings"] or empty["run"])
+    assert empty["advice"].startswith("NKG2020 (official)") and "5 mm" in empty["advice"] and not empty["grids"]
+    assert seen["all removed"]["hint"] and not seen["all removed"]["run"]
+
+
+def test_three_clicks_take_the_sample_to_a_styled_result(seen):
+    (result,) = seen["sample result"].values()
+    assert (result["count"], result["crs"], result["style"], result["strategy"]) == (
+        9,
+        "EPSG:25833",
+        "RuleRenderer",
+        "NKG2020",
+    )
+    assert [result[f"out_{axis}"] for axis in "xyz"] == result["point"]
+    assert result["res_h"] < 10 and (result["sigma_n"], result["sigma_e"]) == pytest.approx((4.4, 2.5))
+    assert "(matches: 8)" in seen["sample"]["summary"] and seen["sample"]["marked"] == []
+
+
+def test_the_report_and_the_manual_open(seen):
+    assert "NKG2020" in seen["report"] and "HREF2025A" in seen["report"] and "qgis_process" in seen["report"]
+    assert '<h1 id="the-dialog">' in seen["help"]
+
+
+def test_the_result_is_saved_as_csv(seen):
+    rows = list(csv.DictReader(io.StringIO(seen["csv"])))
+    (result,) = seen["sample result"].values()
+    assert len(rows) == 9 and (rows[0]["geoid"], rows[0]["strategy"]) == ("HREF2025A", "NKG2020")
+    assert rows[0]["out_y"] == f"{result['out_y']:.4f}" and rows[6]["res_h"] == ""
+
+
+def test_kof_compare_and_fit_open_with_the_runs_inputs(seen):
+    kof, compare, fit = seen["next"]
+    assert [(each["id"][8:], each["shown"]) for each in seen["next"]] == [
+        ("exportkof", True),
+        ("compare", True),
+        ("fit", True),
+    ]
+    assert kof["INPUT"] == "stations_itrf2014 (EUREF89)" and fit["STRATEGY"] == "AUTO"
+    for each in (compare, fit):
+        assert [each[name] for name in ("INPUT", "CONTROL", "ID_FIELD", "HEIGHT_SYSTEM")] == [
+            "stations_itrf2014",
+            "stations_euref89",
+            "name",
+            "NN2000:2025",
+        ]
+
+
+def test_a_pasted_point_in_degrees_dms_utm_or_xyz(seen):
+    assert [east_north_height(states[-1]["after"]) for states in seen["typed"]] == [IN_UTM] * 4
+    assert seen["layers added by typing"] == 0
+
+
+def test_each_pasted_point_is_asked_for_its_own_frame_and_epoch(seen):
+    for *no_frame, no_epoch, _ in seen["typed"]:
+        assert all("frame" in state["marked"] and not (state["run"] or state["after"]) for state in no_frame)
+        assert "epoch" in no_epoch["marked"] and not (no_epoch["run"] or no_epoch["after"])
+    with_zone = seen["typed"][2][1]
+    assert "UTM zone 32" in with_zone["crs"] and with_zone["frame"] == "Not known yet" and not with_zone["offer"]
+
+
+def test_pasted_lines_are_copied_and_added_to_the_map(seen):
+    header, first, _, abroad = (line.split("\t") for line in seen["copied"].splitlines())
+    assert header == ["Name", "North", "East", "Height (ellipsoidal)", "CRS"] and abroad[:3] == ["C", "Rejected", ""]
+    assert first[0] == "'=A" and east_north_height(" ".join(first[1:4])) == IN_UTM and "UTM zone 32" in first[4]
+    assert "C: Outside" in seen["lines"]["warnings"] and "Line 4" in seen["lines"]["warnings"]
+    result = seen["typed on the map"]["Typed points (EUREF89)"]
+    assert (result["count"], result["point"]) == (2, IN_UTM)
+
+
+def test_an_unknown_table_is_mapped_by_hand(seen):
+    table, mapped = seen["table"], seen["mapped"]
+    assert (
+        not table["run"] and table["input"] == "field.csv" and table["obstacle"].endswith("Say which column is which.")
+    )
+    assert seen["table's cells"] == [["pkt", "k5"], ["A1", "100,0"]]
+    assert mapped["columns"] == "CSV: name = pkt, north = k3, east = k4, height = k5 (as chosen)"
+    assert mapped["marked"] == ["heights"] and seen["imports of the table"] == 1
+    result = seen["table's result"]["field (EUREF89)"]
+    assert (result["name"], result["point"]) == ("A1", IN_UTM)
+
+
+def test_roles_that_cannot_be_right_are_refused(seen):
+    assert seen["role twice"] == [False, "Two columns have the same role."]
+    assert "other way round" in seen["swapped"]["obstacle"] and not seen["swapped"]["run"]
+
+
+def test_a_layer_with_no_geometry_is_mapped_the_same_way(seen):
+    assert seen["table layer"]["marked"] == ["crs"]
+    assert seen["table layer's result"]["plain (EUREF89)"]["point"] == IN_UTM
+
+
+def test_what_the_import_assumed_stays_assumed(seen, official_grids):
+    earlier = seen["imported earlier"]
+    assert earlier["run"] and earlier["heights"] == "ellipsoidal (assumed)" and earlier["marked"] == ["heights"]
+    assert not seen["bare Z"]["run"] and not seen["bare Z"]["after"] and seen["bare Z"]["marked"] == ["heights"]
+    step = by_proj(official_grids, "HREF2025A", OSLO) - by_proj(official_grids, "HREF2018B", OSLO)
+    assert f"{100 + step:.3f} m (NN2000:2025)" in seen["named Z"]["after"]
+
+
+def test_a_dropped_nmea_file(seen):
+    nmea, result = seen["nmea"], seen["nmea's result"]["log (EUREF89)"]
+    assert nmea["columns"].startswith("NMEA") and nmea["frame"] == "ITRF2020 (assumed)" and nmea["marked"] == ["frame"]
+    assert (result["count"], round(result["obs_epoch"], 2)) == (3, 2025.5)
+    assert result["point"] == pytest.approx((*OSLO_UTM32, OSLO_EUREF89[2]), abs=0.02)  # half a year on, in ITRF2020
+
+
+def test_cpos_data_that_is_labelled_wgs_84_stays_where_it_is(seen, official_grids):
+    assert "CPOS" in seen["nmea"]["offer"] and seen["nmea from CPOS"]["frame"] == "EUREF89 (as chosen)"
+    point = seen["nmea's heights"]["log (NN2000:2025)"]["point"]
+    assert point[:2] == pytest.approx(OSLO[:2], abs=1e-7)
+    assert point[2] == pytest.approx(by_proj(official_grids, "HREF2025A", OSLO), abs=1e-4)
+
+
+def test_a_file_that_cannot_be_read_does_not_leave_the_last_one_to_run(seen):
+    missing = seen["missing file"]
+    assert missing["input"] == "missing.txt" and "missing.txt" in missing["obstacle"]
+    assert not (missing["run"] or missing["after"] or missing["summary"])
+
+
+def test_the_zone_follows_the_data_until_one_is_chosen(seen):
+    assert [seen[place]["target"] for place in ("Oslo", "Alta", "Oslo after Alta")] == [
+        "EPSG:25832",
+        "EPSG:25835",
+        "EPSG:5123",
+    ]
+    assert seen["Oslo"]["zone"] == ["Suggested: the data lies here.", "Use NTM 10"]
+    assert seen["Oslo after Alta"]["zone"] == ["The data lies outside NTM 23.", "Use UTM 32", "Use NTM 10"]
+
+
+def test_a_cpos_layer_goes_to_nn2000_2025(seen, official_grids):
+    assert seen["cpos"]["offer"] == "Convert heights" and not seen["cpos"]["run"]
+    assert seen["cpos's heights"]["marked"] == ["heights"] and not seen["cpos's heights"]["run"]
+    result = seen["cpos's result"]["CPOS (NN2000:2025)"]
+    height = pytest.approx(by_proj(official_grids, "HREF2025A", OSLO_EUREF89), abs=1e-4)
+    assert result["point"] == [*OSLO_UTM32, height] and (result["geoid"], result["out_z"]) == ("HREF2025A", height)
+    assert {"NN2000:2018", "NN2000:2025", "Depth below chart datum"} < set(seen["height systems"])
+
+
+def test_nothing_said_of_one_layer_is_carried_to_the_next(seen):
+    after = seen["after cpos"]
+    assert after["direction"] == "ITRF → EUREF89" and after["marked"] == ["frame", "heights", "epoch"]
+    assert not after["run"] and not after["summary"]
+
+
+def test_no_state_is_clipped_or_speaks_of_the_command_line(seen):
+    states = [each for each in seen.values() if isinstance(each, dict) and "clipped" in each]
+    assert len(states) > 15 and [each["clipped"] for each in states if each["clipped"]] == []
+    assert [text for each in states for text in (each["obstacle"], each["warnings"]) if "--" in text] == []
+
+
+def test_the_toolbox_groups_the_algorithms(seen):
+    assert seen["groups"] == ["Coordinates and heights", "Files and grids", "Quality control"]
