@@ -164,13 +164,20 @@ class TransformDialog(Window):
         layer, outdated = run.layers["OUTPUT"], source.made_ids
         source.adopt(layer.id(), run.feedback.warnings)
         source.made_ids = made_ids
-        layer.editingStarted.connect(source.made_ids.clear)  # a new import must not take the user's edits away
+        for signal in (layer.editingStarted, layer.crsChanged):
+            signal.connect(self._let_go_of_file)
         self.form.input.show_layer(layer)
         self.form.offer_fields(layer)
         project.removeMapLayers(outdated)
         if "REJECTED" in run.layers:
             lines = [tr("Imported: {count}.", count=run.results["IMPORTED_COUNT"])]
             self.resultBox.present(lines, Done(rejected_id=run.layers["REJECTED"].id()))
+
+    def _let_go_of_file(self) -> None:
+        """A layer that the user changes is no longer its file's, and no new import may replace it."""
+        if isinstance(self.source, FileSource) and self.sender() is self.source.layer:
+            self.form.input.show_layer(self.source.layer)
+            self._follow_input()
 
     # What the user says of it
 

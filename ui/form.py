@@ -75,6 +75,7 @@ class Form(QWidget):
         self._rows = Rows(self)
         self._add_first_screen()
         self._add_options()
+        self._rows.setRowStretch(self._rows.rowCount(), 1)
         for box in self.findChildren(QComboBox):  # a long layer name must not widen the dialog
             if box is not self.epochMode:
                 box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -118,7 +119,8 @@ class Form(QWidget):
         self.heightsTarget = Target(tr("The layer's own"), suggests=False)  # no remembered CRS moves such data
         for each in (self.target, self.heightsTarget):
             label = add(tr("Tar&get CRS"), each)
-            label.setFixedHeight(each.selector.sizeHint().height() + 2 * label.contentsMargins().top())
+            label.setFixedHeight(each.selector.sizeHint().height())
+            self._rows.setAlignment(label, Qt.AlignmentFlag.AlignTop)
         self.heights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
         self._heights_label = add("", self.heights)
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QLabel, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QStyle, QWidget
 
-from .widgets import WARNING, Rows, icon, row, text_label
+from .widgets import WARNING, column, icon, row, text_label
 from .wording import for_dialog
 
 
@@ -17,22 +16,21 @@ class Notices(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._rows = Rows(self)
         self.obstacle, self.warnings = text_label(), text_label()
         self._icons = {label: QLabel() for label in (self.obstacle, self.warnings)}
         self._lines = {label: row(mark, label, stretch=(0, 1)) for label, mark in self._icons.items()}
-        for label, line in self._lines.items():
-            self._icons[label].setAlignment(Qt.AlignmentFlag.AlignTop)
-            self._rows.add(None, line)
+        for mark in self._icons.values():
+            mark.setAlignment(Qt.AlignmentFlag.AlignTop)
+        column(*self._lines.values(), holder=self).layout().setContentsMargins(0, 0, 0, 0)
 
-    def present(self, obstacle: str, obstacle_icon: Any, warnings: Sequence[str]) -> None:
+    def present(self, obstacle: str, obstacle_icon: QStyle.StandardPixmap, warnings: Sequence[str]) -> None:
         """Show the messages in the dialog's own words."""
         contents = {
             self.obstacle: (obstacle, obstacle_icon),
             self.warnings: ("\n".join(dict.fromkeys(warnings)), WARNING),
         }
-        for label, (text, icon_name) in contents.items():
+        for label, (text, kind) in contents.items():
             label.setText(for_dialog(text))
-            self._icons[label].setPixmap(icon(icon_name))
-            self._rows.show_row(self._lines[label], text)
+            self._icons[label].setPixmap(icon(kind))
+            self._lines[label].setVisible(bool(text))
         self.show()

@@ -9,7 +9,6 @@ from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs import first_rows
 from ..plugin.jobs.roles import ANY_HEIGHT_CHOICES, AlreadyEuref89Error
-from ..plugin.jobs.settle import Basis
 from ..plugin.jobs.settle.columns import UnsettledColumnsError
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM, options
 from .column_picker import ColumnPicker
@@ -19,7 +18,7 @@ from .preview_box import PreviewBox
 from .read_as import ReadAs
 from .sources import FileSource, MissingCrsError, Source
 from .widgets import CRITICAL, INFORMATION, button, column, row, text_label
-from .wording import topics_asked
+from .wording import asks_for_target_heights, topics_asked
 
 EXAMPLES = (
     "59.91 10.75 100.0",
@@ -68,8 +67,10 @@ class Outlook(QWidget):
         """Show a data set. Warnings that are `said_elsewhere` are left out."""
         self._welcome.hide()
         error, is_file = preview.obstacle, isinstance(source, FileSource)
-        found = {each.topic: each for each in preview.findings}
+        found = {each.topic for each in preview.findings}
         asked = self._asked(preview, source)
+        if task == HEIGHTS and asks_for_target_heights(str(error)) and "heights" not in found:
+            asked.add("heights")  # the next thing that it will ask
         table = None
         if isinstance(error, UnsettledColumnsError):
             table = first_rows.of_table(error.table) if len(error.table.names) > 1 else None
@@ -93,14 +94,14 @@ class Outlook(QWidget):
         self.preview.present(preview)
 
         is_question = bool(asked) or isinstance(error, (AlreadyEuref89Error, MissingGridError))
-        is_question |= task == HEIGHTS and "HEIGHT_SYSTEM" in str(error)
+        is_question |= asks_for_target_heights(str(error))
         warnings = [each for each in preview.warnings if each not in said_elsewhere]
         obstacle = str(error or "")
         if isinstance(source, FileSource):
             obstacle = obstacle.replace(str(source.path), source.path.name)
         self.notices.present(obstacle, INFORMATION if is_question else CRITICAL, warnings)
         is_already = isinstance(error, AlreadyEuref89Error)
-        may_be_cpos = task == TRANSFORM and "frame" in found and found["frame"].basis is Basis.ASSUMED
+        may_be_cpos = task == TRANSFORM and preview.assumes("frame")
         self.convertHeights.setText(
             tr("Convert heights") if is_already else tr("It is from CPOS: convert heights only")
         )

@@ -16,7 +16,7 @@ from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
 from ..plugin.jobs.job import Job, Outcome
 from ..plugin.jobs.log import Log
 from ..plugin.jobs.points import Points
-from ..plugin.jobs.settle import AUTO, Finding
+from ..plugin.jobs.settle import AUTO, Basis, Finding
 from ..plugin.jobs.space import Space
 from ..plugin.jobs.transform import TransformJob
 from ..plugin.jobs.zones import Zones, zones_of
@@ -55,6 +55,10 @@ class Preview:
     findings: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     obstacle: Euref89Error | None = None
+
+    def assumes(self, topic: str) -> bool:
+        """Whether nothing states it."""
+        return any((each.topic, each.basis) == (topic, Basis.ASSUMED) for each in self.findings)
 
     def refuse(self, topic: str, obstacle: Euref89Error) -> None:
         """Take back a finding, and the result that rests on it."""

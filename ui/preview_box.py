@@ -24,7 +24,7 @@ class PreviewBox(QGroupBox):
         self.cells, self.copy = Cells(), button(tr("Copy"), tr("Copy the result, to paste in a spreadsheet"))
         self._table: list[list[str]] = []
         lines = QWidget()
-        self._rows = Rows(lines, gap=2)
+        self._rows = Rows(lines, gap=4)
         self._rows.add(None, self.route)
         self._rows.add(tr("Before"), self.before)
         self._rows.add(tr("After"), self.after)

@@ -85,16 +85,16 @@ class Source:
         preview.findings = traced_back(preview.findings, layer.metadata().history(), self.log.findings)
         if algorithm_id != INVERSE and has_only_a_zone(preview.findings):
             preview.refuse("frame", unstated_frame(layer.name()))
-        if algorithm_id == HEIGHTS and any(
-            (each.topic, each.basis) == ("heights", Basis.ASSUMED) for each in preview.findings
-        ):
+        if algorithm_id == HEIGHTS and preview.assumes("heights"):
             cause = tr("Nothing states what the input's heights are.")
             remedy = tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
             preview.refuse("heights", Euref89Error(f"{cause} {remedy}"))
         # The import has said this of the file's own column.
         repeated = tr("Nothing states what {source} is, so the heights are taken as ellipsoidal.", source="Z")
         fresh = [each for each in preview.warnings if not (self.log.findings and each.startswith(repeated))]
-        preview.warnings = [*self.log.warnings, *fresh]
+        is_assumed = preview.assumes("heights")
+        assumption = tr("If they are NN2000, choose that height system.")
+        preview.warnings = [*(each for each in self.log.warnings if is_assumed or assumption not in each), *fresh]
 
     def first_rows(self) -> FirstRows | None:
         """None where there are no columns to choose among."""
@@ -118,7 +118,7 @@ class FileSource(Source):
         self.made_ids: list[str] = []  # the layers of the latest import
         self._examined: dict[str, str] | None = None
         self._imported: dict[str, str] | None = None
-        self._is_table = False
+        self._table: FirstRows | None = None
 
     @property
     def import_parameters(self) -> dict[str, str]:
@@ -130,7 +130,7 @@ class FileSource(Source):
 
     @property
     def has_columns(self) -> bool:
-        return self._is_table
+        return self._table is not None
 
     @property
     def is_imported(self) -> bool:
@@ -153,16 +153,15 @@ class FileSource(Source):
             del self.columns["EPOCH_FIELD"]
 
     def first_rows(self) -> FirstRows | None:
-        name, x, y, z, epoch = (self.columns.get(role, "") for role in self.ROLES)
-        return first_rows.of_file(self.path, Hints(name, x, y, z, epoch))
+        return self._table
 
     def examine(self) -> None:
         """Settle the file by its first rows, as the import will. What stands in its way is left in `error`."""
         if self._examined == self.import_parameters:
             return
         self._examined, self._imported, self.log, self.error = self.import_parameters, None, Log(), None
-        table = self.first_rows()
-        self._is_table = table is not None
+        name, x, y, z, epoch = (self.columns.get(role, "") for role in self.ROLES)
+        table = self._table = first_rows.of_file(self.path, Hints(name, x, y, z, epoch))
         try:
             description = open_file(values_of(IMPORT, self._examined), self.log)[1]
         except Euref89Error as error:
@@ -201,7 +200,7 @@ class TypedSource(FileSource):
     """Typed points go through a file, so that they are read as any other. Their layer stays out of the project."""
 
     def __init__(self) -> None:
-        super().__init__(Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("Typed points")))
+        super().__init__(Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("The text")))
         self._text = ""
         self._layer: QgsVectorLayer | None = None
 

@@ -11,8 +11,8 @@ from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QComboBox,
-    QFormLayout,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QPushButton,
@@ -106,30 +106,32 @@ def scrolling(content: QWidget) -> QgsScrollArea:
     return area
 
 
-class Rows(QFormLayout):
-    """A form whose rows can be hidden, gaps and all, which Qt 5's cannot."""
+class Rows(QGridLayout):
+    """A form whose rows can be hidden, gaps and all, which QFormLayout's cannot on Qt 5."""
 
-    def __init__(self, holder: QWidget, gap: int = 3) -> None:
+    def __init__(self, holder: QWidget, gap: int = 6) -> None:
         super().__init__(holder)
-        self._gap = gap
         self.setContentsMargins(0, 0, 0, 0)
-        self.setVerticalSpacing(0)
-        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._parts: dict[QWidget, list[QWidget]] = {}
+        self.setVerticalSpacing(gap)
+        self.setHorizontalSpacing(10)
+        self.setColumnStretch(1, 1)
+        self._labels: dict[QWidget, QLabel] = {}
 
     def add(self, text: str | None, field: QWidget, buddy: QWidget | None = None) -> QLabel:
         """With None for a label, the field takes the whole width."""
-        label, holder = QLabel(text or ""), column(field)
-        holder.layout().setContentsMargins(0, self._gap, 0, self._gap)
-        label.setContentsMargins(0, self._gap, 4, self._gap)
+        at, label = self.rowCount(), QLabel(text or "")
+        if text is None:
+            self.addWidget(field, at, 0, 1, 2)
+            return label
         label.setBuddy(field if buddy is None else buddy)
-        self._parts[field] = [holder] if text is None else [label, holder]
-        self.addRow(*self._parts[field])
+        self.addWidget(label, at, 0)
+        self.addWidget(field, at, 1)
+        self._labels[field] = label
         return label
 
     def show_row(self, field: QWidget, shown: object) -> None:
         """Show or hide a field with its label."""
-        for part in self._parts[field]:
+        for part in (field, self._labels.get(field, field)):
             part.setVisible(bool(shown))
 
 

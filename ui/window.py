@@ -82,9 +82,10 @@ class Window(QDialog):
     def _fit(self) -> None:
         """It shrinks only when asked to, so that the buttons do not run away from the pointer."""
         self.layout().activate()
-        lacking = max(
-            area.widget().layout().totalHeightForWidth(area.viewport().width()) - area.height() for area in self.areas
-        )
+        rooms = [(area.widget().layout(), area.maximumViewportSize()) for area in self.areas]
+        # As if there were a scroll bar: once shown, it wraps the text, and so keeps itself needed.
+        bar = self.areas[0].verticalScrollBar().sizeHint().width()
+        lacking = max(layout.totalHeightForWidth(room.width() - bar) - room.height() for layout, room in rooms)
         tallest = max(_TALLEST, self.screen().availableGeometry().height() - 90)
         may_shrink, self._may_shrink = self._may_shrink, False
         if (lacking > 0 and self.height() < tallest) or (lacking < 0 and may_shrink and not self.isMaximized()):

@@ -15,12 +15,19 @@ def topics_asked(message: str) -> set[str]:
     return {topic for topic, parameter in _PARAMETERS.items() if parameter in message}
 
 
+def asks_for_target_heights(message: str) -> bool:
+    """Whether it is the refusal that lists the height systems, which the dialog has in a list of its own."""
+    return "(HEIGHT_SYSTEM, --height-system):" in message
+
+
 def for_dialog(message: str) -> str:
     """A message without what only scripts need.
 
     >>> for_dialog("Choose the source frame (SOURCE_FRAME, --frame).")
     'Choose the source frame.'
     """
+    if asks_for_target_heights(message):
+        return tr("Choose the target heights.")
     columns = tr("Name the columns (X_FIELD, Y_FIELD, Z_FIELD; --x-field and so on), by header or as column_2.")
     # The dialog's own height system is the target's.
     system = tr("If they are NN2000, choose that height system.")

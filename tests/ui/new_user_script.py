@@ -141,6 +141,24 @@ def imported_earlier(user, seen):
     user.say("heights", "NN2000:2018")
     seen["named Z"] = user.look()
     user.pick(user.form.heights, "AUTO")
+    edited = user.form.input.layer.currentLayer()
+    edited.startEditing()
+    edited.rollBack()
+    user.settle()
+    seen["imports after an edit"] = user.new_layers(lambda: user.say("frame", "EUREF89"))
+
+
+def other_files(user, seen):
+    Path("picture.bin").write_bytes(bytes(range(256)) * 9)
+    Path("markup.csv").write_text("<b>a</b>;<i>b</i>\n<u>c</u>;d\n")
+    for name in ("picture.bin", "markup.csv", "profiles"):
+        user.drop(Path(name))
+        seen[name] = user.look()
+    Path("line.geojson").write_text('{"type": "LineString", "coordinates": [[10.75, 59.91], [10.76, 59.92]]}')
+    user.drop(Path("line.geojson"))
+    user.type(user.form.epochText, "2025")
+    user.click(user.dialog.run)
+    seen["line"] = {**user.look(), "csv": user.result.saveCsv.isVisible()}
 
 
 def table_layer(user, seen):
@@ -200,6 +218,17 @@ def main(iface, wait_until, pause):
         {"groups": sorted({each.group() for each in provider.algorithms()})},
     )
     user.open()
-    for step in (sample, afterwards, typed, unknown_table, imported_earlier, table_layer, nmea, zones, cpos):
+    for step in (
+        sample,
+        afterwards,
+        typed,
+        unknown_table,
+        imported_earlier,
+        other_files,
+        table_layer,
+        nmea,
+        zones,
+        cpos,
+    ):
         step(user, seen)
     return seen

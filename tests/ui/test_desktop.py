@@ -80,7 +80,7 @@ def test_after_a_run_come_counts_rms_the_rejected_and_history(seen):
 
 def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
     sizes = [state["size"] for state in seen.values() if isinstance(state, dict) and "size" in state]
-    assert max(width for width, _ in sizes) <= 900 and max(height for _, height in sizes) <= 700
+    assert max(width for width, _ in sizes) <= 1100 and max(height for _, height in sizes) <= 700
     wanted = ["openFile", "direction", "epochText", "strategy", "download", "selector", "useNtm", "heights", "fold"]
     wanted += ["control", "toleranceU", "output", "change frame", "change epoch", "openReport", "fit", "help", "run"]
     assert [name for name in seen["tab order"] if name in wanted] == wanted

@@ -152,6 +152,20 @@ def test_a_file_that_cannot_be_read_does_not_leave_the_last_one_to_run(seen):
     assert not (missing["run"] or missing["after"] or missing["summary"])
 
 
+def test_what_holds_no_points_is_refused_by_name(seen):
+    for name in ("picture.bin", "markup.csv", "profiles"):
+        assert name in seen[name]["obstacle"] and not seen[name]["run"]
+    assert "<b>a</b>" in seen["markup.csv"]["obstacle"]
+
+
+def test_a_dropped_gis_file_is_opened_as_a_layer(seen):
+    assert seen["line"]["input"] == "line" and "Transformed: 1." in seen["line"]["summary"] and not seen["line"]["csv"]
+
+
+def test_an_edited_layer_is_not_replaced_by_a_new_import(seen):
+    assert seen["imports after an edit"] == {}
+
+
 def test_the_zone_follows_the_data_until_one_is_chosen(seen):
     assert [seen[place]["target"] for place in ("Oslo", "Alta", "Oslo after Alta")] == [
         "EPSG:25832",
