@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
+from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
@@ -20,31 +20,26 @@ from ..plugin.jobs.settle import Basis
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
 from ..plugin.processing.algorithm import RESOURCES
-from ..plugin.processing.toolbox import manual_folder
-from .algorithms import CLOUD, DOWNLOAD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, algorithm, inputs_of
+from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, algorithm, inputs_of
 from .dropping import dropped_file, is_cloud, is_layer_file
 from .preview import Preview, locate, look_ahead
-from .result_box import Done, open_file
+from .result_box import Done
 from .runner import Run, layer_to_load
+from .running import RunningWindow, failure
 from .sources import FileSource, Source, TypedSource
 from .widgets import choose
-from .window import Window
 
 _PAUSE_MS = 150  # after the last keystroke, before the preview is made
 _SAMPLE, _SAMPLE_CONTROL = (RESOURCES / "sample" / f"stations_{frame}.csv" for frame in ("itrf2014", "euref89"))
-_Ending = Callable[[Run], None]
 
 
-class TransformDialog(Window):
+class TransformDialog(RunningWindow):
     """Not modal, so that the map stays usable."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__(iface)
         self.iface = iface
         self.source = self._shown = Source()
-        self.running: Run | None = None
-        self._last_run: Run | None = None  # its task may still be ending
-        self._ending: _Ending = self._end_download  # what follows the run in progress
         self._preview = Preview()
         self._task_before = ""  # where the data, and not the user, led to the heights
         self._had_data = False
@@ -62,8 +57,6 @@ class TransformDialog(Window):
         form.input.replaced.connect(self._follow_input)
         form.input.openFile.clicked.connect(self._ask_for_file)
         form.direction.activated.connect(self._follow_direction)
-        form.download.clicked.connect(lambda: self._start(DOWNLOAD, {}, self._end_download))
-        form.useFolder.clicked.connect(self._ask_for_folder)
         outlook.sample.clicked.connect(self._try_sample)
         outlook.readAs.said.connect(self._say)
         outlook.readAs.wanted.connect(self._change)
@@ -71,8 +64,6 @@ class TransformDialog(Window):
         outlook.convertHeights.clicked.connect(self._accept_offer)
         outlook.preview.copy.pressed.connect(self._catch_up)
         self.run.clicked.connect(self._transform)
-        self.cancel.clicked.connect(self._cancel)
-        self.help.clicked.connect(self._show_help)
         self.finished.connect(form.remember)
 
     @property
@@ -159,7 +150,7 @@ class TransformDialog(Window):
             project.removeMapLayers(made_ids)
             return
         if run.results is None:
-            source.error = Euref89Error("\n".join(_failure(run)))
+            source.error = Euref89Error("\n".join(failure(run)))
             return
         layer, outdated = run.layers["OUTPUT"], source.made_ids
         source.adopt(layer.id(), run.feedback.warnings)
@@ -281,29 +272,6 @@ class TransformDialog(Window):
 
     # Running
 
-    def _start(self, algorithm_id: str, parameters: dict[str, Any], ending: _Ending) -> None:
-        run = self.running = Run(algorithm_id, parameters)
-        self._ending = ending
-        self.progress.setValue(0)
-        self.resultBox.hide()
-        run.feedback.progressChanged.connect(self._show_progress)
-        run.finished.connect(self._finish)
-        run.start()
-        self.show_state(False, True)
-
-    def _show_progress(self, percent: float) -> None:
-        self.progress.setValue(int(percent))
-
-    def _finish(self) -> None:
-        run = self._last_run = self.sender()
-        self.running = None
-        self._ending(run)
-        self.refresh()
-
-    def _cancel(self) -> None:
-        if self.running:
-            self.running.cancel()
-
     def _transform(self) -> None:
         self.refresh()  # the data may have changed, or Enter come before the pause is over
         if not self.run.isEnabled():
@@ -322,7 +290,7 @@ class TransformDialog(Window):
 
     def _end_transform(self, done: Done, foreseen: list[str], run: Run) -> None:
         if (results := run.results) is None:
-            self.resultBox.present(_failure(run))
+            self.resultBox.present(failure(run))
             return
         output, rejected = (run.layers.get(name) for name in ("OUTPUT", "REJECTED"))
         done.output_id, done.rejected_id = ("" if each is None else each.id() for each in (output, rejected))
@@ -338,34 +306,3 @@ class TransformDialog(Window):
         if results.get("MATCHED_COUNT"):
             lines.append(describe_rms(results["MATCHED_COUNT"], *plain_values([results["RMS_H"], results["RMS_U"]])))
         self.resultBox.present([*lines, *(each for each in run.feedback.warnings if each not in foreseen)], done)
-
-    def _ask_for_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, tr("Use a folder")):
-            self._start(DOWNLOAD, {"FOLDER": folder}, self._end_download)
-
-    def _end_download(self, run: Run) -> None:
-        if run.results is None:
-            self.resultBox.present(_failure(run))
-        else:
-            self.resultBox.present([tr("The grids are installed in {folder}.", folder=run.results["GRID_FOLDER"])])
-
-    def _show_help(self) -> None:
-        try:
-            failure = open_file(manual_folder() / "dialog.html")
-        except OSError as error:
-            failure = str(error)
-        if failure:
-            self.resultBox.present([failure])
-
-    def shut_down(self) -> None:
-        """End a run in progress before the plugin's code goes away."""
-        self.close()  # so that no import follows it
-        self._cancel()
-        while self.running:
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
-        self.resultBox.shut_down()
-        self.deleteLater()
-
-
-def _failure(run: Run) -> list[str]:
-    return run.feedback.errors or [tr("Cancelled. No result was made.")]

@@ -236,7 +236,8 @@ class Form(QWidget):
                 lacks_grid |= isinstance(error, MissingGridError)
         gives_way = self.strategy.currentData() == AUTO and name not in (AUTO, NKG2020.name)
         status = f"{strategy_label(name)}: " if name in STRATEGIES else ""
-        self.advice.setText(status + tr(ADVICE[name]))
+        stand_in = tr("Typically within 1 mm of NKG2020. Download the grids for the official result.")
+        self.advice.setText(status + (stand_in if gives_way else tr(ADVICE[name])))
         self._rows.show_row(self.gridPanel, lacks_grid or gives_way)
         self.epochText.setPlaceholderText(tr("From the data") if has_own_epoch else tr("2025-07-02 or 2025.5"))
         return log.warnings[-1:] if gives_way else []

@@ -20,7 +20,7 @@ def _name(zone: Zone) -> str:
 
 
 class Target(QWidget):
-    """Until the user chooses a CRS, it follows the data: to its UTM zone, or where `suggests` is off, to its own CRS."""
+    """Until the user chooses a CRS, it is the data's UTM zone; or where `suggests` is off, the data's own CRS."""
 
     changed = pyqtSignal()
 

@@ -33,4 +33,5 @@ def for_dialog(message: str) -> str:
     system = tr("If they are NN2000, choose that height system.")
     message = message.replace(columns, tr("Say which column is which."))
     message = message.replace(system, tr("If they are above sea level, change “Heights” under “Read as”."))
+    message = re.sub(r", \w+ \w+ .euref89 grids --download.", "", message)
     return _ASIDE.sub("", message).replace("SOURCE_HEIGHTS (--source-heights)", tr("“Heights” under “Read as”"))

@@ -38,7 +38,7 @@ def manual_folder() -> Path:
 
 
 def help_url(algorithm: str) -> str:
-    """Its section of the manual. QGIS asks for this whenever it opens the algorithm, which a full disk must not stop."""
+    """Its section of the manual. QGIS asks for this on opening the algorithm, which a full disk must not stop."""
     try:
         return write_signpost(manual_folder(), "algorithms", _HEADINGS.get(algorithm, f"euref89:{algorithm}")).as_uri()
     except OSError:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingContext, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QDate, QEvent, Qt
+from qgis.PyQt.QtCore import QDate, QEvent, Qt, QThreadPool
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog
 
@@ -202,6 +202,8 @@ def reload(user, seen):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     dialogs = [each for each in user.iface.mainWindow().findChildren(QDialog) if each.objectName() == "TransformDialog"]
     seen["unloaded"] = [*entries(user.iface), len(dialogs)]
+    manager = QgsApplication.taskManager()  # whose idle threads would now end at once, and not after 30 s
+    getattr(manager, "threadPool", QThreadPool.globalInstance)().setExpiryTimeout(1)
     qgis.utils.loadPlugin("euref89")
     qgis.utils.startPlugin("euref89")
     seen["reloaded"] = entries(user.iface)
@@ -211,6 +213,13 @@ def reload(user, seen):
     user.choose_layer(QgsProject.instance().mapLayer(seen["layer"]))
     user.type(form.epochText, "2025")
     seen["run after reload"] = user.run()
+    Path("zone.csv").write_text("name,north,east,h\nA,6642681.51,597868.38,100\n")
+    user.drop(Path("zone.csv"))
+    user.say("crs", "UTM 32")
+    user.say("frame", "ITRF2008")
+    user.pause(500)
+    layer = form.input.layer.currentLayer()
+    seen["CRS made in a task"] = [each.crs().toWkt() for each in (layer, layer.dataProvider())]
 
 
 def main(iface, wait_until, pause):

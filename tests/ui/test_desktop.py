@@ -88,6 +88,7 @@ def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
 
 def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
+    assert seen["no grid"]["obstacle"].endswith("Get it with “Download grids” in QGIS.")
     after = seen["after download"]
     assert (
         after["run"]
@@ -130,3 +131,7 @@ def test_it_unloads_reloads_and_remembers_all_but_the_epoch(seen):
         seen["remembered"] == ["EPSG:5110", True, ""]
         and seen["run after reload"]["survey (EUREF89)"]["point"] == IN_NTM
     )
+
+
+def test_a_crs_with_no_code_outlives_the_task_that_made_it(seen):
+    assert all("ITRF2008 / UTM zone 32N" in wkt for wkt in seen["CRS made in a task"])
