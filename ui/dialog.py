@@ -254,6 +254,7 @@ class TransformDialog(RunningWindow):
             return
         source, found = self.source, self._look_ahead()
         preview = self._preview = found or Preview()
+        source.name_the_zone(preview)
         has_own_epoch = any(each.topic == "epoch" and each.basis is Basis.STATED for each in preview.findings)
         covered = self.form.advise(isinstance(preview.obstacle, MissingGridError), has_own_epoch)
         if found is None:

@@ -9,13 +9,12 @@ from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 
-from ..plugin.crs.system import zone_code
 from ..plugin.engine.frames import FRAME_NAMES, FRAMES
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
 from ..plugin.formats.claims import EUREF89
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.settle import Basis, Finding
-from ..plugin.jobs.zones import NORWEGIAN_UTM, NTM_NUMBERS
+from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.values import crs_definition
 from .widgets import INFORMATION, WARNING, button, icon, text_label
 
@@ -71,9 +70,9 @@ class ReadAs(QGroupBox):
 
     def _fill_crs_menu(self) -> None:
         menu = self._start_menu("crs")
-        for place, kind, numbers in ((menu, "UTM", NORWEGIAN_UTM), (QMenu("NTM", menu), "NTM", NTM_NUMBERS)):
-            self._add(place, "crs", {zone_code(kind, number) or "": f"{kind} {number}" for number in numbers})
-        menu.addMenu(place)
+        ntm = {code: name for code, name in SOURCE_ZONES.items() if name.startswith("NTM")}
+        self._add(menu, "crs", {code: name for code, name in SOURCE_ZONES.items() if code not in ntm})
+        self._add(menu.addMenu("NTM"), "crs", ntm)
         menu.addAction(tr("Another CRS…")).triggered.connect(self._ask_for_crs)
 
     def _fill_frame_menu(self) -> None:

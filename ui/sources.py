@@ -26,6 +26,7 @@ from ..plugin.jobs.import_history import traced_back
 from ..plugin.jobs.log import Log
 from ..plugin.jobs.roles import unstated_frame
 from ..plugin.jobs.settle import Basis, Finding
+from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.compat import plain_values
 from ..plugin.processing.import_file import open_file
 from .algorithms import HEIGHTS, IMPORT, INVERSE, accepts, values_of
@@ -95,6 +96,16 @@ class Source:
         is_assumed = preview.assumes("heights")
         assumption = tr("If they are NN2000, choose that height system.")
         preview.warnings = [*(each for each in self.log.warnings if is_assumed or assumption not in each), *fresh]
+
+    def name_the_zone(self, preview: Preview) -> None:
+        """Show a zone that the user picked as no more than that. Its code's EUREF89 is nothing to warn of."""
+        code = self.said.get("crs")
+        if code not in SOURCE_ZONES:
+            return
+        preview.findings = [
+            each._replace(value=SOURCE_ZONES[code]) if each.topic == "crs" else each for each in preview.findings
+        ]
+        preview.warnings = [each for each in preview.warnings if tr("the chosen CRS") not in each]
 
     def first_rows(self) -> FirstRows | None:
         """None where there are no columns to choose among."""

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..crs.system import zone_code
 from ..engine import coverage
 
 Zone = tuple[str, int]  # as `Crs.zone` gives it
-NORWEGIAN_UTM = (32, 33, 35)
-NTM_NUMBERS = range(5, 31)
+_NTM_NUMBERS = range(5, 31)
+# The names of the zones that Norwegian data is in, by their codes in EUREF89.
+SOURCE_ZONES = {
+    str(zone_code(kind, number)): f"{kind} {number}"
+    for kind, numbers in (("UTM", (32, 33, 35)), ("NTM", _NTM_NUMBERS))
+    for number in numbers
+}
 _NATIONWIDE = 33
 # The counties' borders, roughly: zone 32 reaches through Trøndelag, and Finnmark is in zone 35.
 _NORDLAND_SOUTH_DEG, _NORDLAND_WEST_DEG, _FINNMARK_WEST_DEG = 65.1, 11.0, 22.0
@@ -57,6 +63,6 @@ def zones_of(lon_deg: np.ndarray, lat_deg: np.ndarray) -> Zones | None:
     utm = (
         (_NATIONWIDE if mainland.any() else int(np.sort(numbers)[len(numbers) // 2])) if is_spread else int(numbers[0])
     )
-    ntm = max(int((west + east) / 2), NTM_NUMBERS[0])
+    ntm = max(int((west + east) / 2), _NTM_NUMBERS[0])
     has_ntm = mainland.any() and east - west <= 1
-    return Zones(("UTM", utm), ("NTM", min(ntm, NTM_NUMBERS[-1])) if has_ntm else None, is_spread, west, east)
+    return Zones(("UTM", utm), ("NTM", min(ntm, _NTM_NUMBERS[-1])) if has_ntm else None, is_spread, west, east)

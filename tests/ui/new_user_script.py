@@ -3,7 +3,7 @@
 import runpy
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
@@ -60,6 +60,7 @@ def afterwards(user, seen):
     QTest.keyClick(name, Qt.Key.Key_Return)
     user.settle()
     seen["csv"] = Path("saved.csv").read_text(encoding="utf-8-sig")
+    seen["an unset CRS is valid"] = QgsCoordinateReferenceSystem().isValid()
     seen["next"] = [algorithm_dialog(user, button) for button in (result.saveKof, result.compare, result.fit)]
     user.pick(user.form.strategy, "AUTO")
     user.pick(user.form.heights, "AUTO")

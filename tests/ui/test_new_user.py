@@ -63,6 +63,10 @@ def test_the_result_is_saved_as_csv(seen):
     assert rows[0]["out_y"] == f"{result['out_y']:.4f}" and rows[6]["res_h"] == ""
 
 
+def test_a_result_in_a_height_system_that_qgis_lacks_leaves_its_other_crss_alone(seen):
+    assert not seen["an unset CRS is valid"]
+
+
 def test_kof_compare_and_fit_open_with_the_runs_inputs(seen):
     kof, compare, fit = seen["next"]
     assert [(each["id"][8:], each["shown"]) for each in seen["next"]] == [
@@ -90,7 +94,7 @@ def test_each_pasted_point_is_asked_for_its_own_frame_and_epoch(seen):
         assert all("frame" in state["marked"] and not (state["run"] or state["after"]) for state in no_frame)
         assert "epoch" in no_epoch["marked"] and not (no_epoch["run"] or no_epoch["after"])
     with_zone = seen["typed"][2][1]
-    assert "UTM zone 32" in with_zone["crs"] and with_zone["frame"] == "Not known yet" and not with_zone["offer"]
+    assert with_zone["crs"] == "UTM 32 (as chosen)" and with_zone["frame"] == "Not known yet" and not with_zone["offer"]
 
 
 def test_pasted_lines_are_copied_and_added_to_the_map(seen):
@@ -109,6 +113,7 @@ def test_an_unknown_table_is_mapped_by_hand(seen):
     )
     assert seen["table's cells"] == [["pkt", "k5"], ["A1", "100,0"]]
     assert mapped["columns"] == "CSV: name = pkt, north = k3, east = k4, height = k5 (as chosen)"
+    assert "ETRS89" not in mapped["warnings"]
     assert mapped["marked"] == ["heights"] and seen["imports of the table"] == 1
     result = seen["table's result"]["field (EUREF89)"]
     assert (result["name"], result["point"]) == ("A1", IN_UTM)
