@@ -14,7 +14,7 @@ COMPARE, FIT, CLOUD = "euref89:compare", "euref89:fit", "euref89:cloud"
 
 
 def algorithm(algorithm_id: str) -> Any:
-    """None if there is no such algorithm."""
+    """The registered instance."""
     return QgsApplication.processingRegistry().algorithmById(algorithm_id)
 
 

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..plugin.errors import Euref89Error
 from ..plugin.formats.claims import EUREF89
+from ..plugin.formats.las import is_cloud
 from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs.roles import AlreadyEuref89Error
@@ -20,8 +21,8 @@ from ..plugin.jobs.settle import Basis
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
 from ..plugin.processing.algorithm import RESOURCES
-from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, algorithm, inputs_of
-from .dropping import dropped_file, is_cloud, is_layer_file
+from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, inputs_of
+from .dropping import dropped_file, is_layer_file
 from .preview import Preview, locate, look_ahead
 from .result_box import Done
 from .runner import Run, layer_to_load
@@ -113,7 +114,7 @@ class TransformDialog(RunningWindow):
 
     def open_path(self, path: Path) -> None:
         """Make a file the input."""
-        if is_cloud(path) and algorithm(CLOUD) is not None:
+        if is_cloud(path):
             self.resultBox.open_algorithm(CLOUD, {"INPUT": str(path)})
         elif is_layer_file(path):
             if (layer := self.iface.addVectorLayer(str(path), path.stem, "ogr")) is not None:
@@ -275,7 +276,7 @@ class TransformDialog(RunningWindow):
 
     def _transform(self) -> None:
         self.refresh()  # the data may have changed, or Enter come before the pause is over
-        if not self.run.isEnabled():
+        if not self.run.isEnabled() or self.source.layer is None:
             return
         self.form.remember()
         task, parameters, name = self.form.task, self._parameters(), self.source.layer.name()
@@ -287,6 +288,7 @@ class TransformDialog(RunningWindow):
         if task != HEIGHTS:
             outputs["REPORT"] = self.form.report.filePath() or QgsProcessingUtils.generateTempFilename("report.html")
         done = Done(task, parameters, height_system=self._preview.height_system)
+        done.file = self.source.path if isinstance(self.source, FileSource) else None
         self._start(task, {**parameters, **outputs}, partial(self._end_transform, done, self._preview.warnings))
 
     def _end_transform(self, done: Done, foreseen: list[str], run: Run) -> None:

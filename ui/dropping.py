@@ -19,8 +19,3 @@ def dropped_file(data: QMimeData) -> Path | None:
 def is_layer_file(path: Path) -> bool:
     """Whether it is a layer as it is."""
     return path.suffix.lower() in _LAYER_SUFFIXES
-
-
-def is_cloud(path: Path) -> bool:
-    """Whether it is a point cloud."""
-    return path.suffix.lower() in (".las", ".laz")

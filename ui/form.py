@@ -26,6 +26,7 @@ from ..plugin.i18n import tr
 from ..plugin.jobs import strategies
 from ..plugin.jobs.log import Log
 from ..plugin.jobs.settle import AUTO
+from ..plugin.layers.file_formats import file_filter
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .input_tabs import InputTabs
 from .read_as import height_labels
@@ -34,10 +35,6 @@ from .target import Target
 from .widgets import Rows, button, choose, combo, named, row, text_label
 
 _CUSTOM = "CUSTOM"
-
-
-def file_filter() -> str:
-    return "GeoPackage (*.gpkg)"
 
 
 def _file_to_save(filters: str, unset: str) -> QgsFileWidget:

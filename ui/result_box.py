@@ -33,6 +33,7 @@ class Done:
     rejected_id: str = ""
     report: str = ""
     height_system: str = ""  # the result's
+    file: Path | None = None  # that the input was imported from
 
 
 def open_file(path: Path) -> str:
@@ -125,7 +126,7 @@ class ResultBox(QGroupBox):
             return
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            save_csv(layer, Path(name))
+            save_csv(layer, Path(name), self._done.file)
             self._add_line(tr("Saved as {path}.", path=name))
         except Euref89Error as error:
             self._add_line(str(error))

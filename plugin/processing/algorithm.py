@@ -22,6 +22,7 @@ from ..jobs.log import Log
 from ..layers.outputs import Outputs
 from ..layers.progress import Progress
 from ..layers.values import Values
+from . import toolbox
 
 RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 
@@ -45,6 +46,15 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return plugin_icon()
+
+    def group(self) -> str:
+        return toolbox.group_name(self.ID)
+
+    def groupId(self) -> str:
+        return toolbox.group_id(self.ID)
+
+    def helpUrl(self) -> str:
+        return toolbox.help_url(self.ID)
 
     def tags(self) -> list[str]:
         return ["itrf", "etrs89", "euref89", "gnss", "ppp", "nn2000", "nkg", "datum", "epoch", "norway", "norge"]

@@ -1,6 +1,7 @@
 """Runs inside the real desktop: what someone does on the first day. test_new_user.py judges what it saw."""
 
 import runpy
+from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
@@ -33,9 +34,9 @@ def sample(user, seen):
     seen["sample"] = user.look()
 
 
-def algorithm_dialog(user, button):
-    """What the dialog that a button opens is filled in with. Layers go by name."""
-    user.click(button)
+def algorithm_dialog(user, action):
+    """What the dialog that an action opens is filled in with. Layers go by name."""
+    action()
     dialog = user.result.dialogs[-1]
     parameters, layers = dialog.createProcessingParameters(), QgsProject.instance().mapLayers().values()
     names = {key: layer.name() for layer in layers for key in (layer.id(), layer.source())}
@@ -43,6 +44,16 @@ def algorithm_dialog(user, button):
     filled.update(id=dialog.algorithm().id(), shown=dialog.isVisible())
     dialog.close()
     return filled
+
+
+def save_as_csv(user, name):
+    user.click(user.result.saveCsv)
+    (chooser,) = (each for each in user.result.findChildren(QFileDialog) if each.isVisible())
+    chooser.setOption(QFileDialog.Option.DontConfirmOverwrite)
+    box = chooser.findChild(QLineEdit, "fileNameEdit")
+    box.setText(str(Path(name).absolute()))
+    QTest.keyClick(box, Qt.Key.Key_Return)
+    user.settle()
 
 
 def afterwards(user, seen):
@@ -54,14 +65,12 @@ def afterwards(user, seen):
     user.click(user.dialog.help)
     seen["report"], seen["help"] = browser.pages
     QDesktopServices.unsetUrlHandler("file")
-    user.click(result.saveCsv)
-    name = result.findChild(QFileDialog).findChild(QLineEdit, "fileNameEdit")
-    user.type(name, str(Path("saved").absolute()))
-    QTest.keyClick(name, Qt.Key.Key_Return)
-    user.settle()
+    save_as_csv(user, "saved")
     seen["csv"] = Path("saved.csv").read_text(encoding="utf-8-sig")
     seen["an unset CRS is valid"] = QgsCoordinateReferenceSystem().isValid()
-    seen["next"] = [algorithm_dialog(user, button) for button in (result.saveKof, result.compare, result.fit)]
+    seen["next"] = [
+        algorithm_dialog(user, partial(user.click, button)) for button in (result.saveKof, result.compare, result.fit)
+    ]
     user.pick(user.form.strategy, "AUTO")
     user.pick(user.form.heights, "AUTO")
 
@@ -125,6 +134,8 @@ def unknown_table(user, seen):
     seen["mapped"] = user.look()
     seen["imports of the table"] = len(QgsProject.instance().mapLayersByName("field"))
     seen["table's result"] = user.run()
+    save_as_csv(user, "field.csv")
+    seen["saved over the input"] = [user.look()["summary"], Path("field.csv").read_text().splitlines() == rows]
 
 
 def imported_earlier(user, seen):
@@ -155,6 +166,8 @@ def other_files(user, seen):
     for name in ("picture.bin", "markup.csv", "profiles"):
         user.drop(Path(name))
         seen[name] = user.look()
+    Path("scan.laz").write_bytes(b"LASF" + bytes(400))
+    seen["cloud"] = algorithm_dialog(user, lambda: user.drop(Path("scan.laz")))
     Path("line.geojson").write_text('{"type": "LineString", "coordinates": [[10.75, 59.91], [10.76, 59.92]]}')
     user.drop(Path("line.geojson"))
     user.type(user.form.epochText, "2025")

@@ -1,10 +1,12 @@
 """The built ZIP in the real desktop, under Xvfb. One start serves every test here."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 from euref89.plugin.grids.registry import GRID_FILES
+from euref89.plugin.layers.file_formats import EXTENSIONS
 from support.grid_server import GridServer
 from support.oracle import OSLO, OSLO_EUREF89, OSLO_NTM10, OSLO_UTM32, geocentric, worst_mm
 from tools import DATA
@@ -135,3 +137,7 @@ def test_it_unloads_reloads_and_remembers_all_but_the_epoch(seen):
 
 def test_a_crs_with_no_code_outlives_the_task_that_made_it(seen):
     assert all("ITRF2008 / UTM zone 32N" in wkt for wkt in seen["CRS made in a task"])
+
+
+def test_the_output_offers_the_formats_that_can_be_written(seen):
+    assert re.findall(r"\*\.(\w+)", seen["save filter"]) == EXTENSIONS

@@ -167,6 +167,15 @@ def test_a_dropped_gis_file_is_opened_as_a_layer(seen):
     assert seen["line"]["input"] == "line" and "Transformed: 1." in seen["line"]["summary"] and not seen["line"]["csv"]
 
 
+def test_a_dropped_cloud_opens_its_algorithm(seen):
+    assert seen["cloud"]["id"] == "euref89:cloud" and seen["cloud"]["INPUT"].endswith("scan.laz")
+
+
+def test_the_input_is_not_saved_over(seen):
+    summary, is_intact = seen["saved over the input"]
+    assert "field.csv is the input" in summary and is_intact
+
+
 def test_an_edited_layer_is_not_replaced_by_a_new_import(seen):
     assert seen["imports after an edit"] == {}
 
