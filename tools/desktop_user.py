@@ -30,9 +30,9 @@ class User:
 
     def settle(self) -> None:
         """Wait until the dialog has nothing more to do."""
-        self.pause(10)
-        self.wait_until(lambda: not self.dialog.is_busy)
-        self.pause(50)
+        for _ in range(3):  # a preview asks for a new layout, and that for a new size
+            self.pause(5)
+            self.wait_until(lambda: not self.dialog.is_busy)
 
     def click(self, widget: Any, wait: bool = True) -> None:
         """With the mouse."""

@@ -69,8 +69,8 @@ class TransformDialog(RunningWindow):
 
     @property
     def is_busy(self) -> bool:
-        """Whether a run is in progress, or a preview is due."""
-        return self.running is not None or self._pause.isActive()
+        """Whether a run is in progress, or a preview or a new size is due."""
+        return self.running is not None or self._pause.isActive() or self._fitting.isActive()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
