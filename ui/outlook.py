@@ -16,7 +16,7 @@ from .notices import Notices
 from .preview import MissingEpochError, Preview
 from .preview_box import PreviewBox
 from .read_as import ReadAs
-from .sources import FileSource, MissingCrsError, Source
+from .sources import FileSource, MissingCrsError, Source, TypedSource
 from .widgets import CRITICAL, INFORMATION, button, column, row, text_label
 from .wording import asks_for_target_heights, topics_asked
 
@@ -26,6 +26,15 @@ EXAMPLES = (
     "P1 6642681.510 597868.381 100.0",
     "3149573.331 597965.180 5495543.321",
 )
+
+
+def _in_short(error: Exception, source: Source) -> str:
+    """Without the file's folder; and for typed points, without the file that they go through."""
+    if isinstance(source, TypedSource):
+        if isinstance(error, UnsettledColumnsError) and not error.has_points:
+            return tr("No point is recognised yet. For example: {example}", example=EXAMPLES[0])
+        return str(error).rpartition(f"{source.path}. ")[2]
+    return str(error).replace(str(source.path), source.path.name) if isinstance(source, FileSource) else str(error)
 
 
 class Outlook(QWidget):
@@ -96,10 +105,9 @@ class Outlook(QWidget):
         is_question = bool(asked) or isinstance(error, (AlreadyEuref89Error, MissingGridError))
         is_question |= asks_for_target_heights(str(error))
         warnings = [each for each in preview.warnings if each not in said_elsewhere]
-        obstacle = str(error or "")
-        if isinstance(source, FileSource):
-            obstacle = obstacle.replace(str(source.path), source.path.name)
-        self.notices.present(obstacle, INFORMATION if is_question else CRITICAL, warnings)
+        self.notices.present(
+            _in_short(error, source) if error else "", INFORMATION if is_question else CRITICAL, warnings
+        )
         is_already = isinstance(error, AlreadyEuref89Error)
         may_be_cpos = task == TRANSFORM and preview.assumes("frame")
         self.convertHeights.setText(

@@ -79,6 +79,8 @@ def typed(user, seen):
     from euref89.ui.outlook import EXAMPLES
 
     before = len(QgsProject.instance().mapLayers())
+    user.paste("59.9")
+    seen["half typed"] = user.look()
     seen["typed"] = []
     for text in EXAMPLES:  # the hint's own, which are all one point
         user.paste(text)

@@ -86,7 +86,7 @@ def test_kof_compare_and_fit_open_with_the_runs_inputs(seen):
 
 def test_a_pasted_point_in_degrees_dms_utm_or_xyz(seen):
     assert [east_north_height(states[-1]["after"]) for states in seen["typed"]] == [IN_UTM] * 4
-    assert seen["layers added by typing"] == 0
+    assert seen["layers added by typing"] == 0 and "For example: 59.91" in seen["half typed"]["obstacle"]
 
 
 def test_each_pasted_point_is_asked_for_its_own_frame_and_epoch(seen):
