@@ -6,24 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QThreadPool
 from qgis.PyQt.QtWidgets import QAction
 
 from .grids import store
 from .i18n import set_language, tr
+from .layers.compat import keep_task_threads
 from .processing.algorithm import plugin_icon
 from .processing.provider import Provider
 
 _MENU = "&EUREF89 Transform"
-
-
-def _keep_task_threads() -> None:
-    """A CRS that is made in a task dies with the task's thread, which Qt ends after 30 idle seconds.
-
-    A result's layer would then lose its CRS, or crash QGIS. The layers outlive the plugin, so this is never undone.
-    """
-    manager = QgsApplication.taskManager()
-    getattr(manager, "threadPool", QThreadPool.globalInstance)().setExpiryTimeout(-1)  # its own, from QGIS 3.34
 
 
 class Euref89Plugin:
@@ -44,7 +35,7 @@ class Euref89Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        _keep_task_threads()
+        keep_task_threads()
         self.action = QAction(plugin_icon(), tr("Transform between ITRF and EUREF89…"), self.iface.mainWindow())
         self.action.setObjectName("euref89Transform")
         self.action.triggered.connect(self.show_dialog)

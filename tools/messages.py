@@ -10,7 +10,6 @@ import re
 from . import ROOT
 
 CATALOGUE = ROOT / "resources" / "i18n" / "nb.json"
-_IN_FORM = r'<property name="(?:text|title|toolTip|placeholderText)">\s*<string>(.*?)</string>'
 _IN_MODEL = r'<Option (?=[^>]*name="(?:description|ALG_DESC|[A-Z_]+|\w+:[A-Z]+)")[^>]*value="([A-Z][a-z][^"]*)"'
 
 
@@ -27,7 +26,7 @@ def messages() -> set[str]:
         if path.suffix == ".py":
             arguments = (call.args[0] for call in calls(path.read_text(encoding="utf-8")))
             texts |= {str(argument.value) for argument in arguments if isinstance(argument, ast.Constant)}
-        elif pattern := {".ui": _IN_FORM, ".html": r'\btr\("(.*?)"[,)]', ".model3": _IN_MODEL}.get(path.suffix):
+        elif pattern := {".html": r'\btr\("(.*?)"[,)]', ".model3": _IN_MODEL}.get(path.suffix):
             texts |= set(map(html.unescape, re.findall(pattern, path.read_text(encoding="utf-8"))))
     return texts
 

@@ -67,6 +67,7 @@ class Claims:
     epoch_source: str = ""  # where each row's own epoch is, if it has one
     epoch_sample: tuple[float, ...] = ()  # the first rows' earliest and latest
     height_source: str = "Z"
+    heights_were_assumed: bool = False  # by the import, whose CRS then has a height axis all the same
     every_z_is_zero: Callable[[], bool] = lambda: False
     names_geoid: bool = False  # it has a `geoid` attribute, which a result must overrule
     is_leftover: bool = False  # its coordinates are the columns that an earlier transformation started from

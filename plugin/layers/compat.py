@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsMapLayer, QgsVectorLayer
+from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsMapLayer, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QThreadPool, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.Int, str: QMetaType.Type.QString}
@@ -109,3 +109,12 @@ def expect_change(geopackage: object, table: str) -> None:
 def close_dataset(dataset: Any) -> None:
     """Close a GDAL dataset now. Before GDAL 3.8 it has no method for that."""
     (getattr(type(dataset), "Close", None) or type(dataset).__swig_destroy__)(dataset)
+
+
+def keep_task_threads() -> None:
+    """A CRS that is made in a task dies with the task's thread, which Qt ends after 30 idle seconds.
+
+    A result's layer would then lose its CRS, or crash QGIS. The layers outlive the plugin, so this is never undone.
+    """
+    manager = QgsApplication.taskManager()
+    getattr(manager, "threadPool", QThreadPool.globalInstance)().setExpiryTimeout(-1)  # its own, from QGIS 3.34

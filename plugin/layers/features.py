@@ -26,6 +26,7 @@ from ..formats.claims import Claim, Claims, column_source
 from ..formats.epoch_columns import one_column
 from ..formats.own_results import OwnResult, find_own_result, geoid_columns
 from ..i18n import tr
+from ..jobs.import_history import assumed_in
 from ..jobs.log import Log
 from ..jobs.points import Points, gather
 from ..jobs.settle import Description
@@ -187,6 +188,8 @@ class FeatureReader:
             stated += [*format_heights(self.layer, names, is_result), *crs_claims(self._own_crs, self.chosen_crs)]
         claims = Claims(None, stated, list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
         claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
+        if self.layer is not None:
+            claims.heights_were_assumed = "heights" in assumed_in(self.layer.metadata().history())
         if self.coordinate_fields:
             claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
             claims.height_source = column_source(names[self.coordinate_fields[-1]])

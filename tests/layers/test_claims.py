@@ -226,3 +226,9 @@ def test_merged_results_of_transform_and_of_heights_are_both_known(tmp_path):
     done = run("heights", INPUT=merged, HEIGHT_SYSTEM="ELLIPSOIDAL", REJECTED="TEMPORARY_OUTPUT")
     assert done.vertices()[0][2] == pytest.approx(OSLO_EUREF89[2], abs=0.001)
     assert len(done.rows()) == 1 and "NN2000:2025" in str(done.rows("REJECTED"))
+
+
+def test_heights_that_the_import_only_assumed_are_not_converted(tmp_path):
+    imported = run("import", FILE=written(tmp_path, "a.csv", "lat,lon,height,datum\n59.91,10.75,60.8,EUREF89"))
+    with pytest.raises(QgsProcessingException, match="SOURCE_HEIGHTS"):
+        run("heights", INPUT=imported.layer(), HEIGHT_SYSTEM="NN2000")

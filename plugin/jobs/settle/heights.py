@@ -50,6 +50,8 @@ def settle_heights(evidence: Evidence, crs: Crs | None) -> str:
             *([] if describe(choices.crs).vertical_name else labels),
         ]
     stated += filter(None, (crs_heights(describe(label.value), label.source, label.weight) for label in labels))
+    if claims.heights_were_assumed:
+        stated = [claim for claim in stated if claim.weight is not Weight.WEAK]
     if crs and crs.geocentric:
         stated = [Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the geocentric coordinates"), Weight.CERTAIN)]
     chosen = next((each for each in (choices.heights, choices.height_system) if each not in (AUTO, KEEP)), "")
