@@ -57,7 +57,8 @@ def refuse_change(table: Table, lines: list[Line]) -> None:
         return
     for number, line in lines:
         row = [cell.strip() for cell in cells.split(line.lstrip("#% "), table.delimiter) or []]
-        is_other_header = names_a_position(row) and list(map(read_header, row)) != list(map(read_header, table.headers))
+        is_header = names_a_position([cell for cell in row if len(cell) > 1])  # "x,y" may be a row of junk
+        is_other_header = is_header and list(map(read_header, row)) != list(map(read_header, table.headers))
         stated = meanings([(number, line)]) if cells.is_comment(line) else set()
         if is_other_header or (stated and not stated <= meanings(_remarks(table))):
             cause = tr(
