@@ -183,7 +183,6 @@ class FileSource(Source):
         elif has_only_a_zone(self.log.findings):
             self.log.findings = [each for each in self.log.findings if each.topic != "frame"]
             self.error = unstated_frame(self.path.name)
-            self.error = unstated_frame(self.path.name)
         if self.columns and table and table.roles:
             self._hold_to_columns(table)
 
@@ -233,8 +232,12 @@ class TypedSource(FileSource):
             if text.count("\n") > _MOST_TYPED_LINES:
                 self._refuse(tr("Over {count} lines must be saved as a file, and opened.", count=_MOST_TYPED_LINES))
         self.examine()
-        if self.error or self.is_imported:
-            return
+        if not (self.error or self.is_imported):
+            self._import()
+        no_header = tr("The file has no header.")  # which nobody types
+        self.log.warnings = [each for each in self.log.warnings if not each.startswith(no_header)]
+
+    def _import(self) -> None:
         values, feedback = values_of(IMPORT, {**self.import_parameters, "OUTPUT": "memory:"}), Feedback()
         try:
             results = values.algorithm.run(values.parameters, values.context, feedback, {}, False)[0]
@@ -243,8 +246,7 @@ class TypedSource(FileSource):
             return
         self._layer = values.context.takeResultLayer(results["OUTPUT"])
         self._layer.setName(tr("Typed points"))
-        no_header = tr("The file has no header.")  # which nobody types
-        self.adopt("", [each for each in feedback.warnings if not each.startswith(no_header)])
+        self.adopt("", feedback.warnings)
 
     def _refuse(self, reason: str) -> None:
         self._text, self._examined, self.log, self.error = "", self.import_parameters, Log(), Euref89Error(reason)

@@ -97,6 +97,11 @@ def test_each_pasted_point_is_asked_for_its_own_frame_and_epoch(seen):
     assert with_zone["crs"] == "UTM 32 (as chosen)" and with_zone["frame"] == "Not known yet" and not with_zone["offer"]
 
 
+def test_nobody_is_told_that_a_typed_point_has_no_header(seen):
+    warnings = [state["warnings"] for states in seen["typed"] for state in states]
+    assert any("ellipsoidal" in each for each in warnings) and not any("no header" in each for each in warnings)
+
+
 def test_pasted_lines_are_copied_and_added_to_the_map(seen):
     header, first, _, abroad = (line.split("\t") for line in seen["copied"].splitlines())
     assert header == ["Name", "North", "East", "Height (ellipsoidal)", "CRS"] and abroad[:3] == ["C", "Rejected", ""]
