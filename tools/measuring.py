@@ -54,10 +54,11 @@ def span(values: Sequence[float], decimals: int = 2) -> str:
     return f"{min(values):.{decimals}f}-{max(values):.{decimals}f}"
 
 
-def row(work: str, reached: bool, *cells: str) -> None:
-    """Print a row of the table, and remember a miss."""
-    print(f"| {work} | {' | '.join(cells)} | {'yes' if reached else 'NO'} |", flush=True)
-    if not reached:
+def row(work: str, reached: bool | None, *cells: str) -> None:
+    """Print a row of the table, and remember a miss. `reached` is None where there is no limit."""
+    verdict = {True: "yes", False: "NO", None: ""}[reached]
+    print(f"| {work} | {' | '.join(cells)} | {verdict} |", flush=True)
+    if verdict == "NO":
         missed.append(work)
 
 
@@ -78,7 +79,7 @@ def report(
     if times_faster is None:
         ratios, suffix = [mine / theirs for mine, theirs in zip(ours, peer)], ""
         must = "" if at_most is None else f"≤ {at_most:g}"
-        reached = at_most is None or (max(ratios) if every_run else median(ratios)) <= at_most
+        reached = None if at_most is None else (max(ratios) if every_run else median(ratios)) <= at_most
     else:
         ratios, suffix = [theirs / mine for mine, theirs in zip(ours, peer)], " times faster"
         must = f"≥ {times_faster:g}"
