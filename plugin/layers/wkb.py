@@ -15,6 +15,7 @@ _POINT, _MULTIPOINT, _COLLECTION = 1, 4, 7
 _LINES, _RINGS = (2, 8), (3, 17)  # LineString and CircularString; Polygon and Triangle
 _LEGACY_Z = 0x80000000
 _HEADER_BYTES = 5
+_TRIPLE = np.dtype("V24")  # x, y and z, moved as one
 _HEADER_OF = itemgetter(slice(_HEADER_BYTES))
 _NO_GEOMETRY = struct.pack("=BI2d", 1, _POINT, np.nan, np.nan)
 _Run = tuple[int, int, int, bool]  # consecutive vertices: offset, count, bytes in each, whether they have a Z
@@ -78,8 +79,11 @@ class Geometries:
         self._join(wkbs)
         if not self._find_alike(wkbs[0]):
             self._walk_all(wkbs)
-        # A double starting at every byte, since WKB aligns nothing.
-        self._doubles: np.ndarray = np.ndarray((len(self._buffer) - 7,), float, self._buffer, strides=(1,))
+        self._doubles, self._triples = self._at_every_byte(np.dtype(float)), self._at_every_byte(_TRIPLE)
+
+    def _at_every_byte(self, kind: np.dtype) -> np.ndarray:
+        """A view with a value starting at every byte, since WKB aligns nothing."""
+        return np.ndarray((max(0, len(self._buffer) - kind.itemsize + 1),), kind, self._buffer, strides=(1,))
 
     def _join(self, wkbs: Sequence[bytes]) -> None:
         self._lengths = np.fromiter(map(len, wkbs), np.intp, len(wkbs))
@@ -124,6 +128,8 @@ class Geometries:
 
     def coordinates(self) -> np.ndarray:
         """(vertices, 3); z is NaN where there is none."""
+        if self._has_z.all():
+            return self._triples[self._offsets].view(float).reshape(-1, 3)
         z = np.full(len(self._offsets), np.nan)
         z[self._has_z] = self._doubles[self._offsets[self._has_z] + 16]
         return np.column_stack([self._doubles[self._offsets], self._doubles[self._offsets + 8], z])
@@ -138,8 +144,11 @@ class Geometries:
 
     def with_coordinates(self, coordinates: np.ndarray) -> list[bytes]:
         """Each geometry's WKB with its vertices replaced."""
-        self._doubles[self._offsets], self._doubles[self._offsets + 8] = coordinates[:, 0], coordinates[:, 1]
-        self._doubles[self._offsets[self._has_z] + 16] = coordinates[self._has_z, 2]
+        if self._has_z.all():
+            self._triples[self._offsets] = np.ascontiguousarray(coordinates, float).view(_TRIPLE)[:, 0]
+        else:
+            self._doubles[self._offsets], self._doubles[self._offsets + 8] = coordinates[:, 0], coordinates[:, 1]
+            self._doubles[self._offsets[self._has_z] + 16] = coordinates[self._has_z, 2]
         data, ends = bytes(self._buffer), np.cumsum(self._lengths).tolist()
         return [data[start:end] for start, end in zip([0, *ends], ends)]
 
