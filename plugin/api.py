@@ -14,7 +14,7 @@ from .engine.transform import Result, Velocities
 from .errors import Euref89Error, Euref89Warning
 from .i18n import tr
 from .jobs import strategies
-from .jobs.log import Log
+from .log import Log
 
 
 def transform(

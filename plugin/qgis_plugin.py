@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QAction
 from .grids import store
 from .i18n import set_language, tr
 from .layers.compat import keep_task_threads
-from .processing.algorithm import plugin_icon
+from .processing.base.algorithm import plugin_icon
 from .processing.provider import Provider
 
 _MENU = "&EUREF89 Transform"

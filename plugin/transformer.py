@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from .claims.model import Claim, Claims, Topic
 from .engine.epochs import EARLIEST, parse_epochs
 from .errors import Euref89Error, Euref89Warning
-from .formats.claims import Claim, Claims, Topic
 from .i18n import tr
 from .jobs import attributes
 from .jobs.job import Options
-from .jobs.log import Log
 from .jobs.points import Points
-from .jobs.settle import AUTO, Description
 from .jobs.transform import TransformJob
+from .log import Log
+from .settle import AUTO, Description
 
 _BATCH_POINTS = 65_536
 

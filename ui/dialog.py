@@ -11,16 +11,16 @@ from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ..plugin.claims.model import EUREF89
 from ..plugin.errors import Euref89Error
-from ..plugin.formats.claims import EUREF89
-from ..plugin.formats.las import is_cloud
+from ..plugin.formats.signatures import is_cloud
 from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
-from ..plugin.jobs.roles import AlreadyEuref89Error
-from ..plugin.jobs.settle import Basis
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
-from ..plugin.processing.algorithm import RESOURCES
+from ..plugin.processing.base.algorithm import RESOURCES
+from ..plugin.settle import Basis
+from ..plugin.settle.roles import AlreadyEuref89Error
 from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, inputs_of
 from .dropping import dropped_file, is_layer_file
 from .preview import Preview, locate, look_ahead

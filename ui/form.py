@@ -24,9 +24,9 @@ from ..plugin.errors import Euref89Error
 from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs import strategies
-from ..plugin.jobs.log import Log
-from ..plugin.jobs.settle import AUTO
 from ..plugin.layers.file_formats import file_filter
+from ..plugin.log import Log
+from ..plugin.settle import AUTO
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .input_tabs import InputTabs
 from .read_as import height_labels

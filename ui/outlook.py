@@ -8,8 +8,8 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs import first_rows
-from ..plugin.jobs.roles import ANY_HEIGHT_CHOICES, AlreadyEuref89Error
-from ..plugin.jobs.settle.columns import UnsettledColumnsError
+from ..plugin.settle.columns import UnsettledColumnsError
+from ..plugin.settle.roles import ANY_HEIGHT_CHOICES, AlreadyEuref89Error
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM, options
 from .column_picker import ColumnPicker
 from .notices import Notices

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from ..plugin.claims.model import EUREF89, column_source
 from ..plugin.crs.system import describe
 from ..plugin.errors import Euref89Error
-from ..plugin.formats.claims import EUREF89, column_source
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
 from ..plugin.jobs.job import Job, Outcome
-from ..plugin.jobs.log import Log
 from ..plugin.jobs.points import Points
-from ..plugin.jobs.settle import AUTO, Basis, Finding
-from ..plugin.jobs.space import Space
 from ..plugin.jobs.transform import TransformJob
 from ..plugin.jobs.zones import Zones, zones_of
 from ..plugin.layers.values import crs_definition
-from ..plugin.processing.inputs import open_input
+from ..plugin.log import Log
+from ..plugin.processing.base.inputs import open_input
+from ..plugin.settle import AUTO, Basis, Finding
+from ..plugin.settle.space import Space
 from .algorithms import values_of
 
 _SAMPLE = 1000  # features that are tried

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QGroupBox, QWidget
 
-from ..plugin.formats.csv_writer import inert
+from ..plugin.formats.tables.csv_writer import inert
 from ..plugin.i18n import tr
 from ..plugin.jobs.transform import uncertainty_note
 from .preview import Preview

@@ -9,13 +9,13 @@ from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 
+from ..plugin.claims.model import EUREF89
 from ..plugin.engine.frames import FRAME_NAMES, FRAMES
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
-from ..plugin.formats.claims import EUREF89
 from ..plugin.i18n import mark, tr
-from ..plugin.jobs.settle import Basis, Finding
 from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.values import crs_definition
+from ..plugin.settle import Basis, Finding
 from .widgets import INFORMATION, WARNING, button, icon, text_label
 
 TOPICS = {

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..plugin.i18n import tr
-from ..plugin.processing.toolbox import manual_folder
+from ..plugin.processing.base.toolbox import manual_folder
 from .algorithms import DOWNLOAD
 from .result_box import open_file
 from .runner import Run

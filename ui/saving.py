@@ -9,7 +9,7 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsProviderRegistry, QgsVec
 
 from ..plugin.errors import Euref89Error
 from ..plugin.files import whole_file
-from ..plugin.formats.csv_writer import CsvWriter
+from ..plugin.formats.tables.csv_writer import CsvWriter
 from ..plugin.i18n import tr
 from ..plugin.jobs import attributes
 from ..plugin.layers.compat import plain_values

@@ -14,21 +14,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..plugin.claims.model import EUREF89
 from ..plugin.engine.heights import HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
-from ..plugin.formats.claims import EUREF89
 from ..plugin.formats.points import Hints
-from ..plugin.formats.table import NO_COLUMN
+from ..plugin.formats.tables.table import NO_COLUMN
 from ..plugin.i18n import tr
 from ..plugin.jobs import first_rows
 from ..plugin.jobs.first_rows import FirstRows
 from ..plugin.jobs.import_history import traced_back
-from ..plugin.jobs.log import Log
-from ..plugin.jobs.roles import unstated_frame
-from ..plugin.jobs.settle import Basis, Finding
 from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.compat import plain_values
+from ..plugin.log import Log
 from ..plugin.processing.import_file import open_file
+from ..plugin.settle import Basis, Finding
+from ..plugin.settle.roles import unstated_frame
 from .algorithms import HEIGHTS, IMPORT, INVERSE, accepts, values_of
 from .preview import Preview
 from .runner import Feedback

@@ -10,8 +10,8 @@ from ..engine.catalogue import STRATEGY_NAMES
 from ..engine.fitting import MODELS
 from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS
 from ..jobs.compare import DEFAULT_STRATEGIES
-from ..jobs.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
-from ..jobs.settle import AUTO
+from ..settle import AUTO
+from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 
 _EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
 

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Callable
 
+from ..clouds.run import CLOUD_SUFFIXES, CloudRun, check_names
+from ..clouds.source import CloudSource
 from ..errors import Euref89Error
-from ..formats.las import is_cloud
-from ..jobs.cloud import CLOUD_SUFFIXES, CloudRun, check_names
-from ..jobs.cloud_source import CloudSource
-from ..jobs.settle import AUTO
+from ..formats.signatures import is_cloud
+from ..settle import AUTO
 from . import transform
 from .console import STANDARD, Console, refuse_overwrites
 from .inputs import read_options

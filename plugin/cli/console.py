@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..files import overwrite_error, same_file, whole_file
-from ..jobs.log import Log
+from ..log import Log
 
 STANDARD = "-"
 

@@ -11,12 +11,12 @@ import numpy as np
 from ..engine.transform import Velocities
 from ..errors import Euref89Error
 from ..formats.points import Hints, PointBatch
-from ..formats.rows import optional_number
 from ..jobs.importing import ImportedFile
 from ..jobs.job import Options
 from ..jobs.points import Points, gather
-from ..jobs.roles import wanted_heights
-from ..jobs.settle import AUTO
+from ..number_text import optional_number
+from ..settle import AUTO
+from ..settle.roles import wanted_heights
 from .console import Console
 
 

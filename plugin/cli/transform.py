@@ -14,8 +14,8 @@ from typing import Any, Callable, TextIO
 import numpy as np
 
 from ..crs.system import Crs
-from ..formats.csv_writer import CsvWriter
 from ..formats.points import BadRow, Column, PointBatch
+from ..formats.tables.csv_writer import CsvWriter
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.export_kof import kof_file
 from ..jobs.heights import HeightsJob

@@ -9,8 +9,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from ..claims.model import Axes, Claims
 from ..i18n import tr
-from .claims import Axes, Claims
 
 
 class Column(NamedTuple):

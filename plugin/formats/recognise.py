@@ -7,28 +7,14 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..i18n import tr
-from . import (
-    bernese,
-    csrs_ppp,
-    dialects,
-    gcp_list,
-    gpx,
-    kml,
-    kof,
-    las,
-    nmea,
-    packing,
-    rtklib,
-    sinex,
-    sinex_tms,
-    sosi,
-    spreadsheets,
-    ssc,
-    tenv3,
-)
+from .gnss import bernese, csrs_ppp, gpx, kml, nmea, rtklib, sinex, sinex_tms, ssc, tenv3
 from .points import Hints, PointFile
-from .table import Table
-from .text import TextFile
+from .signatures import is_cloud
+from .survey import kof, sosi
+from .tables import dialects, gcp_list
+from .tables.table import Table
+from .text import packing, spreadsheets
+from .text.text_file import TextFile
 
 # Each returns None for a file that is not its own.
 # These go by the first bytes, since a line may be very long, or binary.
@@ -56,7 +42,7 @@ _BY_LINES = (
 
 def open_texts(path: Path) -> tuple[list[TextFile], bool]:
     """The text in a file or an archive, or that of each sheet; and whether they are sheets."""
-    if las.is_cloud(path):
+    if is_cloud(path):
         advice = tr(
             "It is a point cloud. Use “Transform point cloud” (euref89:cloud), or give its name to euref89 transform "
             "or euref89 heights."

@@ -10,14 +10,15 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..claims.model import Claim, RowClaims, Topic, Weight
 from ..engine.epochs import parse_epoch
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
-from .claims import Claim, RowClaims, Topic, Weight
-from .numbers import parse_number, placeholder_rows
+from ..number_text import parse_number, placeholder_rows
 from .points import BadRow, Column, Hints, PointBatch
-from .text import Line, TextFile
+from .text.cells import count_mismatch
+from .text.text_file import Line, TextFile
 
 _BATCH_SIZE = 8192
 _Parsed = TypeVar("_Parsed")
@@ -68,15 +69,6 @@ def require_count(words: Sequence[str], *counts: int) -> None:
         raise Euref89Error(count_mismatch(len(words), counts[0]))
 
 
-def count_mismatch(found: int, expected: int) -> str:
-    """Why a row with the wrong number of values is bad."""
-    return tr(
-        "The row has {found} values, not {expected}. Look for a cut line, or a separator inside a value.",
-        found=found,
-        expected=expected,
-    )
-
-
 def malformed(format_name: str) -> Euref89Error:
     """For a row that does not follow its format."""
     return Euref89Error(tr("The row is not valid {format}. It may be cut or edited.", format=format_name))
@@ -85,14 +77,6 @@ def malformed(format_name: str) -> Euref89Error:
 def numbers(words: Iterable[str]) -> list[float]:
     """Each word as a number."""
     return [parse_number(word) for word in words]
-
-
-def optional_number(word: str) -> float | None:
-    """A side column's value: a gap or an overflow there does not spoil the position."""
-    try:
-        return parse_number(word)
-    except Euref89Error:
-        return None
 
 
 def number_columns(names: Iterable[str]) -> tuple[Column, ...]:

@@ -15,8 +15,8 @@ from ..engine.residuals import total_rms
 from ..engine.strategy import Strategy
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..log import Log
 from . import attributes, strategies
-from .log import Log
 from .observations import Observations
 
 DEFAULT_STRATEGIES = ("AUTO", "KETAL2002", "NMA2001", "AB2002", "AB1998")

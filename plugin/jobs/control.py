@@ -9,9 +9,9 @@ import numpy as np
 from ..engine.residuals import Control
 from ..errors import Euref89Error
 from ..i18n import tr
-from .log import Log
+from ..log import Log
+from ..settle.space import Space
 from .points import Points
-from .space import Space
 
 
 def build_control(points: Points, space: Space, with_heights: bool, log: Log) -> Control:

@@ -11,13 +11,12 @@ from ..engine.frames import FRAMES
 from ..engine.heights import ABOVE_SEA, HEIGHT_SYSTEMS
 from ..errors import Euref89Error
 from ..files import whole_file
-from ..formats.kof_writer import KofWriter
-from ..formats.system_codes import EPSG_BY_SYSTEM
+from ..formats.survey.kof_writer import KofWriter
+from ..formats.survey.system_codes import EPSG_BY_SYSTEM
 from ..i18n import tr
-from . import roles
-from .log import Log
+from ..log import Log
+from ..settle import Choices, roles
 from .points import Source
-from .settle import Choices
 
 _FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Datum.WGS84, "UTM"): 32600}
 _SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}

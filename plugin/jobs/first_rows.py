@@ -8,9 +8,9 @@ from pathlib import Path
 from ..errors import Euref89Error
 from ..formats.points import Hints, PointFile
 from ..formats.recognise import open_texts, recognise
-from ..formats.table import Reading, Table, rough_table
-from ..formats.text import TextFile
-from .settle.columns import UnsettledColumnsError, settle_columns
+from ..formats.tables.table import Reading, Table, rough_table
+from ..formats.text.text_file import TextFile
+from ..settle.columns import UnsettledColumnsError, settle_columns
 
 ROW_COUNT = 5
 _WIDEST = 100  # columns

@@ -12,7 +12,7 @@ from ..grids import store
 from ..grids.install import install
 from ..grids.registry import GRID_FILES, GRID_USERS, GridFile
 from ..i18n import tr
-from .log import Log
+from ..log import Log
 
 Fetch = Callable[[GridFile], Generator[bytes, None, None]]
 

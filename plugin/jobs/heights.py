@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..claims.model import EUREF89, WGS84
 from ..crs.system import Crs, describe
 from ..engine import coverage
 from ..engine.frames import FRAMES
 from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP, MODELLED, HeightSystem, kind_label, model_of_kind
 from ..errors import Euref89Error
-from ..formats.claims import EUREF89, WGS84
 from ..grids import store
 from ..i18n import tr
-from . import attributes, roles
+from ..log import Log
+from ..settle import AUTO, Basis, Choices, roles
+from ..settle.space import Space, rows_where
+from . import attributes
 from .attributes import Attribute
 from .job import Job, Options, Outcome
-from .log import Log
 from .points import Points, Source
-from .settle import AUTO, Basis, Choices
-from .space import Space, rows_where
 
 
 class _Surface:

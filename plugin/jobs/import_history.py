@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from .settle import Basis, Finding
+from ..settle import Basis, Finding
 
 _CATALOGUES = Path(__file__).resolve().parents[2] / "resources" / "i18n"
 _LABELS = {"frame": "Frame", "heights": "Heights"}

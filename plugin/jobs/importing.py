@@ -12,16 +12,16 @@ import numpy as np
 
 from ..crs.system import Crs, describe
 from ..errors import Euref89Error
-from ..formats import table_points
 from ..formats.points import BadRow, Hints, PointBatch, PointFile
 from ..formats.recognise import open_texts, recognise
-from ..formats.text import TextFile
+from ..formats.tables import table_points
+from ..formats.text.text_file import TextFile
 from ..i18n import tr
-from .log import Log, count_reasons
+from ..log import Log, count_reasons
+from ..settle import Description
+from ..settle.columns import UnsettledColumnsError, settle_columns
+from ..settle.frame import axes_of
 from .points import Points, gather
-from .settle import Description
-from .settle.columns import UnsettledColumnsError, settle_columns
-from .settle.frame import axes_of
 
 _BAD_ROWS_SHOWN = 20
 _BATCHES_SAMPLED = 8  # at most, while they hold nothing but bad rows

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..log import Log, Tally
+from ..settle import AUTO, Description
+from ..settle.space import Space
 from .attributes import Attribute
-from .log import Log, Tally
 from .points import Points
-from .settle import AUTO, Description
-from .space import Space
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+from ..claims.model import EUREF89, WGS84, Axes
 from ..crs.system import Crs, describe
 from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, model_of_kind
-from ..formats.claims import EUREF89, WGS84, Axes
 from ..i18n import tr
-from . import roles
+from ..log import Log
+from ..settle import Basis, Choices, Description, Source, roles, settle, settle_epoch
 from .job import Options
-from .log import Log
-from .points import Source
-from .settle import Basis, Choices, Description, settle, settle_epoch
 
 
 def settle_as_it_is(source: Source, options: Options, log: Log) -> Description:

@@ -9,12 +9,11 @@ from ..engine.strategy import Strategy
 from ..engine.transform import transform
 from ..errors import Euref89Error
 from ..i18n import tr
-from . import roles
+from ..log import Log, Tally
+from ..settle import roles, settle_epoch
 from .control import build_control
 from .job import Options
-from .log import Log, Tally
 from .points import WholeSource
-from .settle import settle_epoch
 
 
 class Observations:

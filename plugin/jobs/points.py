@@ -9,21 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ..engine.transform import Velocities
-from ..formats.claims import Claims
-from .settle import Description
-
-
-class Source(Protocol):
-    """A file, a layer, a cloud or some arrays."""
-
-    chosen_crs: str  # the user's, as an authority code or WKT; empty if none is chosen
-
-    @property
-    def claims(self) -> Claims:
-        """What it says of itself."""
-
-    def adopt(self, description: Description) -> None:
-        """From now on, give the settled epoch, and reject the rows that are not as settled."""
+from ..settle import Source
 
 
 class WholeSource(Source, Protocol):

@@ -10,7 +10,7 @@ from ..engine.strategy import Strategy
 from ..errors import Euref89Error
 from ..grids import store
 from ..i18n import tr
-from .log import Log
+from ..log import Log
 
 
 def _loaded(strategy: Strategy, log: Log) -> Strategy:

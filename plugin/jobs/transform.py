@@ -16,14 +16,14 @@ from ..engine.residuals import Control, local_mm
 from ..engine.strategy import Strategy
 from ..engine.transform import Result, Velocities, transform
 from ..i18n import tr
-from . import attributes, roles, strategies
+from ..log import Log
+from ..settle import AUTO, Basis, roles, settle_epoch
+from . import attributes, strategies
 from .attributes import Attribute
 from .control import build_control
 from .job import Job, Options, Outcome
-from .log import Log
 from .points import Points, Source, WholeSource
-from .record import Record
-from .settle import AUTO, Basis, settle_epoch
+from .statistics import Record
 
 _NOTABLE_GAP_M = 0.02
 _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ..errors import Euref89Error
 from ..i18n import tr
-from ..jobs.log import Log
+from ..log import Log
 
 
 class Progress:

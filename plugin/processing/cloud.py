@@ -20,25 +20,25 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from ..claims.model import EUREF89
+from ..clouds.las_packages import require
+from ..clouds.run import CloudRun, check_names
+from ..clouds.source import CloudSource
 from ..engine.frames import FRAME_NAMES
 from ..errors import Euref89Error
-from ..formats.claims import EUREF89
-from ..formats.las import is_cloud
-from ..formats.las_packages import require
+from ..formats.signatures import is_cloud
 from ..i18n import tr
-from ..jobs.cloud import CloudRun, check_names
-from ..jobs.cloud_source import CloudSource
 from ..jobs.heights import HeightsJob
 from ..jobs.job import Job
-from ..jobs.log import Log
-from ..jobs.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
-from ..jobs.settle import AUTO
 from ..jobs.transform import TransformJob
-from ..layers.outputs import Outputs
 from ..layers.progress import Progress
 from ..layers.values import Values
-from . import inputs
-from .algorithm import Algorithm
+from ..layers.write.outputs import Outputs
+from ..log import Log
+from ..settle import AUTO
+from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from .base import inputs
+from .base.algorithm import Algorithm
 
 _FILES = "LAZ (*.laz);;LAS (*.las)"
 

@@ -15,13 +15,13 @@ from qgis.core import (
 
 from ..i18n import tr
 from ..jobs.compare import DEFAULT_STRATEGIES, TABLE_ATTRIBUTES, compare, split_names
-from ..jobs.log import Log
-from ..layers.outputs import Outputs, new_layer
 from ..layers.progress import Progress
 from ..layers.values import Values
+from ..layers.write.outputs import Outputs, new_layer
+from ..log import Log
 from ..report.comparison import comparison_report
-from . import inputs
-from .algorithm import Algorithm
+from .base import inputs
+from .base.algorithm import Algorithm
 
 
 class Compare(Algorithm):

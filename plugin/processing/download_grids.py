@@ -23,11 +23,11 @@ from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS, GridFile
 from ..i18n import tr
 from ..jobs.compare import split_names
 from ..jobs.grids import install_grids
-from ..jobs.log import Log
-from ..layers.outputs import Outputs
 from ..layers.progress import Progress
 from ..layers.values import Values
-from .algorithm import Algorithm
+from ..layers.write.outputs import Outputs
+from ..log import Log
+from .base.algorithm import Algorithm
 
 ADDRESS_SETTING = "euref89/grid_address"
 _BUFFER_BYTES = 1 << 18

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingModelAlgorithm
 
 from ..i18n import tr
-from . import toolbox
-from .algorithm import RESOURCES
+from .base import toolbox
+from .base.algorithm import RESOURCES
 
 MODEL_FILE = RESOURCES / "models" / "residuals_over_tolerance.model3"
 

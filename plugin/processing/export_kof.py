@@ -15,14 +15,14 @@ from qgis.core import (
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..jobs.export_kof import kof_file, settle_for_kof
-from ..jobs.log import Log
-from ..jobs.roles import HEIGHT_CHOICES
-from ..layers.features import FeatureReader
-from ..layers.outputs import Outputs
 from ..layers.progress import Progress
+from ..layers.read.features import FeatureReader
 from ..layers.values import Values
-from . import inputs
-from .algorithm import Algorithm
+from ..layers.write.outputs import Outputs
+from ..log import Log
+from ..settle.roles import HEIGHT_CHOICES
+from .base import inputs
+from .base.algorithm import Algorithm
 
 
 class ExportKof(Algorithm):

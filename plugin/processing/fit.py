@@ -21,16 +21,16 @@ from ..engine.fitting import MODELS
 from ..engine.residuals import total_rms
 from ..i18n import tr
 from ..jobs.fit import STATION_ATTRIBUTES, fit
-from ..jobs.log import Log
 from ..json_text import readable_json
 from ..layers import style
-from ..layers.outputs import Outputs, new_layer
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
+from ..layers.write.outputs import Outputs, new_layer
+from ..log import Log
 from ..report.fit import fit_report
-from . import inputs
-from .algorithm import Algorithm
+from .base import inputs
+from .base.algorithm import Algorithm
 
 
 class Fit(Algorithm):

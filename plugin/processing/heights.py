@@ -11,19 +11,19 @@ from qgis.core import (
 )
 
 from ... import __version__
-from ..formats.claims import EUREF89
+from ..claims.model import EUREF89
 from ..i18n import tr
 from ..jobs.heights import HeightsJob
-from ..jobs.log import Log
-from ..jobs.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
-from ..jobs.settle import AUTO
-from ..layers.features import FeatureReader
-from ..layers.outputs import Outputs
 from ..layers.progress import Progress
-from ..layers.transfer import transfer
+from ..layers.read.features import FeatureReader
 from ..layers.values import Values, qgis_crs
-from . import inputs
-from .algorithm import Algorithm
+from ..layers.write.outputs import Outputs
+from ..layers.write.transfer import transfer
+from ..log import Log
+from ..settle import AUTO
+from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from .base import inputs
+from .base.algorithm import Algorithm
 
 
 class Heights(Algorithm):

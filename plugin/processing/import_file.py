@@ -17,23 +17,23 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..claims.model import EUREF89, Axes
 from ..engine.frames import FRAME_NAMES
-from ..formats.claims import EUREF89, Axes
 from ..formats.points import Hints
 from ..i18n import tr
-from ..jobs import attributes, roles
+from ..jobs import attributes
 from ..jobs.attributes import Attribute
 from ..jobs.importing import ImportedFile
 from ..jobs.labelling import layer_label, settle_as_it_is
-from ..jobs.log import Log
-from ..jobs.roles import wanted_heights
-from ..jobs.settle import AUTO, Description
-from ..layers.outputs import Outputs, new_layer
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
-from . import inputs
-from .algorithm import Algorithm
+from ..layers.write.outputs import Outputs, new_layer
+from ..log import Log
+from ..settle import AUTO, Description, roles
+from ..settle.roles import wanted_heights
+from .base import inputs
+from .base.algorithm import Algorithm
 
 _OWN = (
     Attribute("name", type=str),

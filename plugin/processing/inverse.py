@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..i18n import tr
-from . import inputs
+from .base import inputs
 from .transform import Transform
 
 

@@ -6,7 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..layers.file_formats import EXTENSIONS
-from .algorithm import plugin_icon
+from .base.algorithm import plugin_icon
 from .cloud import Cloud
 from .compare import Compare
 from .download_grids import DownloadGrids

@@ -18,19 +18,19 @@ from ... import __version__
 from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.attributes import Attribute
-from ..jobs.log import Log
-from ..jobs.roles import HEIGHT_CHOICES
 from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
-from ..layers.features import FeatureReader
-from ..layers.outputs import Outputs
 from ..layers.progress import Progress
+from ..layers.read.features import FeatureReader
 from ..layers.repeating import process_command, program_versions
-from ..layers.transfer import transfer
 from ..layers.values import Values, qgis_crs
+from ..layers.write.outputs import Outputs
+from ..layers.write.transfer import transfer
+from ..log import Log
 from ..report.run import run_report
-from . import inputs
-from .algorithm import Algorithm
+from ..settle.roles import HEIGHT_CHOICES
+from .base import inputs
+from .base.algorithm import Algorithm
 
 
 class Transform(Algorithm):

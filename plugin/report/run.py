@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
+from ..claims.model import EUREF89
 from ..crs import proj
-from ..formats.claims import EUREF89
 from ..grids.registry import GRID_FILES
 from ..i18n import tr
 from ..jobs import attributes
-from ..jobs.record import Record
-from ..jobs.settle import Basis
+from ..jobs.statistics import Record
 from ..jobs.transform import TransformJob, uncertainty_note
+from ..settle import Basis
 from .page import render
 
 _REASONS_LISTED, _WORST_LISTED = 20, 10

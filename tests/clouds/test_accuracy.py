@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from euref89.plugin.formats import las
-from euref89.plugin.jobs.cloud_tiles import Tiles
+from euref89.plugin.clouds import las
+from euref89.plugin.clouds.tiles import Tiles
 from euref89.plugin.jobs.transform import TransformJob
 from support import clouds, oracle
 from support.clouds import USUAL, assert_as_proj, by_proj, gps_time, positions, site, write

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from euref89.plugin.formats import las
+from euref89.plugin.clouds import las
 from support.clouds import assert_as_proj, by_proj, positions, site, write
 from support.layers import Feedback, run
 from tools import ROOT

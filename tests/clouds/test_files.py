@@ -11,7 +11,7 @@ import laspy
 import numpy as np
 import pytest
 
-from euref89.plugin.formats import las
+from euref89.plugin.clouds import las
 from support import clouds
 from support.clouds import USUAL, other_bytes, other_records, patch, positions, site, write
 

@@ -11,8 +11,8 @@ import pytest
 from osgeo import gdal
 
 from euref89 import Euref89Error
-from euref89.plugin.formats import packing
-from euref89.plugin.formats.claims import Axes
+from euref89.plugin.claims.model import Axes
+from euref89.plugin.formats.text import packing
 from support.files import read
 from support.oracle import OSLO, geocentric, worst_mm
 from support.synthetic_files import FIELD_FILES, KOF, SOSI, UNDATED_FILES, gga, rmc, sentence

@@ -2,7 +2,7 @@ import pytest
 
 from euref89.plugin.i18n import set_language
 from euref89.plugin.jobs.import_history import traced_back
-from euref89.plugin.jobs.settle import Basis, Finding
+from euref89.plugin.settle import Basis, Finding
 
 ASSUMED = Finding("heights", "ellipsoidal", Basis.ASSUMED)
 OF_LAYER = [

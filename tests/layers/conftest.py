@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsProject
 
-from euref89.plugin.layers.geopackage import TableReader
+from euref89.plugin.layers.read.geopackage import TableReader
 from support.databases import SpatiaLite, cluster
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from euref89.plugin.formats.points import Hints
 from euref89.plugin.jobs.importing import ImportedFile
-from euref89.plugin.jobs.log import Log
-from euref89.plugin.jobs.settle import Choices, settle, settle_epoch
+from euref89.plugin.log import Log
+from euref89.plugin.settle import Choices, settle, settle_epoch
 
 
 def read(path, content=None, hints=None, crs="", **choices):

@@ -1,0 +1,108 @@
+"""Find statements of CRS, frame, heights and epoch in free text: a comment, a header or a cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from ..crs.system import zone_code
+from ..engine.epochs import parse_epoch
+from ..engine.frames import find_frame
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
+from ..errors import Euref89Error
+from ..i18n import tr
+from .model import EUREF89, WGS84, Claim, Topic, Weight
+
+_LONGEST = 5000  # characters looked at; a WKT fits
+# Any frame's name, usable or not, so that an ETRF file is not taken for one that states nothing.
+FRAME_NAME = (
+    r"(?<![A-Za-z])(?:ITRF[ _-]?\d{2,4}(?:[ _-]?u20\d\d)?|IG[SBbCc][ _]?\d\d(?!_\d{4}|\.atx)"
+    r"|WGS[ _-]?(?:19)?84(?:\W{0,2}G\d{3,4}\)?)?|ETR[SF][ _-]?\d{2,4}|EUREF[ _-]?(?:19)?89|EU89"
+    r"|European Terrestrial Reference System (?:19)?89"
+    r"|NAD[ _]?\d\d|ED[ _]?(?:50|87)|NGO(?:[ _]?(?:19)?48)?(?![a-z])|SWEREF[ _]?\d*|RT[ _]?90|GDA[ _]?\d{2,4})(?!\d)"
+)
+_WKT = re.compile(r"\b(?:PROJCS|GEOGCS|GEOCCS|COMPD_CS|LOCAL_CS|(?:PROJ|GEOG|GEOD|COMPOUND|BOUND)CRS)\[.*\]")
+_OWN_CODE = re.compile(r'(?<=\]),\s*(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\]$')
+_PROJ_STRING = re.compile(r"\+proj=\S+(?:\s+\+\S+)*")
+_EPSG = re.compile(r"EPSG\W{0,3}(?:(?:code|kode)\W{0,3})?(\d{4,5})(?!\d)", re.IGNORECASE)
+_ZONE = re.compile(r"(?<![a-z])([UN]TM)[\W_]{0,2}(?:[zs]one[\W_]{0,2})?(\d\d?)(?![\dS])", re.IGNORECASE)
+_GEOID_MODEL = re.compile(r"HREF\w+", re.IGNORECASE)  # whose name ends in EUREF89
+_HEIGHTS = r"(?:heights?|h[oø]yde[rn]?|elevations?)"
+_ELLIPSOIDAL = re.compile(rf"ellips\w*\.? ?{_HEIGHTS}|{_HEIGHTS}\W+(?:\w+ ){{0,3}}ellips", re.IGNORECASE)
+_ABOVE_SEA = re.compile(
+    rf"ortome|orthome|above (?:mean )?sea|over havet|\bm\.?o\.?h\b|\bA?MSL\b|{_HEIGHTS} (?:above|over) (?:the )?geoid",
+    re.IGNORECASE,
+)
+_EPOCH = re.compile(r"(?<!first )(?<!last )\bepo(?:ch|ke)\W{1,4}(\d{4}[.,]\d+|\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4})", re.I)
+_VERTICAL_CODES = {
+    **{str(system.vertical_epsg): system.name for system in MODELLED.values()},
+    "3855": "EGM2008",
+    "5714": ABOVE_SEA,
+}
+
+
+def datum_name(spelling: str) -> str:
+    """A frame's own name, EUREF89 or WGS 84; any other datum stays as it is spelt.
+
+    >>> datum_name("IGc20_0"), datum_name("ETRS_1989"), datum_name("wgs-84"), datum_name("ED50")
+    ('ITRF2020', 'EUREF89', 'WGS 84', 'ED50')
+    """
+    key = re.sub(r"[\W_]|19(?=8[49])", "", spelling.upper())
+    if frame := find_frame(spelling):
+        return frame.name
+    return (
+        EUREF89
+        if key in ("ETRS89", "EUROPEANTERRESTRIALREFERENCESYSTEM89", "ETRF89", "EUREF89", "EU89")
+        else WGS84
+        if key == "WGS84"
+        else spelling
+    )
+
+
+def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED) -> list[Claim]:
+    """All that a text states.
+
+    >>> [claim.value for claim in statements_in("Projeksjon: EUREF89 UTM sone 33, NN2000", "")]
+    ['EPSG:25833', 'EUREF89', 'NN2000']
+    """
+    text = text[:_LONGEST]
+    if wkt := _WKT.search(text):
+        own = _OWN_CODE.search(wkt[0])  # some programs' WKT is their own dialect, but the code is sound
+        return [Claim(Topic.CRS, f"EPSG:{own[1]}" if own else wkt[0], source)]
+    if terms := _PROJ_STRING.search(text):
+        return [Claim(Topic.CRS, terms[0] if "+type=crs" in terms[0] else f"{terms[0]} +type=crs", source)]
+    codes = _EPSG.findall(text) + re.findall(r"(?<=\d)\+(\d{4,5})\b", text if "EPSG" in text.upper() else "")
+    found = {
+        Topic.CRS: [f"EPSG:{code}" for code in codes if code not in _VERTICAL_CODES],
+        Topic.ZONE: [code for kind, zone in _ZONE.findall(text) if (code := zone_code(kind.upper(), int(zone)))],
+        Topic.FRAME: re.findall(FRAME_NAME, _GEOID_MODEL.sub("", text), re.IGNORECASE),
+        Topic.HEIGHTS: [_VERTICAL_CODES[code] for code in codes if code in _VERTICAL_CODES] or _height_kinds(text),
+        Topic.EPOCH: list(filter(_is_epoch, _EPOCH.findall(text))),
+    }
+    claims = []
+    for topic, values in found.items():
+        distinct = {datum_name(value) for value in values} - {WGS84}
+        # "From ITRF2014 to EUREF89" is prose: it does not say which of them the numbers are in.
+        weight = Weight.HINT if len(distinct) > 1 else height_weight if topic is Topic.HEIGHTS else Weight.STATED
+        claims += [Claim(topic, value, source, weight) for value in dict.fromkeys(values)]
+    return claims
+
+
+def statements_in_lines(lines: Iterable[tuple[int, str]]) -> list[Claim]:
+    """What titles and comments state. Of the heights they give a hint only: a file may hold several kinds."""
+    return [
+        claim for number, line in lines for claim in statements_in(line, tr("line {line}", line=number), Weight.HINT)
+    ]
+
+
+def _height_kinds(text: str) -> list[str]:
+    above = named_kind(text) or (ABOVE_SEA if _ABOVE_SEA.search(text) else "")
+    return [kind for kind in (ELLIPSOIDAL if _ELLIPSOIDAL.search(text) else "", above) if kind]
+
+
+def _is_epoch(text: str) -> bool:
+    try:
+        parse_epoch(text)
+    except Euref89Error:
+        return False
+    return True

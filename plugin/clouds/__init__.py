@@ -1,0 +1,1 @@
+"""Point clouds: LAS and LAZ, and their job."""

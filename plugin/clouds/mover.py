@@ -1,0 +1,87 @@
+"""Put a cloud's points through a job: by interpolation where that is checked, and in full elsewhere."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ..engine import coverage
+from ..jobs.job import Job
+from ..jobs.points import Points
+from ..log import Tally
+from ..settle.space import Space
+from .tiles import Tiles
+
+LARGEST_ERROR_M = 0.1e-3
+_BATCH = 32_768
+_AUDIT_STRIDE = 499
+_HIGHEST_M = 9000.0  # noise beyond this would stretch every tile's range of heights
+_METRES_PER_DEGREE = 111_700.0  # at most
+
+
+def unit_m(space: Space, latitude_deg: float) -> np.ndarray:
+    """The lengths of one x, one y and one z."""
+    if space.in_degrees:
+        return np.array([_METRES_PER_DEGREE * np.cos(np.radians(latitude_deg)), _METRES_PER_DEGREE, 1])
+    return np.array([space.crs.metres_per_unit, space.crs.metres_per_unit, 1])
+
+
+class Mover:
+    """The job sees probes besides points, so its tally is of no use. `cautions` has what it said of real points."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self.cautions: Counter[str] = Counter()
+        # In the south a degree is longest, which errs towards small tiles and small errors.
+        self._unit_m = unit_m(job.target, coverage.SOUTH)
+        self._tiles = Tiles(self._probe, unit_m(job.source, coverage.SOUTH)[:2], self._unit_m)
+
+    def move(self, given: np.ndarray, problems: dict[int, str]) -> tuple[np.ndarray, dict[int, str]]:
+        """(4, n) x, y, z and epoch as (3, n) coordinates, and by row why a point is rejected."""
+        moved = self._interpolated(given, problems)
+        rows = np.flatnonzero(np.isnan(moved[0]))
+        if problems:
+            rows = np.setdiff1d(rows, list(problems), assume_unique=True)
+        moved[:, rows], reasons = self._in_full(given[:, rows])
+        return moved, {**dict(zip(rows[list(reasons)].tolist(), reasons.values())), **problems}
+
+    def _in_full(self, given: np.ndarray, are_real: bool = True) -> tuple[np.ndarray, dict[int, str]]:
+        moved, reasons = np.empty((3, given.shape[1])), {}
+        for start in range(0, given.shape[1], _BATCH):
+            part = slice(start, start + _BATCH)
+            self._job.tally = Tally()
+            outcome = self._job.run(Points(given[:3, part].T, given[3, part], []))
+            moved[:, part] = np.where(outcome.accepted, outcome.coordinates.T, np.nan)
+            if are_real:
+                self.cautions.update(self._job.tally.cautions)
+                reasons.update({start + row: reason for row, reason in outcome.reasons.items()})
+        self._job.tally = Tally()
+        return moved, reasons
+
+    def _interpolated(self, given: np.ndarray, problems: dict[int, str]) -> np.ndarray:
+        """NaN for the points that are left."""
+        source, target = self._job.source, self._job.target
+        farthest = (360, 90) if source.in_degrees else (1e8, 1e8)
+        usable = np.full(given.shape[1], not (source.crs.geocentric or target.crs.geocentric))  # whose Z is not up
+        for values, limit in zip(given, (*farthest, _HIGHEST_M)):
+            if not -limit < values.min() <= values.max() < limit:
+                usable &= np.abs(values) < limit
+        usable[list(problems)] = False
+        if usable.all():
+            return self._audited(given)
+        moved = np.full((3, given.shape[1]), np.nan)
+        if usable.any():
+            moved[:, usable] = self._audited(given[:, usable])
+        return moved
+
+    def _audited(self, given: np.ndarray) -> np.ndarray:
+        """A sample of the points is computed in full as well. If one of them differs, none is interpolated."""
+        moved = self._tiles.interpolate(given)
+        sample = np.append(np.arange(0, given.shape[1], _AUDIT_STRIDE), given.argmax(axis=1))
+        sample = sample[~np.isnan(moved[0, sample])]
+        error_m = np.linalg.norm((self._in_full(given[:, sample])[0] - moved[:, sample]).T * self._unit_m, axis=1)
+        return moved if (error_m < LARGEST_ERROR_M).all() else np.full_like(moved, np.nan)
+
+    def _probe(self, probes: np.ndarray) -> np.ndarray:
+        return self._in_full(probes.T, are_real=False)[0].T

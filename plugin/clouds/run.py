@@ -1,0 +1,230 @@
+"""Stream a point cloud through a job, into a file that appears whole or not at all."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+
+from ... import __version__
+from ..claims.model import EUREF89
+from ..errors import Euref89Error
+from ..files import overwrite_error, same_file, whole_file
+from ..i18n import tr
+from ..jobs.job import Job
+from ..jobs.transform import TransformJob
+from ..log import Tally
+from .las import COPC
+from .las_crs import crs_records, is_crs
+from .las_history import History, is_history
+from .las_writer import LasWriter, portable
+from .mover import Mover
+from .scaling import Scaling
+from .source import CloudSource
+
+CLOUD_SUFFIXES = (".las", ".laz")
+_ROOM_FOR_TOTALS = 120  # bytes in the record, for what is known only at the end
+_Reject = Callable[[int, np.ndarray, dict[int, str]], None]  # a chunk's first number, its points, and the reasons
+
+
+class _OverflowError(Exception):
+    """The points have left the range that the first ones suggested."""
+
+
+def check_names(source: Path, output: Path, rejected: Path | None) -> None:
+    """Refuse names that cannot be used, before any work is done."""
+    if output.suffix.lower() not in CLOUD_SUFFIXES:
+        raise Euref89Error(tr("The input is a point cloud, so give the output a name that ends in .las or .laz."))
+    if rejected and rejected.suffix.lower() not in (*CLOUD_SUFFIXES, ".csv"):
+        raise Euref89Error(tr("Give the file of rejected points a name that ends in .las, .laz or .csv."))
+    for first, second in combinations(filter(None, (source, output, rejected)), 2):
+        if same_file(first, second):
+            raise overwrite_error(second)
+
+
+class CloudRun:
+    """One cloud through one job. Afterwards the job's tally counts the points."""
+
+    def __init__(self, source: CloudSource, job: Job, progress: Callable[[float], None]) -> None:
+        """`progress` gets the fraction that is done, and cancels by raising."""
+        self._source, self._file, self._job, self._progress = source, source.file, job, progress
+        source.settle_z_unit(job.source.crs)
+        self._start()
+
+    def _start(self) -> None:
+        self._mover, self._tally = Mover(self._job), Tally()
+        self._epochs = [np.inf, -np.inf]
+
+    def write(self, output: Path, rejected: Path | None) -> None:
+        """Without a file for them, one rejected point is a refusal of the whole."""
+        self._job.log.notes.append(tr("The result is in {crs}.", crs=self._job.target.crs.name))
+        self._remark_on_records(output)
+        preferred = Scaling.preferred(self._source, self._job)
+        try:
+            self._attempt(output, rejected, preferred)
+        except _OverflowError:  # the header's bounds are often wrong, so the range has to be measured
+            self._start()
+            ranges = [_range(moved) for _, moved in self._moved(_ignore if rejected else self._refuse)]
+            self._start()
+            self._attempt(output, rejected, preferred.fitted_to(*_range(np.vstack(ranges).T)))
+
+    def _attempt(self, output: Path, rejected: Path | None, scaling: Scaling) -> None:
+        as_wkt = self._file.header.version.minor >= 4
+        before, after = (
+            [record for record in portable(records) if not (is_crs(record) or is_history(record))]
+            for records in (self._file.records, self._file.extended_records)
+        )
+        before += crs_records(self._job.target.crs, as_wkt)
+        room = self._history().record().size + _ROOM_FOR_TOTALS
+        with ExitStack() as staged, ExitStack() as opened:  # both files are complete before either appears
+            reject = self._open_rejected(rejected, staged, opened) if rejected else self._refuse
+            file = opened.enter_context(staged.enter_context(whole_file(output)).open("w+b"))
+            writer = LasWriter(file, self._file, [*before, self._history().record(room)], _is_laz(output), as_wkt)
+            writer.header.scales, writer.header.offsets = scaling
+            for points, moved in self._moved(reject):
+                low, high = _range(moved)
+                if not writer.header.point_count:
+                    writer.header.scales, writer.header.offsets = scaling = scaling.fitted_to(low, high)
+                if not scaling.holds(low, high).all():
+                    raise _OverflowError
+                scaling.store(moved, points)
+                writer.write(points, scaling.rounded(np.array([low, high])))
+            self._close_job(scaling)
+            writer.finish([*before, self._history().record(room)], after, lambda: self._progress(1))
+            self._progress(1)
+
+    def _moved(self, reject: _Reject) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each chunk's accepted points, and their (3, n) new coordinates."""
+        done = 0
+        self._progress(0)
+        for points in self._file.chunks():
+            given, problems = self._source.coordinates(points)
+            moved, reasons = self._mover.move(given, problems)
+            count, epochs = len(points), given[3]
+            self._tally.add(count, list(reasons.values()))
+            if reasons:
+                reject(done, points, dict(sorted(reasons.items())))
+                accepted = ~np.isnan(moved[0])
+                points, moved, epochs = _rows(points, accepted), moved[:, accepted], epochs[accepted]
+            if len(points):
+                self._epochs = [epochs.min(initial=self._epochs[0]), epochs.max(initial=self._epochs[1])]
+                yield points, moved
+            done += count
+            self._progress(done / self._file.count)
+
+    def _positions(self, points: np.ndarray) -> np.ndarray:
+        header = self._file.header
+        return np.column_stack([points[axis] for axis in "XYZ"]) * header.scales + header.offsets
+
+    def _refuse(self, first: int, points: np.ndarray, reasons: dict[int, str]) -> None:
+        row, reason = next(iter(reasons.items()))
+        raise Euref89Error(
+            tr(
+                "Point {number} ({position}) cannot be transformed, so no result was made. {reason} To go on without "
+                "such points, name a file for them (REJECTED, --rejected).",
+                number=first + row + 1,
+                position=", ".join(f"{value:.11g}" for value in self._positions(points[row : row + 1])[0]),
+                reason=reason,
+            )
+        )
+
+    def _open_rejected(self, path: Path, staged: ExitStack, opened: ExitStack) -> _Reject:
+        """A cloud of the points as they were, or a list of them with their reasons."""
+        place = staged.enter_context(whole_file(path))
+        if path.suffix.lower() == ".csv":
+            table = csv.writer(opened.enter_context(place.open("w", encoding="utf-8", newline="")))
+            table.writerow(["point", "x", "y", "z", "reason"])
+
+            def list_them(first: int, points: np.ndarray, reasons: dict[int, str]) -> None:
+                positions = self._positions(points[list(reasons)]).round(10).tolist()
+                table.writerows((first + row + 1, *at, why) for (row, why), at in zip(reasons.items(), positions))
+
+            return list_them
+        before, after = portable(self._file.records), portable(self._file.extended_records)
+        writer = LasWriter(opened.enter_context(place.open("w+b")), self._file, before, _is_laz(path))
+        opened.push(lambda failure, *_: None if failure else writer.finish(before, after, lambda: self._progress(1)))
+        return lambda _, points, reasons: writer.write(_rows(points, np.array(list(reasons))))
+
+    def _history(self) -> History:
+        job, earlier = self._job, self._source.history
+        run: dict[str, Any] = {
+            "program": f"EUREF89 Transform {__version__}",
+            "input": [str(finding) for finding in job.input.findings],
+            "method": job.provenance(),
+            "target": job.target.crs.code or job.target.crs.name,
+            "points": self._tally.accepted,
+            "rejected": self._tally.rejected,
+        }
+        if isinstance(job, TransformJob):
+            epochs = [round(float(epoch), 4) for epoch in self._epochs] if self._tally.accepted else []
+            run.update(source_frame=job.frame.name, strategy=job.strategy.name, epochs=epochs)
+        return History(EUREF89, job.target.height_kind, [*(earlier.runs if earlier else []), run])
+
+    def _close_job(self, scaling: Scaling) -> None:
+        job, log = self._job, self._job.log
+        job.tally = self._tally
+        job.close()
+        log.warnings += list(self._mover.cautions)  # with no counts, since the job has seen only some of the points
+        if self._source.has_own_epochs and self._tally.accepted:
+            first, last = (f"{epoch:.4f}" for epoch in self._epochs)
+            log.notes.append(tr("The points' epochs run from {first} to {last}.", first=first, last=last))
+        steps_mm = scaling.steps_m(job) * 1000
+        if self._tally.accepted and steps_mm.max() > 1.000001:
+            log.warnings.append(
+                tr(
+                    "The file stores X, Y and Z in steps of {steps} mm, so the result is rounded by up to {half} mm.",
+                    steps=", ".join(f"{step:.4g}" for step in steps_mm),
+                    half=f"{steps_mm.max() / 2:.4g}",
+                )
+            )
+
+    def _remark_on_records(self, output: Path) -> None:
+        header, job, log = self._file.header, self._job, self._job.log
+        if any(record.user == COPC for record in self._file.records):
+            log.notes.append(
+                tr("The input is COPC. The result is plain LAS or LAZ, since the index does not fit the moved points.")
+            )
+        if job.source.kept:
+            log.notes.append(tr("A cloud has no “geoid” attribute: the record of the run labels its heights."))
+        if output.name.lower().endswith(".copc.laz"):
+            log.warnings.append(tr("{name} is named as COPC, but is plain LAZ. Rename it.", name=output.name))
+        if not header.point_format.has_waveform_packet:
+            return
+        if self._file.lacks_waveforms:
+            log.warnings.append(tr("The header points to waveform data, but the input does not hold it."))
+        log.notes.append(tr("The waveform data in the file, and each point's waveform fields, are kept unchanged."))
+        if header.global_encoding.waveform_data_packets_external:
+            log.warnings.append(
+                tr(
+                    "The waveforms are in a file of their own, which is not copied. Copy {old} to {new}.",
+                    old=self._file.path.with_suffix(".wdp").name,
+                    new=output.with_suffix(".wdp").name,
+                )
+            )
+        axes = [(end.crs.geocentric, end.crs.projection_terms, end.is_depth) for end in (job.source, job.target)]
+        if axes[0] != axes[1] or self._source.metres_per_z != 1:
+            log.warnings.append(
+                tr("The waveforms' directions are still along the input's axes, which are not the result's.")
+            )
+
+
+def _is_laz(path: Path) -> bool:
+    return path.suffix.lower() == ".laz"
+
+
+def _range(coordinates: np.ndarray) -> np.ndarray:
+    return np.array([coordinates.min(axis=1), coordinates.max(axis=1)])
+
+
+def _rows(points: np.ndarray, which: np.ndarray) -> np.ndarray:
+    """As whole bytes, which is several times faster than field by field."""
+    return points.view(f"V{points.itemsize}")[which].view(points.dtype)
+
+
+def _ignore(first: int, points: np.ndarray, reasons: dict[int, str]) -> None:
+    """For a pass that only measures."""

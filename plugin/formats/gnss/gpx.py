@@ -1,0 +1,60 @@
+"""GPX 1.0 and 1.1: waypoints, and the points of routes and tracks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ...claims.model import WGS84, Axes, file_claims
+from ...errors import Euref89Error
+from ...i18n import tr
+from ...number_text import parse_number
+from .. import rows
+from ..points import BadRow, Column, Hints, PointFile
+from ..rows import Row
+from ..text import xml_stream
+from ..text.text_file import TextFile
+
+_POINTS = ("wpt", "rtept", "trkpt")
+_TEXTS = ("time", "desc", "cmt", "sym", "type", "fix", "sat", "hdop", "vdop", "pdop", "ele", "geoidheight")
+_COLUMNS = tuple(Column(name, str) for name in ("kind", "track", *_TEXTS))
+
+
+def read(text: TextFile, hints: Hints) -> PointFile | None:
+    """The file, if it is GPX."""
+    if not xml_stream.has_root(text, "gpx"):
+        return None
+    claims = file_claims(Axes.GEOGRAPHIC, WGS84)
+    claims.has_z = None
+    claims.by_row.append(rows.receiver_heights(tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")))
+    return PointFile("GPX", claims, rows.batched(text, _points(text, hints)), _COLUMNS, by_lines=False)
+
+
+def _points(text: TextFile, hints: Hints) -> Iterator[Row | BadRow]:
+    cells: dict[str, str] = {}
+    track = ""
+    for element in xml_stream.elements(text, {*_POINTS, *_TEXTS, "name", "trk", "rte"}):
+        parent, name = ("", *element.path)[-2:]
+        if name in _POINTS:
+            cells.update(element.attributes, kind=name, track=track)
+            try:
+                yield _point(element.line, cells, hints)
+            except Euref89Error as error:
+                yield BadRow(
+                    element.line, " ".join(cells.get(key, "") for key in ("name", "lat", "lon", "ele")), str(error)
+                )
+            cells = {}
+        elif parent in _POINTS:
+            cells[name] = element.text
+        elif name in ("trk", "rte") or (name == "name" and parent in ("trk", "rte")):
+            track = element.text if name == "name" else ""
+
+
+def _point(line: int, cells: dict[str, str], hints: Hints) -> Row:
+    lon, lat = rows.degrees(cells.get("lon", ""), cells.get("lat", ""))
+    altitude, separation = (parse_number(cells[key]) if cells.get(key) else None for key in ("ele", "geoidheight"))
+    height, kind = rows.receiver_height(math.nan if altitude is None else altitude, separation, hints)
+    epoch = rows.optional_epoch(cells.get("time", ""), hints)
+    return Row(
+        line, cells.get("name", ""), (lon, lat, height), epoch, [cells.get(each.name) for each in _COLUMNS], [kind]
+    )

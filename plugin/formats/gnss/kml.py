@@ -1,0 +1,121 @@
+"""KML and KMZ: points and tracks. Lines and polygons come as their points."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, repeat
+
+from ...claims.columns import attribute_claims
+from ...claims.model import WGS84, Axes, Claim, RowClaims, Topic, Weight, file_claims
+from ...engine.heights import ABOVE_SEA
+from ...errors import Euref89Error
+from ...i18n import tr
+from .. import rows
+from ..points import BadRow, Column, Hints, PointFile
+from ..rows import Row
+from ..text import xml_stream
+from ..text.text_file import TextFile
+
+_SHAPES = ("Point", "LineString", "LinearRing", "Track")
+_WANTED = {
+    *_SHAPES,
+    "Placemark",
+    "MultiTrack",
+    "Polygon",
+    "name",
+    "description",
+    "when",
+    "begin",
+    "coordinates",
+    "coord",
+    "altitudeMode",
+    "Data",
+    "value",
+    "SimpleData",
+}
+_COLUMNS = tuple(Column(name, str) for name in ("kind", "time", "description", "altitude", "mode", "data"))
+_Vertex = tuple[int, str, str, str, str]  # its line, coordinates, time, shape and altitude mode
+
+
+def read(text: TextFile, hints: Hints) -> PointFile | None:
+    """The file, if it is KML."""
+    if not xml_stream.has_root(text, "kml"):
+        return None
+    claims = file_claims(Axes.GEOGRAPHIC, WGS84)
+    claims.has_z = None
+    claims.statements.append(kml_heights())
+    claims.by_row.append(RowClaims(attribute_claims))
+    warnings: list[str] = []
+    return PointFile(
+        "KML", claims, rows.batched(text, _points(text, hints, warnings)), _COLUMNS, warnings, by_lines=False
+    )
+
+
+def kml_heights() -> Claim:
+    """KML's altitudes are above sea level, by whatever geoid the program that wrote them had."""
+    return Claim(Topic.HEIGHTS, ABOVE_SEA, tr("the KML format"), Weight.HINT)
+
+
+def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row | BadRow]:
+    """A placemark's name and time may follow its shapes, so its vertices wait for its end."""
+    own: dict[str, str] = {}
+    vertices: list[_Vertex] = []
+    places: list[tuple[int, str]] = []
+    times: list[str] = []
+    data: list[tuple[str, str]] = []
+    modes: dict[str, str] = {}  # by the element that has it
+    for element in xml_stream.elements(text, _WANTED):
+        parent, name = ("", *element.path)[-2:]
+        if "Placemark" not in element.path:
+            continue
+        if name in ("Data", "SimpleData"):
+            data.append((element.attributes.get("name", ""), own.pop("value", element.text)))
+        elif name == "altitudeMode":
+            modes[parent] = element.text
+        elif name in ("coordinates", "coord") and parent in _SHAPES:
+            tuples = (
+                [element.text]
+                if name == "coord"
+                else re.sub(r"\s+(?=,)|(?<=,)\s+", "", " ".join(element.text.split())).split()
+            )
+            places += zip(repeat(element.line), tuples)
+        elif name == "when" and parent == "Track":
+            times.append(element.text)
+        elif name in _SHAPES:
+            mode = modes.pop(name, "") or modes.get("MultiTrack", "") or modes.get("Polygon", "")
+            paired = chain(times if len(times) == len(places) else (), repeat(""))
+            vertices += [(line, place, time, name, mode) for (line, place), time in zip(places, paired) if place]
+            if name in ("LineString", "LinearRing"):
+                rows.warn_once(
+                    warnings,
+                    tr("Lines and polygons come as their points."),
+                )
+            places, times = [], []
+        elif name == "Placemark":
+            yield from (_point(vertex, own, tuple(data), hints) for vertex in vertices)
+            own, vertices, modes, data = {}, [], {}, []
+        elif (
+            parent in ("Placemark", "TimeStamp", "TimeSpan", "Data")
+            and "LookAt" not in element.path
+            and "Camera" not in element.path
+        ):
+            own["when" if name == "begin" else name] = element.text
+
+
+def _point(vertex: _Vertex, own: dict[str, str], data: tuple[tuple[str, str], ...], hints: Hints) -> Row | BadRow:
+    line, place, time, shape, mode = vertex
+    words, time = place.replace(",", " ").split(), time or own.get("when", "")
+    try:
+        rows.require_count(words, 3, 2)
+        altitude = rows.numbers(words[2:] or ["0"])[0]
+        # An altitude above the ground is no height, nor is the 0 of a point that is clamped to it.
+        has_height = len(words) == 3 and (mode == "absolute" or (altitude != 0 and not mode.startswith("relative")))
+        position = *rows.degrees(*words[:2]), altitude if has_height else math.nan
+        # KML also has times that are only a year or a month.
+        epoch = math.nan if re.fullmatch(r"\d{4}(-\d\d)?", time) else rows.optional_epoch(time, hints)
+    except Euref89Error as error:
+        return BadRow(line, place, str(error))
+    values = [shape, time, own.get("description"), "".join(words[2:]), mode, "; ".join(map("=".join, data))]
+    return Row(line, own.get("name", ""), position, epoch, values, [data])

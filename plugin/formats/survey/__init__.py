@@ -1,0 +1,1 @@
+"""KOF and SOSI, Norway's formats for surveys and maps."""

@@ -1,0 +1,1 @@
+"""A table's possible readings, and its points."""

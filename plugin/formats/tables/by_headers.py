@@ -1,0 +1,203 @@
+"""The readings of a table that its headers allow."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...claims.epoch_columns import EpochColumns, find_epoch_columns, one_column
+from ...claims.headers import is_unit, read_header
+from ...claims.model import Axes
+from ...claims.own_results import find_own_result
+from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, MODELLED
+from ...number_text import loose_number
+from ..points import Hints
+from ..text import cells
+from ..text.text_file import TextFile
+from .table import NO_COLUMN, Reading, Table, column_number, is_place
+
+_TITLE_LINES = 200  # how far down a header is looked for
+_WIDEST = 2000  # columns
+_PAIRS = (("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth"))
+_ANGLES = ("lon", "length")
+_PART = re.compile(r"^\W*$|(?<![a-z])(m|mm|min\w*|s|ss|se[ck]\w*)(?![a-z)\]])")  # of an angle: "min", "lat_s", or none
+# Headers of two words, in a file that has nothing but spaces between its columns.
+_PHRASE = re.compile(r"(?i)\b(ellips\S*|ell\.?|orth?o\S*|point|punkt) (?=(height|høyde|id|name|nr)\b)")
+
+
+def columns_by_role(headers: Sequence[str]) -> dict[str, list[int]]:
+    """Each role's columns, the most telling first."""
+    roles: dict[str, list[int]] = {}
+    for column in sorted(range(len(headers)), key=lambda at: read_header(headers[at]).rank):
+        roles.setdefault(read_header(headers[column]).role, []).append(column)
+    return roles
+
+
+def names_a_position(headers: Sequence[str]) -> bool:
+    """Whether some cells are the headers of a pair of coordinates."""
+    roles = {read_header(name).role for name in headers}
+    return any(set(pair) <= roles for pair in _PAIRS)
+
+
+def headed_tables(text: TextFile, hints: Hints) -> Iterator[Table]:
+    """The tables under each line that names a pair of coordinates."""
+    chosen = {name.strip().lower() for name in (hints.x, hints.y) if name and column_number(name) is None}
+    for at, (number, line) in enumerate(text.head[:_TITLE_LINES]):
+        for delimiter, names in _as_headers(line):
+            named = chosen <= {name.lower() for name in names} and (hints.x and hints.y and chosen)
+            if named or find_own_result(names) or names_a_position(names):
+                yield _with_units(Table(text, delimiter, number + 1, names), text.head[at + 1 : at + 2])
+
+
+def _as_headers(line: str) -> Iterator[tuple[str, list[str]]]:
+    line = line.lstrip("#%!*/ ")
+    if not re.search(r"[^\W\d_]", line):
+        return
+    for delimiter in cells.DELIMITERS:
+        names = [name.strip() for name in cells.split(line, delimiter) or []]
+        while names and not names[-1]:
+            names.pop()
+        if 1 < len(names) <= _WIDEST and not any(re.fullmatch(r"-?\d+[.,]\d+|\d{6,}", name) for name in names):
+            yield delimiter, names
+            if delimiter == cells.SPACES and _PHRASE.search(line):
+                yield (
+                    delimiter,
+                    [name.replace("\0", " ") for name in cells.split(_PHRASE.sub("\\1\0", line), delimiter) or []],
+                )
+
+
+def _with_units(table: Table, following: list[tuple[int, str]]) -> Table:
+    """A row of units belongs to the headers above it."""
+    for number, line in following:
+        units = [cell.strip() for cell in table.cut(line) or []]
+        if len(units) == len(table.headers) and sum(map(is_unit, units)) >= 2 and not re.search(r"\d", line):
+            headers = [
+                f"{name} ({unit.strip('()[]')})" if is_unit(unit) else name for name, unit in zip(table.headers, units)
+            ]
+            return replace(table, first_line=number + 1, headers=headers)
+    return table
+
+
+def positions(table: Table, hints: Hints) -> list[list[Reading]]:
+    """For each pair of columns that is headed as coordinates, the likeliest first: the readings of its numbers.
+
+    The first of each list is as the headers say.
+    """
+    roles = columns_by_role(table.headers)
+    z = table.column(hints.z)
+    z = next(iter(roles.get("z", [])), None) if z is None else z
+    pairs = [(east, roles[east][0], roles[north][0]) for east, north in _PAIRS if east in roles and north in roles]
+    if hints.x and hints.y:
+        pairs = [("x", table.column(hints.x) or 0, table.column(hints.y) or 0)]
+    elif own := find_own_result(table.headers):
+        pairs = [pair for pair in pairs if not own.read_by(pair[1], table.names[pair[1]]).is_leftover]
+        if len(own.coordinates) > 1:
+            pairs, z = [("own", *own.coordinates[:2])], next(iter(own.coordinates[2:]), None)  # type: ignore[list-item]
+    found = [_readings(table, roles, kind, first, second, z) for kind, first, second in pairs]
+    return [each for each in found if each]
+
+
+def _readings(
+    table: Table, roles: dict[str, list[int]], kind: str, first: int, second: int, z: int | None
+) -> list[Reading]:
+    x, y = table.numbers_of(first), table.numbers_of(second)
+    if kind in _ANGLES or read_header(table.headers[first]).packing:
+        east, north = _angle_parts(table, roles, first, "lon"), _angle_parts(table, roles, second, "lat")
+        angles = Reading(table, Axes.GEOGRAPHIC, east, north, row_count=int(np.isfinite(x + y).sum()))
+        return [angles] if angles.row_count else []
+    if not np.isfinite(x + y).any():
+        return []
+    third = table.numbers_of(z) if z is not None else np.full(len(x), np.nan)
+    in_order = table.x_is_east or kind == "own"
+    # Far from Norway, small numbers are degrees only where the format is known: they may be a local grid's.
+    in_degrees = in_order and (np.abs(x) <= 180).any() and (np.abs(y) <= 90).any()
+    kinds = (Axes.GEOGRAPHIC, Axes.PROJECTED) if in_degrees else (Axes.PROJECTED, Axes.GEOGRAPHIC)
+    orders = [(first, second, x, y)] + ([] if in_order else [(second, first, y, x)])
+    readings = [
+        Reading(table, axes, (east,), (north,), row_count=int(is_place(axes, eastings, northings, third).sum()))
+        for east, north, eastings, northings in orders
+        for axes in kinds
+    ]
+    if kind != "east" and (count := int(is_place(Axes.GEOCENTRIC, x, y, third).sum())):
+        return [Reading(table, Axes.GEOCENTRIC, (first,), (second,), z, row_count=count)]
+    return readings
+
+
+def _angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: str) -> tuple[int, ...]:
+    """Degrees, with any minutes and seconds: headed as such, or in the columns that follow whole degrees."""
+    parts = [column, *(roles[part][0] for part in (f"{axis}_minutes", f"{axis}_seconds") if part in roles)]
+    for following in range(column + 1, min(column + 3, len(table.headers))) if len(parts) == 1 else ():
+        is_whole = (np.nan_to_num(table.numbers_of(parts[-1])) % 1 == 0).all()
+        values, name = table.numbers_of(following), table.headers[following].lower()
+        if not (is_whole and _PART.search(name) and ((values >= 0) & (values <= 60)).sum() > len(values) / 2):
+            break
+        parts.append(following)
+    return tuple(parts)
+
+
+def height_columns(reading: Reading, hints: Hints) -> list[int]:
+    """The columns that are headed as a height and hold numbers: the chosen kind first, else ellipsoidal."""
+    table = reading.table
+    if hints.z:
+        return [] if (column := table.column(hints.z)) is None else [column]
+    if (own := find_own_result(table.headers)) and reading.east == own.coordinates[:1]:
+        return list(own.coordinates[2:])
+    wanted = ELLIPSOIDAL if hints.heights in ("", KEEP) else hints.heights
+    order = ("height", "z", "elevation", *(["depth"] if wanted in MODELLED and MODELLED[wanted].sign < 0 else []))
+    if [read_header(name).role for name in table.headers[min(reading.position) :][:3]] in (
+        ["x", "y", "z"],
+        ["y", "x", "z"],
+    ):
+        order = ("z", *order)  # beside X, Y, Z, a "height" is more likely a tree's
+
+    def merit(column: int) -> tuple[bool, int, int, int]:
+        header = read_header(table.headers[column])
+        fitting = header.heights == wanted or (header.heights == ABOVE_SEA and wanted != ELLIPSOIDAL)
+        kind = 0 if fitting else 2 if header.heights else 1
+        return not np.isfinite(table.numbers_of(column)).any(), kind, order.index(header.role), header.rank
+
+    headed = [column for role in dict.fromkeys(order) for column in columns_by_role(table.headers).get(role, [])]
+    # Beside other coordinates, a Z in the millions is geocentric.
+    return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=merit)
+
+
+def _is_geocentric_z(table: Table, column: int) -> bool:
+    return (
+        read_header(table.headers[column]).role == "z"
+        and (np.abs(table.numbers_of(column)) > 1e6).sum() > len(table.sample) / 2
+    )
+
+
+def name_column(reading: Reading, hints: Hints) -> int | None:
+    """The column that is headed as the points' names."""
+    roles = columns_by_role(reading.table.headers)
+    named = (at for role in ("name", "title") for at in roles.get(role, []) if at not in reading.position)
+    return reading.table.column(hints.name) if hints.name else next(named, None)
+
+
+def epoch_columns(table: Table, hints: Hints) -> EpochColumns | None:
+    """The columns that are headed as the epoch."""
+    if hints.epoch:
+        return None if hints.epoch == NO_COLUMN else one_column(at := table.column(hints.epoch) or 0, table.names[at])
+    own = find_own_result(table.headers)
+    others = [name if not own or at != own.epoch else "" for at, name in enumerate(table.headers)]
+    found = find_epoch_columns(others, [row for _, row in table.sample])
+    # Of a result, the epoch is the one that was used; and one that is in EUREF89 has none of its own.
+    if (
+        own
+        and own.epoch is not None
+        and (found or not any(own.read_shifts([cell]) for cell in table.cells_of(own.shifts[0])))
+    ):
+        return EpochColumns((own.epoch,))
+    return found
+
+
+def is_row_of(reading: Reading, line: str) -> bool:
+    """Whether a line has the table's width, and numbers where its coordinates are."""
+    row = cells.split(line, reading.table.delimiter, len(reading.table.headers)) or []
+    return len(row) == len(reading.table.headers) and not any(
+        np.isnan(loose_number(row[at])) for at in reading.east + reading.north
+    )

@@ -1,0 +1,333 @@
+"""The readings of a list with no header, or with one that is not understood: all that its numbers allow."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from ...claims.epoch_columns import EpochColumns
+from ...claims.headers import read_header
+from ...claims.model import Axes
+from ...engine import coverage, epochs
+from ...engine.ellipsoid import GRS80
+from ...errors import Euref89Error
+from ...number_text import are_norwegian_degrees, loose_number
+from ..points import Hints
+from ..text import cells
+from ..text.text_file import TextFile
+from .by_headers import names_a_position
+from .table import Reading, Table, column_number, is_place
+
+_WIDEST = 40  # columns that are looked at
+_LOWEST_M, _HIGHEST_M = -3000, 9000
+_HIGHEST_WHOLE_M = 2500  # a whole number above Norway's peaks is a code
+_SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, ids and codes
+_SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
+_AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
+_HORIZONTAL_ROLES = ("lon", "lat", "east", "north", "x", "y", "length", "breadth")
+_COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
+_Columns = tuple[int, ...]
+
+
+class _Lines:
+    """The first lines, cut at one delimiter, whatever their widths."""
+
+    def __init__(self, text: TextFile, delimiter: str) -> None:
+        self.text, self.delimiter = text, delimiter
+        cut = [(number, line, cells.split(line, delimiter) or [line]) for number, line in text.head]
+        kept = [each for each in cut if "".join(each[2]).strip() and not cells.is_comment(each[1])]
+        self.line_numbers = [number for number, _, _ in kept]
+        self.widths = np.array([len(row) for _, _, row in kept], dtype=int)
+        self.width = min(self.widths.max(initial=0), _WIDEST)
+        self.rows = [[cell.strip() for cell in (row + [""] * self.width)[: self.width]] for _, _, row in kept]
+        self.values = np.array([list(map(loose_number, row)) for row in self.rows], dtype=float).reshape(
+            len(kept), self.width
+        )
+
+    def angle(self, columns: _Columns) -> np.ndarray:
+        """A column's numbers, or the angle in two or three of them."""
+        parts = self.values[:, columns].T
+        well_formed = (parts[:-1] % 1 == 0).all(axis=0) & ((parts[1:] >= 0) & (parts[1:] <= 60)).all(axis=0)
+        return np.where(well_formed, sum(part / 60**power for power, part in enumerate(parts)), np.nan)
+
+    def decimals(self, column: int, rows: np.ndarray, significant: bool = False) -> int:
+        """The most that a column has in some rows. An angle in minutes counts as having plenty."""
+        texts = [self.rows[row][column] for row in np.flatnonzero(rows)]
+        if any(re.search("[°º'′:]|^\\d\\d? \\d\\d? ", text) for text in texts):
+            return _SURVEY_DECIMALS
+        found = (re.search(r"[.,](\d+)\D*$", text) for text in texts)
+        return max((len(match[1].rstrip("0") if significant else match[1]) for match in found if match), default=0)
+
+
+def positions(text: TextFile, hints: Hints) -> list[Reading]:
+    """Every set of columns that makes most rows a place, at the delimiter that suits best."""
+    by_delimiter = [list(_positions(_Lines(text, each), hints)) for each in cells.DELIMITERS if _occurs(each, text)]
+    found = [readings for readings in by_delimiter if readings]
+    return min(found, key=lambda each: min((one.doubts, -one.row_count) for one in each), default=[])
+
+
+def _occurs(delimiter: str, text: TextFile) -> bool:
+    return any(delimiter in line or (delimiter == cells.SPACES and "\t" in line) for _, line in text.head)
+
+
+def _positions(lines: _Lines, hints: Hints) -> Iterator[Reading]:
+    chosen = {column_number(hints.x), column_number(hints.y)} if hints.x or hints.y else None
+    numeric = [at for at in range(lines.width) if np.isfinite(lines.values[:, at]).any()]
+    explained: set[int] = set()  # by a reading that could not fit by chance
+    found = False
+    for axes, east, north, third in _candidates(lines, numeric):
+        if (chosen and chosen != {east[0], north[0]}) or (third is None and explained & {*east, *north}):
+            continue
+        x, y = lines.angle(east), lines.angle(north)
+        fits = is_place(axes, x, y, y if third is None else lines.values[:, third])
+        if not (fits.any() and fits[fits.argmax() :].mean() >= 0.5):
+            continue
+        doubts = 0 if chosen else _doubts(lines, axes, east, north, third, fits)
+        # A few numbers in a text are no survey.
+        if doubts is None or (doubts and third is None and fits.mean() <= 0.5):
+            continue
+        if third is not None or len(east) == 3:
+            explained |= {*east, *north, *([] if third is None else [third])}
+        found = True
+        yield _reading(
+            lines, Reading(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, doubts=doubts), fits
+        )
+    if chosen and not found and chosen <= set(numeric):  # far from Norway, the user's word is all there is
+        east, north = (column_number(hints.x) or 0,), (column_number(hints.y) or 0,)
+        if (fits := np.isfinite(lines.angle(east) + lines.angle(north))).mean() >= 0.5:
+            axes = hints.axes or (Axes.GEOGRAPHIC if (np.abs(lines.angle(north)[fits]) <= 90).all() else Axes.PROJECTED)
+            yield _reading(lines, Reading(Table(lines.text, "", 0, []), axes, east, north), fits)
+
+
+def _candidates(lines: _Lines, numeric: list[int]) -> Iterator[tuple[Axes, _Columns, _Columns, int | None]]:
+    """Those that leave least to chance come first."""
+    large = [at for at in numeric if (np.abs(lines.values[:, at]) > 3e4).any()][:8]
+    in_order = [(at, at + 1, at + 2) for at in numeric if at + 2 in large and at + 1 in numeric]
+    for x, y, z in permutations(large, 3):
+        lon, lat = np.degrees(
+            np.arctan2(lines.values[:, [y, z]].T, [lines.values[:, x], np.hypot(*lines.values[:, [x, y]].T)])
+        )
+        if (x, y, z) not in in_order and are_norwegian_degrees(lon, lat).any():
+            yield Axes.GEOCENTRIC, (x,), (y,), z
+    for x, y, z in in_order:
+        if (np.abs(lines.values[:, [x, y]]) > _SMALL_EASTING_M).all(axis=1).any():
+            yield Axes.GEOCENTRIC, (x,), (y,), z
+    for parts in (3, 2, 1):
+        runs = [tuple(range(at, at + parts)) for at in numeric if set(range(at, at + parts)) <= set(numeric)]
+        for east, north in permutations(runs, 2):
+            if parts == 1:
+                yield Axes.PROJECTED, east, north, None
+            if parts == 1 or abs(east[0] - north[0]) in (parts, parts + 1):  # N may stand between
+                yield Axes.GEOGRAPHIC, east, north, None
+
+
+def _doubts(
+    lines: _Lines, axes: Axes, east: _Columns, north: _Columns, third: int | None, fits: np.ndarray
+) -> int | None:
+    """How much the numbers look like something else: ids, codes, heights. None if they cannot be coordinates."""
+    if third is not None:
+        columns = (*east, *north, third)
+        height_m = GRS80.locate(lines.values[fits][:, columns].T).height_m
+        some_whole = len({lines.decimals(at, fits) == 0 for at in columns}) > 1
+        return some_whole + 2 * int(not -500 < np.median(height_m) < _HIGHEST_WHOLE_M + 500)
+    x, y = lines.angle(east)[fits], lines.angle(north)[fits]
+    written = [lines.decimals(columns[-1], fits) for columns in (east, north)]
+    whole_count = written.count(0)
+    if axes is Axes.PROJECTED:
+        small = (np.abs(x) < _SMALL_EASTING_M).mean() > 0.5
+        # With commas for delimiter and decimals alike, 597868,38 is two cells.
+        split_up = lines.delimiter == "," and abs(east[0] - north[0]) > 1
+        like_an_id = whole_count == 2 and east == (0,) and north[0] > 1
+        return None if whole_count == 2 and (small or split_up) else 3 * small + (0, 3, 1)[whole_count] + like_an_id
+    abroad = (coverage.on_mainland(x, y) | coverage.contains(coverage.SHELF_AND_SVALBARD, x, y)).mean() < 0.5
+    if len(east) == 3:
+        return int(abroad)
+    if whole_count == 2:
+        return None
+    least = _SURVEY_DECIMALS - 2 * (len(east) - 1)
+    significant = min(lines.decimals(columns[-1], fits, significant=True) for columns in (east, north))
+    return 2 * (min(written) < least) + (significant < least) + abroad + 2 * whole_count
+
+
+def _reading(lines: _Lines, reading: Reading, fits: np.ndarray) -> Reading:
+    """With the table that the reading implies: its width, its first row, and any header."""
+    usual = Counter(lines.widths[fits].tolist()).most_common(1)[0][0]
+    first = lines.line_numbers[int(fits.argmax())]
+    table = Table(lines.text, lines.delimiter, first, [""] * usual)
+    above = [(number, line) for number, line in table.titles if not cells.is_comment(line)]
+    # Above the first good row, a line that is like one is a bad row and not a title. Just above it, little will do.
+    while above and _likeness(table, reading, above[-1][1]) > 0:
+        table.first_line = above.pop()[0]
+    table.first_line = next((number for number, line in above if _likeness(table, reading, line) > 1), table.first_line)
+    names = [name.strip() for _, line in table.titles[-1:] for name in table.cut(line.lstrip("#% ")) or []]
+    named = len(names) == usual and all(name and np.isnan(loose_number(name)) for name in names)
+    # A title may have as many words as there are columns. With spaces between, one of them must be known.
+    if named and (lines.delimiter != cells.SPACES or any(read_header(name).role for name in names)):
+        table.headers = names
+    elif lines.delimiter == cells.SPACES and names_a_position(names):
+        table.headers = _aligned(names, reading, usual)
+    else:
+        table.headers = [""] * int(lines.widths[fits].max())
+    return replace(reading, table=table, row_count=int(fits.sum()))
+
+
+def _aligned(words: list[str], reading: Reading, width: int) -> list[str]:
+    """A header with more or fewer words than a row has cells. The words after the coordinates tell what follows."""
+    at = [index for index, word in enumerate(words) if read_header(word).role in _HORIZONTAL_ROLES][:2]
+    first, last = min(reading.east + reading.north), max(reading.east + reading.north)
+    rest, room = words[at[-1] + 1 :], width - last - 1
+    headers = [" ".join(words[: at[0]]) if first == 1 else ""] * first + [""] * (last + 1 - first)
+    headers[first], headers[last] = words[at[0]], words[at[-1]]
+    # With several cells for more words, it is not known which word is whose.
+    return headers + (
+        [" ".join(rest)] if room == 1 else rest + [""] * (room - len(rest)) if len(rest) <= room else [""] * room
+    )
+
+
+def _likeness(table: Table, reading: Reading, line: str) -> int:
+    """How many coordinates a line seems to have: by their digits, or by their places in a row of the right width."""
+    row = table.cut(line) or []
+    in_place = [at for at in reading.position if at < len(row) and not np.isnan(loose_number(row[at]))]
+    if len(_COORDINATE.findall(line)) > 1 or (len(row) == len(table.headers) and len(in_place) > 1):
+        return 2
+    return int(any(_COORDINATE.search(row[at]) for at in in_place))
+
+
+def spread_deg(reading: Reading) -> float:
+    """How far apart most of the sampled points are, for a reading in decimal degrees."""
+    columns = [reading.table.numbers_of(column) for column in reading.east + reading.north]
+    return max(float(np.subtract(*np.nanpercentile(each, (90, 10)))) for each in columns)
+
+
+def loosened(reading: Reading) -> Reading:
+    """Let a row of a list with no header lack, or add to, the cells after those that are read."""
+    table = reading.table
+    if table.has_header:
+        return reading
+    width, least = len(table.headers), max((*reading.position, *(reading.epoch.columns if reading.epoch else ()))) + 1
+    rows = [cells.split(line, table.delimiter) or [] for number, line in table.text.head if number >= table.first_line]
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+
+    def cut(line: str) -> list[str] | None:
+        row = cells.split(line, table.delimiter, usual)
+        if row is None or len(row) < least:
+            return row
+        if len(row) != usual and not _is_in_step(reading, row, usual):
+            if cells.is_comment(line):
+                return []
+            raise Euref89Error(cells.count_mismatch(len(row), usual))
+        return (
+            [*row[: width - 1], " ".join(row[width - 1 :])]
+            if len(row) > width > least
+            else row + [""] * (width - len(row))
+        )
+
+    return replace(reading, table=replace(table, own_cut=cut))
+
+
+def _is_in_step(reading: Reading, row: Sequence[str], usual: int) -> bool:
+    """Whether a row of another width still has its coordinates where the others have them."""
+    last = row[max(reading.position)]
+    follows_number = len(row) > usual and not np.isnan(loose_number("".join(row[max(reading.position) + 1 :][:1])))
+    # Among whole numbers, a code may stand in for a missing height, and a decimal comma may have split one.
+    in_doubt = not re.search("[.,]", last) and (follows_number or len(row) < usual)
+    return not in_doubt and not cells.is_comment(row[0])
+
+
+def completions(reading: Reading, hints: Hints) -> list[Reading]:
+    """A position with each column that can be its height, and with the name and the epoch that then follow."""
+    table = loosened(reading).table
+    if not table.sample:
+        return [reading]
+    free = [at for at in range(len(table.headers)) if at not in reading.position]
+    if reading.axes is Axes.GEOCENTRIC:
+        options: list[tuple[int | None, int]] = [(reading.height, 0)]
+    elif hints.z and hints.z != "z":
+        options = [(table.column(hints.z), 0)]
+    else:
+        scored = [(at, _height_doubts(table, reading, at)) for at in free]
+        options = [(at, doubts) for at, doubts in scored if doubts is not None] + [(None, _AS_LIKELY_AN_ID)]
+    readings = []
+    for height, doubts in options:
+        each = replace(reading, height=height, doubts=doubts)
+        epoch = _epoch(table, each)
+        rest = [at for at in free if at != height and not (epoch and at in epoch.columns)]
+        readings.append(replace(each, epoch=epoch, name=_name(table, rest)))
+    return readings
+
+
+def _is_whole(table: Table, column: int) -> bool:
+    return not any(re.search("[.,]", cell) for cell in table.cells_of(column))
+
+
+def is_serial(values: np.ndarray) -> bool:
+    """Whether numbers count the rows."""
+    return len(values) > 1 and (np.diff(values) == 1).mean() > 0.75
+
+
+def may_be_heights(values: np.ndarray, filled: np.ndarray) -> bool:
+    """Whether most of a column's filled cells are numbers of a height's size."""
+    return bool(filled.any()) and ((values > _LOWEST_M) & (values < _HIGHEST_M))[filled].mean() >= 0.5
+
+
+def _height_doubts(table: Table, reading: Reading, column: int) -> int | None:
+    values = table.numbers_of(column)
+    filled = np.array(
+        [bool(cell) and not re.fullmatch(r"-?9{4,}([.,][09]*)?", cell) for cell in table.cells_of(column)], dtype=bool
+    )
+    follows = column == max(reading.position) + 1
+    if not may_be_heights(values, filled) or (filled.mean() < 0.5 and not follows):
+        return None
+    if not _is_whole(table, column):
+        return (not follows) + bool((np.abs(values[filled]) < 0.5).all())  # as small as a standard deviation
+    among_decimals = not all(_is_whole(table, at) for at in reading.position)
+    if np.nanmedian(values[filled]) > _HIGHEST_WHOLE_M or (
+        not follows and (among_decimals or not column or is_serial(values))
+    ):
+        return None
+    return _AS_LIKELY_AN_ID if is_serial(values) and 0 in reading.position else int(among_decimals)
+
+
+def _epoch(table: Table, reading: Reading) -> EpochColumns | None:
+    """The one column of dates; or decimal years right after the coordinates, as cct takes them."""
+    dated = []
+    for column in range(len(table.headers)):
+        texts, values = table.cells_of(column), table.numbers_of(column)
+        if column in reading.position or not texts:
+            continue
+        if (
+            column == max(reading.position) + 1
+            and reading.height is not None
+            and epochs.is_plausible(values).mean() > 0.5
+        ):
+            # A whole number may as well be a code or an id, unless the row is just X Y Z T.
+            bare = len(table.headers) == 4 and not is_serial(values)
+            if not _is_whole(table, column) or reading.axes is Axes.GEOCENTRIC or bare:
+                return EpochColumns((column,))
+        spelt = [text for text in texts if re.search(r"\d{4}", text) and re.search(r"\d[-./: ].*[-./: ]\d", text)]
+        if len(spelt) > len(texts) / 2 and any(_is_date(text) for text in spelt[:5]):
+            dated.append(column)
+    return EpochColumns((dated[0],)) if len(dated) == 1 else None
+
+
+def _is_date(text: str) -> bool:
+    try:
+        epochs.parse_epoch(text, day_first=True)
+    except Euref89Error:
+        return False
+    return True
+
+
+def _name(table: Table, columns: list[int]) -> int | None:
+    """The first column; else the first one of text or whole numbers that tells the points apart."""
+    for column in columns:
+        texts = table.cells_of(column)
+        is_label = _is_whole(table, column) or np.isnan(table.numbers_of(column)).all()
+        if column == 0 or (is_label and all(texts) and len(set(texts)) == len(texts)):
+            return column
+    return None

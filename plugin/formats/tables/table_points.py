@@ -1,0 +1,201 @@
+"""A table's points, once its reading is settled. It is read column by column, for speed."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from ...claims.headers import read_header
+from ...claims.model import Axes
+from ...claims.own_results import geoid_columns
+from ...errors import Euref89Error
+from ...i18n import tr
+from ...number_text import parse_angle, parse_number, parse_packed
+from .. import rows
+from ..points import BadRow, Column, Hints, PointBatch, PointFile
+from ..text import cells
+from ..text.text_file import Line, numbered
+from . import table_claims
+from .by_headers import columns_by_role, is_row_of
+from .table import Reading, Table, is_place
+
+_NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
+_SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
+_EXIF_ALTITUDE = re.compile(r"\s*([\d.]+) m (Above|Below) Sea Level\s*")
+_REPLACED = ("frame", "referenceframe", "referanseramme", "crs", "epsg", "geoid")  # by our own
+_Columns = Sequence[Sequence[str]]
+
+
+def read(reading: Reading, hints: Hints) -> PointFile:
+    """The file as it is under this reading."""
+    table, names, own = reading.table, reading.table.names, table_claims.own_result(reading)
+    claims, stating = table_claims.collect(reading)
+    taken = {*reading.position, *(geoid_columns(names) if own else ())}
+    for (at, *_), column in stating.items():
+        states = any(column.read([cell]) for cell in set(table.cells_of(at)))
+        taken |= {at} if states and re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED else set()
+    taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
+    if reading.name is not None and read_header(names[reading.name]).role != "title":
+        taken.add(reading.name)
+    others = [at for at in range(len(names)) if at not in taken]
+    claims.names_geoid = any(at in taken for at in geoid_columns(names))
+    emlid = any({"averaging", "collection"} & read_header(name).words for name in names)
+    return PointFile(
+        "Emlid CSV" if emlid else table.format,
+        claims,
+        _batches(reading, others, list(stating), hints.wants_epoch),
+        tuple(Column(names[at], str) for at in others),
+        table.warnings + ([rows.relative_warning()] if emlid else []),
+    )
+
+
+def _split(table: Table) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
+    """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split."""
+    width = len(table.headers)
+    unclosed: list[Line] = []
+    for first, block in table.text.blocks():
+        above = max(table.first_line - first, 0)
+        first, block = first + above, block[above:]
+        comments = [line for line in numbered(first, block) if cells.is_comment(line[1])] if _has_marks(block) else []
+        table_claims.refuse_change(table, comments)
+        plain = None if unclosed else cells.plain_columns(block, table.delimiter, width)
+        if plain and all(map(str.strip, plain[0])) and (table.format == "CSV" or not table.own_cut):  # no empty row
+            yield list(range(first, first + len(block))), plain, []
+            continue
+        records = list(cells.records(numbered(first, block), table.cut, width, unclosed))
+        good = [record for record in records if not isinstance(record, BadRow)]
+        columns = list(zip(*(row for _, row in good))) or [()] * width
+        yield [number for number, _ in good], columns, [record for record in records if isinstance(record, BadRow)]
+    if unclosed:
+        yield [], [()] * width, list(cells.abandon(unclosed))
+
+
+def _has_marks(block: list[str]) -> bool:
+    """A quick test of whether any line may be a comment."""
+    return bool(re.search(r"\n[ \t]*[#%!/]", "\n".join(["", *block])))
+
+
+def _batches(
+    reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool
+) -> Iterator[PointBatch]:
+    table, epoch, mark = reading.table, reading.epoch, _decimal_mark(reading)
+    parse_epochs = epoch and epoch.parser(
+        lambda: (cell for _, each, _ in _split(table) for cell in each[epoch.columns[0]])
+    )
+    misplaced = tr("The row stands above the header. Move it down, or mark it as a comment with #.")
+    strays = [
+        BadRow(*line, misplaced) for line in table.titles if table.format == "CSV" and is_row_of(reading, line[1])
+    ]
+    for lines, columns, bad in _split(table):
+        times, problems = np.full(len(lines), np.nan), {}
+        if epoch and parse_epochs:
+            times, refused = parse_epochs([columns[at] for at in epoch.columns])
+            # An empty cell is no epoch, which the transformation will name; an unreadable one is a bad row.
+            dates = columns[epoch.columns[0]]
+            problems = {
+                row: why for row, why in refused.items() if wants_epoch and table.format == "CSV" and dates[row].strip()
+            }
+            parse_epochs = parse_epochs if wants_epoch else None  # the first block is enough to check a chosen epoch
+        coordinates = _coordinates(reading, columns, mark, problems)
+        names = [table.station] * len(lines) if reading.name is None else list(map(str.strip, columns[reading.name]))
+        values = [list(map(str.strip, columns[at])) for at in others]
+        batch = PointBatch(names, coordinates, times, lines, values, strays + bad, table.text.fraction_read)
+        batch.stated, strays = [list(zip(*(columns[at] for at in each))) for each in stating], []
+        if problems:
+            texts = {row: table.delimiter.join(each[row] for each in columns) for row in problems}
+            batch = batch.without(problems, texts.__getitem__)
+            batch.bad_rows = [row for row in batch.bad_rows if not _is_remark(table, row.text)]
+        table_claims.refuse_change(
+            table, [(row.line, row.text) for row in batch.bad_rows if row.line >= table.first_line]
+        )
+        yield batch
+
+
+def _is_remark(table: Table, line: str) -> bool:
+    """A comment, or the header again, as where files have been joined."""
+    row = [cell.strip() for cell in line.split(table.delimiter)]
+    return cells.is_comment(line) or (table.has_header and row == table.headers)
+
+
+def _decimal_mark(reading: Reading) -> str:
+    """The mark that most coordinates have last."""
+    texts = reading.table.cells_of(reading.east[-1]) + reading.table.cells_of(reading.north[-1])
+    marks = Counter(match[1] for text in texts if (match := re.search(r"([.,])\d+\D*$", text)))
+    return marks.most_common(1)[0][0] if marks else ""
+
+
+def _each(texts: Sequence[str], parse: Callable[[str], float], problems: dict[int, str]) -> np.ndarray:
+    values = np.full(len(texts), np.nan)
+    for row, cell in enumerate(texts):
+        try:
+            values[row] = parse(cell)
+        except Euref89Error as error:
+            problems[row] = str(error)
+    return values
+
+
+def _numbers(texts: Sequence[str], mark: str, parse: Callable[[str], float], problems: dict[int, str]) -> np.ndarray:
+    """Plain decimals all at once; anything else cell by cell."""
+    joined = "\n".join(texts)
+    if not joined.encode().translate(None, f"0123456789\n -{mark or '.'}".encode()):
+        with contextlib.suppress(ValueError):
+            values = np.fromiter(map(float, joined.replace(",", ".").split("\n") if mark == "," else texts), float)
+            if len(values) == len(texts) and np.isfinite(values).all():
+                return values
+    return _each(texts, parse, problems)
+
+
+def _metres(cell: str, mark: str) -> float:
+    if _SHORT_EXPONENT.fullmatch(cell):
+        raise Euref89Error(tr("“{text}” has been rounded by a spreadsheet. Save it with all its decimals.", text=cell))
+    return parse_number(cell.strip().removesuffix("m"), mark)
+
+
+def _height(cell: str, mark: str) -> float:
+    if exif := _EXIF_ALTITUDE.fullmatch(cell):
+        return parse_number(exif[1]) * (-1 if exif[2] == "Below" else 1)
+    return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
+
+
+def _hemisphere_column(reading: Reading, parts: tuple[int, ...]) -> list[int]:
+    """A column of N and S, or of E and W, right after an angle; if there is one."""
+    after, letters = max(parts) + 1, set("EWØV" if parts == reading.east else "NS")
+    found = set(reading.table.cells_of(after)) if after < len(reading.table.headers) else set()
+    return [after] if found and found <= letters else []
+
+
+def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
+    coordinates = np.full((len(columns[0]), 3), np.nan)
+    if reading.height is not None:
+        parse = _metres if reading.axes is Axes.GEOCENTRIC else _height
+        coordinates[:, 2] = _numbers(columns[reading.height], mark, partial(parse, mark=mark), problems)
+    geographic, roles = reading.axes is Axes.GEOGRAPHIC, columns_by_role(reading.table.headers)
+    for axis, (parts, kind) in enumerate(((reading.east, "longitude"), (reading.north, "latitude"))):
+        texts = list(map(" ".join, zip(*(columns[part] for part in parts)))) if parts[1:] else columns[parts[0]]
+        if geographic and (packing := reading.table.packing_of(parts[0])) and not parts[1:]:
+            coordinates[:, axis] = _each(texts, partial(parse_packed, packing=packing, kind=kind), problems)
+        else:
+            parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
+            coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
+    signs = [_hemisphere_column(reading, parts) for parts in (reading.east, reading.north)] + [[]]
+    for axis, role in enumerate(("lon_sign", "lat_sign", "height_sign")):  # EXIF keeps the signs apart
+        for column in (roles.get(role) or signs[axis])[: int(geographic)]:
+            negative = np.array(
+                [cell.strip().upper().startswith(tuple("SWVB1")) for cell in columns[column]], dtype=bool
+            )
+            coordinates[negative, axis] = -np.abs(coordinates[negative, axis])
+    if geographic:
+        beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
+        problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
+    if reading.inferred:
+        unlike = tr("The row's numbers do not fit the columns of the others. Look for a missing or an extra value.")
+        for row in np.flatnonzero(~is_place(reading.axes, *coordinates.T)).tolist():
+            problems.setdefault(row, unlike)
+    return coordinates

@@ -1,0 +1,1 @@
+"""Unpack, decode and cut a text file."""

@@ -1,0 +1,115 @@
+"""XLSX and ODS, as text for the table reader: through GDAL in QGIS, and python-calamine where GDAL is absent."""
+
+from __future__ import annotations
+
+import csv
+import datetime as dt
+import io
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...errors import Euref89Error
+from ...i18n import tr
+from . import packing
+
+LARGEST_UNPACKED = 1 << 28  # bytes; both libraries hold a whole sheet in memory
+_Sheet = tuple[str, Iterable[Iterable[Any]]]  # its name, and its rows of cells
+
+
+def sheets(path: Path) -> list[packing.Content]:
+    """Each sheet that has cells, as a table with tabs; none if the file is no spreadsheet."""
+    members = packing.zip_members(path)
+    names = {member.filename for member in members}
+    driver = "XLSX" if "xl/workbook.xml" in names else "ODS" if {"content.xml", "mimetype"} <= names else ""
+    if not driver:
+        return []
+    if sum(member.file_size for member in members) > LARGEST_UNPACKED:
+        raise packing.too_large(path, LARGEST_UNPACKED)
+    with packing.reading(path), zipfile.ZipFile(path) as archive:
+        if damaged := archive.testzip():  # a library would deliver the rows above the damage as if they were all
+            raise zipfile.BadZipFile(damaged)
+        if any(b"<!ENTITY" in archive.open(member).read(1 << 16) for member in members):
+            raise packing.unreadable(
+                path, tr("It declares an XML entity, which is not read. Export it again, with no DOCTYPE.")
+            )
+    try:
+        found = [(name, _as_text(rows)) for name, rows in _read(path, driver)]
+    except Euref89Error:
+        raise
+    except Exception as error:  # each library has exceptions of its own
+        raise packing.unreadable(
+            path, tr("The spreadsheet is damaged ({cause}). Save it again.", cause=error)
+        ) from None
+    return [packing.Content(path, name, len(text), partial(io.BytesIO, text)) for name, text in found if text.strip()]
+
+
+def packed_sheets(content: packing.Content) -> list[packing.Content]:
+    """The same for a spreadsheet that is itself inside an archive."""
+    if content.size > LARGEST_UNPACKED:
+        raise packing.too_large(content.path, LARGEST_UNPACKED)
+    with tempfile.TemporaryDirectory() as folder, packing.reading(content.path), content.open() as packed:
+        (copy := Path(folder, "workbook")).write_bytes(packed.read())
+        return [replace(sheet, path=content.path) for sheet in sheets(copy)]
+
+
+def _read(path: Path, driver: str) -> Iterator[_Sheet]:
+    try:
+        from osgeo import gdal
+    except ImportError:
+        return _with_calamine(path)
+    return _with_gdal(gdal, path, driver)
+
+
+def _with_gdal(gdal: Any, path: Path, driver: str) -> Iterator[_Sheet]:
+    failures: list[str] = []
+    options = {f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}
+    copy = f"/vsimem/euref89_{id(failures)}.{driver.lower()}"  # the drivers go by the file's name
+    gdal.FileFromMemBuffer(copy, path.read_bytes())
+    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
+    for name, value in options.items():
+        gdal.SetThreadLocalConfigOption(name, value)
+    try:
+        book = gdal.OpenEx(copy, gdal.OF_VECTOR, [driver])
+        for layer in map(book.GetLayer, range(book.GetLayerCount())):
+            columns = range(layer.GetLayerDefn().GetFieldCount())
+            yield layer.GetName(), ([row.GetFieldAsString(at) for at in columns] for row in layer)
+        if failures:
+            raise OSError(failures[0])
+    finally:
+        for name in options:
+            gdal.SetThreadLocalConfigOption(name, None)
+        gdal.PopErrorHandler()
+        gdal.Unlink(copy)
+
+
+def _with_calamine(path: Path) -> Iterator[_Sheet]:
+    try:
+        from python_calamine import CalamineWorkbook
+    except ImportError:
+        cause = tr("A spreadsheet needs the extra “sheets”: pip install python-calamine. Or save it as CSV.")
+        raise packing.unreadable(path, cause) from None
+    with path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    for name in book.sheet_names:
+        yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+
+
+def _as_text(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for row in rows:
+        writer.writerow(map(_cell, row))
+        if text.tell() > LARGEST_UNPACKED:
+            raise OSError(tr("it has too many cells"))
+    return text.getvalue().encode()

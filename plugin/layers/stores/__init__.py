@@ -1,0 +1,1 @@
+"""Where a result is kept: a file, GeoPackage, SpatiaLite or PostGIS."""

@@ -1,0 +1,71 @@
+"""What GeoPackage and SpatiaLite share: one table of a file is replaced, and the rest of the file is kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ...i18n import tr
+from ..file_formats import files_of
+from ..gdal_calls import listening
+from ..sql import quoted
+from .destination import Destination
+from .store import Publication, Store
+
+
+class SqliteStore(Store):
+    """A file that exists is changed under SQLite's locks. A new one is made aside, and moved."""
+
+    def __init__(self, publication: Publication, target: Path) -> None:
+        super().__init__(publication)
+        self.target = target
+        self.existed = target.is_file() and target.stat().st_size > 0
+        self.connection = ExitStack()
+
+    def arrive_as_new_file(self, staged: Path) -> None:
+        """The journal of a file that was deleted would be played into this one, so it goes."""
+        self.files.add({self.target: staged}, files_of(self.target)[1:])
+
+    def say_that_others_stay(self, destination: Destination) -> None:
+        """For one who named the file alone, and may think that all of it is replaced."""
+        if not destination.chosen_table:
+            self.log.warnings.append(
+                tr(
+                    "The other layers in {path} are kept. The result is its layer “{layer}”.",
+                    path=self.target,
+                    layer=destination.table,
+                )
+            )
+
+
+def working_views(select: Callable[[str], Any]) -> set[str]:
+    """The views that can be read."""
+    names = set()
+    for (name,) in list(select("SELECT name FROM sqlite_master WHERE type = 'view'")):
+        with listening() as heard:
+            try:
+                select(f"SELECT count(*) FROM (SELECT * FROM {quoted(name)} LIMIT 0)")  # nosec B608
+            except Exception:  # nosec B112  # GDAL's or SQLite's
+                continue
+        if not heard.failures:
+            names.add(name)
+    return names
+
+
+def check_views(before: set[str], select: Callable[[str], Any]) -> None:
+    """Fail if a view that worked has stopped."""
+    if broken := before - working_views(select):
+        raise OSError(
+            tr(
+                "the view “{name}” needs a column that the result lacks. Change the view, or choose another name",
+                name=min(broken),
+            )
+        )
+
+
+def check_is_no_view(name: str, views: set[str]) -> None:
+    """A view is the user's work, and no earlier result."""
+    if name.lower() in map(str.lower, views):
+        raise OSError(tr("“{name}” is not a plain table. Choose another name", name=name))

@@ -1,0 +1,1 @@
+"""Layers out: the sinks of a run, and what a format loses."""

@@ -1,0 +1,82 @@
+"""Say what a format cannot hold, and refuse where it would invent a height."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...errors import Euref89Error
+from ...i18n import tr
+from ..file_formats import GEOPACKAGE, ODS, POSTGIS, SHAPEFILE, XLSX
+from ..schema import Kind
+from ..stores.draft import Draft
+
+_SHAPEFILE_TEXT_BYTES = 254
+_OVER_15_DIGITS = "value NOT BETWEEN -1e15 AND 1e15"
+
+
+def domains_lost(fields: list[str], output: object) -> str:
+    """For any output but a GeoPackage."""
+    return tr(
+        "{path} does not keep the field domains of: {names}. A GeoPackage does.", path=output, names=", ".join(fields)
+    )
+
+
+def losses(draft: Draft) -> Iterator[str]:
+    """A warning for each thing in a finished draft that its destination will lack."""
+    known, path = draft.destination.format, draft.destination.label
+    if draft.spatial:
+        yield from _of_geometries(draft)
+    if draft.schema.domains and known is not GEOPACKAGE:
+        yield domains_lost(list(draft.schema.domains), path)
+    if renamed := [f"{each.field.name()} → {each.name}" for each in draft.columns if each.field.name() != each.name]:
+        yield tr(
+            "{path} cannot have these field names, so they are changed: {names}.", path=path, names=", ".join(renamed)
+        )
+    if draft.undecoded:
+        yield tr(
+            "Some characters could not be read, and are written as “�”, in: {names}. Check the input's encoding.",
+            names=", ".join(sorted(draft.undecoded)),
+        )
+    for column in draft.columns:
+        if known is SHAPEFILE and column.kind is Kind.TEXT:
+            if count := draft.count_where(column, f"length(CAST(value AS BLOB)) > {_SHAPEFILE_TEXT_BYTES}"):
+                yield tr(
+                    "A Shapefile holds 254 bytes of text, so values in “{name}” are cut: {count}. A GeoPackage "
+                    "keeps them.",
+                    name=column.name,
+                    count=count,
+                )
+        elif known is SHAPEFILE and column.kind is Kind.REAL and draft.count_where(column, "abs(value) >= 1e23"):
+            yield tr("A Shapefile cannot hold the largest numbers in “{name}”. A GeoPackage can.", name=column.name)
+        elif known in (XLSX, ODS) and column.kind is Kind.DATETIME and draft.count_zoned(column):
+            yield tr("{path} does not keep the time zones in “{name}”. A GeoPackage does.", path=path, name=column.name)
+        elif known is POSTGIS and column.kind is Kind.DATETIME and draft.count_where(column, "value GLOB '*T*[+-]*'"):
+            yield tr(
+                "PostgreSQL keeps the instants in “{name}”, and not the time zones they were given in.",
+                name=column.name,
+            )
+        elif known in (XLSX, ODS) and column.kind is Kind.LONG and draft.count_where(column, _OVER_15_DIGITS):
+            yield tr("A spreadsheet rounds the numbers in “{name}” to 15 digits.", name=column.name)
+
+
+def _of_geometries(draft: Draft) -> Iterator[str]:
+    known, path = draft.destination.format, draft.destination.label
+    if not draft.count:
+        return
+    if not known.geometry:
+        if not draft.schema.in_columns:
+            yield tr("{path} holds the attributes, and no geometry. A GeoPackage holds both.", path=path)
+        elif draft.type_name != "POINT":
+            yield tr("{path} holds only the first vertex of each feature. A GeoPackage holds them all.", path=path)
+    elif draft.z == 2 and not known.optional_z:
+        raise Euref89Error(
+            tr(
+                "Some features have no height, and {format} would give them the height 0. Use GeoPackage, or "
+                "transform them apart.",
+                format=known.name,
+            )
+        )
+    if draft.m and not known.m:
+        yield tr("{path} does not keep the M values. A GeoPackage does.", path=path)
+    elif draft.m == 2 and not known.optional_z:
+        yield tr("{path} gives an M value also to the features that had none.", path=path)

@@ -1,0 +1,215 @@
+"""Features out. A run's outputs appear together and whole when it succeeds, and not at all when it does not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...errors import Euref89Error
+from ...files import InUseError, Replacement, behind_links, overwrite_error, same_file, write_error
+from ...i18n import tr
+from ...jobs.attributes import Attribute
+from ...log import Log
+from ..file_formats import GEOPACKAGE, POSTGIS
+from ..places import FilePlace, Place, loaded_from, places_read
+from ..postgres import Server
+from ..progress import Progress
+from ..schema import Schema
+from ..stores.destination import Destination, destination_of
+from ..stores.file_store import FileStore, check_label
+from ..stores.geopackage_store import GeoPackageStore
+from ..stores.postgis_store import PostgisStore
+from ..stores.spatialite_store import SpatiaLiteStore
+from ..stores.sqlite_store import SqliteStore
+from ..stores.store import Publication, Store
+from ..values import Values, qgis_crs
+from .sink import MemorySink, Sink, StoredSink
+
+
+def new_layer(wkb_type: Any = QgsWkbTypes.Type.NoGeometry, crs: str = "") -> Schema:
+    """The schema of an output that takes no fields from an input."""
+    return Schema(QgsFields(), wkb_type, qgis_crs(crs), crs)
+
+
+class Outputs(ExitStack):
+    """All outputs of a run."""
+
+    def __init__(self, values: Values, log: Log, progress: Progress) -> None:
+        super().__init__()
+        self._values, self._log, self._progress = values, log, progress
+        self._project = values.context.project()  # a task's context is gone when the layers are dressed
+        self._sinks: list[Sink] = []
+        self._paths: dict[str, str] = {}
+        self._written: list[Place] = []
+        self._files = Replacement()
+        self.callback(self._files.close)
+        self._read = self._inputs()
+
+    def _inputs(self) -> list[Place]:
+        """Found before the run, during which the user may remove a layer."""
+        values, places = self._values, list[Place]()
+        sinks = [each.name() for each in values.algorithm.destinationParameterDefinitions() if each.type() == "sink"]
+        stored = list(filter(None, (destination_of(values.text(name)) for name in sinks)))
+        in_postgres = any(each.format is POSTGIS for each in stored)
+        for parameter in values.algorithm.parameterDefinitions():
+            if isinstance(parameter, QgsProcessingParameterFile) and (path := values.text(parameter.name())):
+                places.append(FilePlace(Path(path).absolute()))
+            elif isinstance(parameter, QgsProcessingParameterFeatureSource):
+                layer = values.layer(parameter.name())
+                places += places_read(layer, in_postgres) if isinstance(layer, QgsVectorLayer) else ()
+        return places
+
+    def _claim(self, place: Place, label: Path | str) -> None:
+        """Refuse a place that an input or another output has."""
+        if any(map(place.overlaps, (*self._read, *self._written))):
+            raise overwrite_error(label)
+        for layer in loaded_from(place, self._project):
+            if layer.isEditable():
+                raise write_error(
+                    label, tr("the layer “{name}” is being edited. Stop the editing first", name=layer.name())
+                )
+        self._written.append(place)
+
+    def sink(self, name: str, schema: Schema, added: Sequence[Attribute]) -> Sink:
+        """Open a layer output. One that the user has not named is temporary."""
+        given = self._values.parameters.get(name)
+        if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
+            # QGIS would pick a datum step to that layer's CRS.
+            raise Euref89Error(tr("Appending to an existing layer is not supported. Write a new layer instead."))
+        sink: Sink
+        if destination := destination_of(self._values.text(name)):
+            sink = StoredSink(self._values, name, schema, added, destination, self._draft_path(destination))
+        else:
+            sink = MemorySink(self._values, name, schema, added)
+        self.callback(sink.release)
+        self._sinks.append(sink)
+        if isinstance(sink, StoredSink):
+            check_label(sink.draft)
+        if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:
+            self._log.warnings.append(
+                tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed))
+            )
+        return sink
+
+    def _draft_path(self, destination: Destination) -> Path:
+        """Claim the destination, and give its draft a place on the same disk."""
+        if destination.format is POSTGIS and (uri := destination.uri):
+            self._claim(Server(uri, destination.label).relation(uri.schema(), uri.table()), destination.label)
+            beside = Path(QgsProcessingUtils.tempFolder(), "draft")
+        else:
+            self._claim(FilePlace(destination.path, destination.chosen_table), destination.path)
+            beside = destination.path
+        return self._files.stage(beside).with_name("draft.gpkg")
+
+    def path(self, name: str) -> Path:
+        """A file output's place, for a writer that is atomic itself."""
+        values = self._values
+        self._paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
+        path = Path(self._paths[name])
+        self._claim(FilePlace(path.absolute()), path)
+        return path
+
+    def text_file(self, name: str, text: str) -> None:
+        """Write a file output."""
+        path = behind_links(self.path(name))
+        staged = self._files.stage(path)
+        try:
+            staged.write_text(text, encoding="utf-8")
+        except OSError as error:
+            raise write_error(path, error) from None
+        self._files.add({path: staged})
+
+    def publish(self) -> dict[str, str]:
+        """Check every output, then put them all in their places."""
+        for sink in self._sinks:
+            sink.finish(self._log)
+        stored = [sink for sink in self._sinks if isinstance(sink, StoredSink)]
+        with ExitStack() as stack:
+            stores = self._stores(stored)
+            distinct = [stack.enter_context(closing(store)) for store in dict.fromkeys(stores)]
+            try:
+                sources = [store.prepare(sink.draft) for sink, store in zip(stored, stores)]
+                for store in distinct:
+                    store.swap()
+            finally:
+                self._progress.check_cancelled()
+            self._files.swap()
+            self._commit(distinct, dict(zip(stored, stores)))
+        for sink, source in zip(stored, sources):
+            sink.announce(source)
+        for each in self._sinks:
+            if each.name == "REJECTED" and not each.count:
+                each.withhold()
+        return {**{sink.name: sink.source for sink in self._sinks}, **self._paths}
+
+    def _stores(self, sinks: list[StoredSink]) -> list[Store]:
+        """A store for each sink. Tables of one database share theirs, and so their transaction."""
+        publication = Publication(self._files, self._log, self._progress.feedback.isCanceled)
+        servers: dict[str, Store] = {}
+        stores: list[Store] = []
+        for sink in sinks:
+            known, path, uri = sink.destination.format, sink.destination.path, sink.destination.uri
+            if known is POSTGIS and uri:
+                server = Server(uri, sink.destination.label)
+                database = server.relation(uri.schema(), uri.table()).database
+                stores.append(servers.setdefault(database, PostgisStore(publication, server)))
+            elif known.tables:
+                shared = (each for each in stores if isinstance(each, SqliteStore) and same_file(each.target, path))
+                kind = GeoPackageStore if known is GEOPACKAGE else SpatiaLiteStore
+                stores.append(next(shared, None) or kind(publication, path))
+            else:
+                stores.append(FileStore(publication, sink.encoding))
+        return stores
+
+    def _commit(self, stores: list[Store], by_sink: dict[StoredSink, Store]) -> None:
+        """Two databases cannot commit as one. PostGIS goes first, since it has the most left that can fail."""
+        done: list[str] = []
+        for store in sorted(stores, key=lambda each: not isinstance(each, PostgisStore)):
+            try:
+                store.commit()
+            except Euref89Error as error:
+                after = tr("These were already replaced: {names}.", names=", ".join(done))
+                raise Euref89Error(f"{error} {after}") if done else error from None
+            if isinstance(store, PostgisStore) or (isinstance(store, SqliteStore) and store.existed):
+                done += [str(sink.destination.label) for sink, its in by_sink.items() if its is store]
+        self._files.commit()
+
+    def __exit__(self, *error: Any) -> None:
+        if error[0]:
+            for sink in self._sinks:
+                sink.withhold()
+        super().__exit__(*error)
+        if isinstance(error[1], InUseError) and (layers := loaded_from(FilePlace(error[1].path), self._project)):
+            raise Euref89Error(
+                tr(
+                    "Cannot write {path}: it is open as the layer “{names}”. Remove that layer from the project, "
+                    "or choose another name.",
+                    path=error[1].path,
+                    names="”, “".join(layer.name() for layer in layers),
+                )
+            ) from None
+
+    def dress_layers(self, context: QgsProcessingContext) -> None:
+        """Renew and style the layers. This must run on the main thread."""
+        for sink in self._sinks:
+            if isinstance(sink, StoredSink) and sink.destination.format is not POSTGIS:
+                table = sink.destination.table if sink.destination.format.tables else ""
+                for layer in loaded_from(FilePlace(sink.destination.path, table), self._project):
+                    # An earlier result at this place, whose fields and CRS may have been others.
+                    if not layer.isEditable():
+                        layer.reload()
+                        layer.setDataSource(layer.source(), layer.name(), layer.providerType())
+            sink.dress(context)

@@ -1,0 +1,256 @@
+"""Settle which column of a table is which: by the user's word, else the headers, else the numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..claims.columns import unused_height_warning
+from ..claims.headers import read_header
+from ..claims.model import Axes
+from ..claims.own_results import find_own_result
+from ..crs.system import Crs
+from ..engine import coverage
+from ..errors import Euref89Error
+from ..formats.points import BadRow, Hints
+from ..formats.tables import by_headers, by_numbers
+from ..formats.tables.table import Reading, Table, repeated_header, rough_table
+from ..formats.text.text_file import TextFile
+from ..i18n import tr
+
+_COORDINATE_ROLES = ("lon", "lat", "east", "north", "x", "y", "z")
+_FEW_READINGS = 4  # more than a height or two can cause: it is a matrix of numbers
+_PACKED_ROWS = 20  # from so many, it is hardly chance that all digits fit minutes and seconds
+
+
+class UnsettledColumnsError(Euref89Error):
+    """The user must say which column is which. The dialog answers this one by showing `table`'s first rows."""
+
+    def __init__(self, cause: object, table: Table, has_points: bool = True) -> None:
+        remedy = tr("Name the columns (X_FIELD, Y_FIELD, Z_FIELD; --x-field and so on), by header or as column_2.")
+        super().__init__(str(table.text.error(f"{cause} {remedy}")))
+        self.table, self.has_points = table, has_points
+
+
+def settle_columns(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | None) -> Reading:
+    """The one reading that stands. `own_table` is that of a format with a layout of its own; `crs` is the user's."""
+    if bool(hints.x) != bool(hints.y):
+        raise text.error(tr("Give both the X field and the Y field, or neither."))
+    try:
+        reading = _with_the_rest(_position(text, own_table, hints, crs), hints)
+        _check(reading, hints)
+    except UnsettledColumnsError:
+        raise
+    except Euref89Error as error:
+        raise text.error(error) from None
+    return reading
+
+
+def _position(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | None) -> Reading:
+    headed = None
+    for table in [own_table] if own_table else by_headers.headed_tables(text, hints):
+        headed = headed or (table if own_table or table.delimiter.strip(" ") else None)
+        pairs = by_headers.positions(table, hints)
+        # A title may well mention north and east; a header has numbers under them, in most rows.
+        rows_below = sum(number >= table.first_line for number, _ in text.head)
+        if pairs and (table is headed or table.delimiter.strip(" ") or len(table.sample) >= rows_below / 2):
+            return _by_headers(pairs, hints, crs)
+    if headed and find_own_result(headed.headers):
+        raise UnsettledColumnsError(
+            tr("It is a result of this plugin, and its coordinate columns may be those of the input."), headed
+        )
+    # Under headers that are understood, other columns never stand in for coordinates that are missing.
+    if not (own_table or (headed and headed.sample)) and (readings := by_numbers.positions(text, hints)):
+        return _only(_plausible(readings, hints))
+    if headed:  # whose rows are all bad, and will be reported as such
+        roles = by_headers.columns_by_role(headed.headers)
+        for axes, east, north in (
+            (Axes.GEOGRAPHIC, "lon", "lat"),
+            (Axes.PROJECTED, "east", "north"),
+            (Axes.PROJECTED, "x", "y"),
+        ):
+            if east in roles and north in roles and not hints.x:
+                return Reading(headed, hints.axes or axes, (roles[east][0],), (roles[north][0],))
+    table = headed or rough_table(text)
+    for wanted in (hints.x, hints.y):
+        (headed or next(by_headers.headed_tables(text, Hints()), table)).column(wanted)
+    number, line = text.head[0]
+    cause = tr("Its format is not recognised; line {line} is “{text}”.", line=number, text=line[:80])
+    raise UnsettledColumnsError(cause, table, has_points=False)
+
+
+def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Reading:
+    """Headers say little of the order: Norwegians write X for north, and N and E may be offsets. The sizes decide."""
+
+    def has_height(reading: Reading) -> bool:
+        return reading.axes is Axes.GEOCENTRIC or bool(by_headers.height_columns(reading, hints))
+
+    best = [(readings[0], max(readings, key=lambda each: each.row_count)) for readings in pairs]
+    as_headed, reading = max(
+        best, key=lambda pair: (pair[1].row_count > 0, pair[1].axes is hints.axes, has_height(pair[1]))
+    )
+    table, (first,), (second,) = reading.table, as_headed.east[:1], as_headed.north[:1]
+    is_named = read_header(table.headers[first]).role != "x" and not hints.x
+    if not reading.row_count and not table.x_is_east and not find_own_result(table.headers):
+        in_crs = [each for readings in pairs for each in readings if crs and _lands_in_norway(each, crs)]
+        if len(in_crs) == 1:
+            reading = replace(in_crs[0], row_count=1)
+        elif is_named or hints.x:
+            return replace(as_headed, axes=hints.axes or as_headed.axes)
+    swapped = reading.east != as_headed.east
+    if (swapped and is_named) or not (reading.row_count or table.x_is_east or find_own_result(table.headers)):
+        cause = tr(
+            "The sizes of “{first}” and “{second}” do not show which is north, or contradict the headers.",
+            first=table.names[first],
+            second=table.names[second],
+        )
+        raise UnsettledColumnsError(BadRow(table.sample[0][0], "", cause), table)
+    if swapped and hints.x:
+        table.warnings.append(
+            tr("By their sizes, the chosen X field is north and the Y field is east. They are read so.")
+        )
+    return reading
+
+
+def _lands_in_norway(reading: Reading, crs: Crs) -> bool:
+    """For a map projection whose numbers are not of UTM's or NTM's sizes."""
+    numbers = (reading.table.numbers_of(columns[0]) for columns in (reading.east, reading.north))
+    return (
+        reading.axes is Axes.PROJECTED and crs.projected and coverage.in_extent(*crs.to_degrees(*numbers)).mean() > 0.5
+    )
+
+
+def _plausible(readings: list[Reading], hints: Hints) -> list[Reading]:
+    """Less those that are clearly worse than another."""
+    readings = [each for each in readings if each.axes is hints.axes and not each.doubts] or readings
+    readings = [each for each in readings if each.doubts == min(other.doubts for other in readings)]
+    readings = [each for each in readings if each.row_count > 0.9 * max(other.row_count for other in readings)]
+    # Degrees beside metres, with no doubt about either, are one position twice.
+    if len({each.axes for each in readings}) == len(readings) and not any(each.doubts for each in readings):
+        return [min(readings, key=lambda each: min(each.position))]
+    if 1 < len(readings) <= _FEW_READINGS and all(
+        each.axes is Axes.GEOGRAPHIC and each.row_count > 2 and len(each.east) == 1 for each in readings
+    ):
+        # Heights that pass for degrees scatter the points of one site over the whole country.
+        spreads = list(map(by_numbers.spread_deg, readings))
+        readings = [each for each, spread in zip(readings, spreads) if not spread > 100 * max(min(spreads), 1e-4)]
+    return readings
+
+
+def _only(readings: Sequence[Reading]) -> Reading:
+    if len(readings) > 1:
+        cause = tr(
+            "The numbers can be read in more than one way: {first}; or {second}.", first=readings[0], second=readings[1]
+        )
+        raise UnsettledColumnsError(cause, readings[0].table)
+    return readings[0]
+
+
+def _with_the_rest(reading: Reading, hints: Hints) -> Reading:
+    """The height, the name and the epoch. Under a header that is not understood, numbers are no height."""
+    table = reading.table
+    if not table.has_header:
+        options = by_numbers.completions(reading, hints)
+        reading = _only([each for each in options if each.doubts == min(other.doubts for other in options)])
+        if hints.name and hints.name != "name":
+            reading = replace(reading, name=table.column(hints.name))
+        return by_numbers.loosened(
+            replace(reading, epoch=by_headers.epoch_columns(table, hints)) if hints.epoch else reading
+        )
+    if reading.axes is not Axes.GEOCENTRIC:
+        reading = replace(reading, height=next(iter(by_headers.height_columns(reading, hints)), None))
+    name = by_headers.name_column(reading, hints)
+    if name is None and reading.inferred and 0 not in reading.position and not hints.name:
+        name = 0
+    return replace(reading, name=name, epoch=by_headers.epoch_columns(table, hints))
+
+
+def _check(reading: Reading, hints: Hints) -> None:
+    """Refuse what leaves doubt about the coordinates, and warn of what the user should look at."""
+    table = reading.table
+    headers = list(map(read_header, table.headers))
+    chosen = {table.column(wanted) for wanted in (hints.x, hints.y, hints.z) if table.has_header}
+    for column in reading.position:
+        if headers[column].is_other_unit:
+            raise Euref89Error(
+                tr("The column “{name}” is not in metres or degrees. Convert it.", name=table.names[column])
+            )
+        twins = [
+            at
+            for at, each in enumerate(headers)
+            if each.role
+            and (each.role, each.rank, each.heights)
+            == (headers[column].role, headers[column].rank, headers[column].heights)
+        ]
+        if (
+            column not in chosen
+            and len({tuple(table.cells_of(at)) for at in twins if any(table.cells_of(at))}) > 1
+            and not find_own_result(table.headers)
+        ):
+            raise UnsettledColumnsError(repeated_header(table.names[column]), table)
+    for column in (at for at, each in enumerate(headers) if each.role in _COORDINATE_ROLES):
+        ruined = [cell for cell in table.cells_of(column) if re.fullmatch(r"-?\d{1,3}([.,])\d{3}(\1\d{3}){2,}", cell)]
+        if len(ruined) > len(table.sample) / 2:
+            raise Euref89Error(
+                tr(
+                    "A spreadsheet has ruined its numbers: “{text}” under “{name}” has lost its decimal mark, and "
+                    "others may look right and be wrong. Export it again, and do not save it from a spreadsheet.",
+                    text=ruined[0],
+                    name=table.names[column],
+                )
+            )
+    if reading.inferred and not hints.x:
+        text = tr("The headers are not understood.") if table.has_header else tr("The file has no header.")
+        table.warnings.append(f"{text} {tr('Its columns are read as: {names}.', names=reading)}")
+    if unused := _unused_heights(reading, hints):
+        table.warnings.append(unused_height_warning(unused))
+    if _may_be_packed(reading):
+        table.warnings.append(
+            tr("Every angle's decimals also fit minutes and seconds. If they are DD.MMSS, write that in the headers.")
+        )
+
+
+def _unused_heights(reading: Reading, hints: Hints) -> list[str]:
+    """With no height, any column of such numbers; else those that are headed as heights too."""
+    table = reading.table
+    if hints.z or reading.axes is Axes.GEOCENTRIC or table.format != "CSV" or find_own_result(table.headers):
+        return []
+    if reading.height is not None and table.has_header:
+        others = by_headers.height_columns(reading, hints)
+    elif reading.height is not None:  # numbers with decimals, which are larger than a standard deviation
+        others = [
+            at
+            for at in range(1, len(table.headers))
+            if (np.abs(values := table.numbers_of(at)) > 1).any() and np.nansum(values % 1)
+        ]
+    else:
+        others = [at for at, name in enumerate(table.headers) if not read_header(name).is_no_position]
+    used = {*reading.position, reading.name, *(reading.epoch.columns if reading.epoch else ())}
+    numbers = {at: table.numbers_of(at) for at in others if at not in used}
+    return [
+        table.names[at]
+        for at, values in numbers.items()
+        if by_numbers.may_be_heights(values, np.array(list(map(bool, table.cells_of(at))), dtype=bool))
+        and not by_numbers.is_serial(values)
+    ]
+
+
+def _may_be_packed(reading: Reading) -> bool:
+    table = reading.table
+    columns = reading.east + reading.north
+    if reading.axes is not Axes.GEOGRAPHIC or len(columns) > 2 or table.format != "CSV" or table.packing_of(columns[0]):
+        return False
+    digits = [
+        match[1].ljust(4, "0")[:4]
+        for at in columns
+        for cell in table.cells_of(at)
+        if (match := re.fullmatch(r"-?\d+[.,](\d+)", cell))
+    ]
+    return (
+        len(digits) >= 2 * _PACKED_ROWS
+        and len(set(digits)) > 3
+        and all(each[0] < "6" and each[2] < "6" for each in digits)
+    )

@@ -1,0 +1,139 @@
+"""What goes into the settling besides the claims, and what comes out of it."""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple, Protocol
+
+import numpy as np
+
+from ..claims.model import Claims
+from ..crs.system import Crs
+from ..engine.heights import ELLIPSOIDAL
+from ..i18n import mark, tr
+from ..number_text import placeholder_rows
+
+AUTO = "AUTO"
+_TOPICS = {
+    "columns": mark("Read as"),
+    "crs": mark("CRS"),
+    "frame": mark("Frame"),
+    "heights": mark("Heights"),
+    "epoch": mark("Epoch"),
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has chosen, and what the task does where nothing speaks. AUTO and empty text are no choice."""
+
+    crs: str = ""
+    frame: str = AUTO
+    heights: str = AUTO  # SOURCE_HEIGHTS, which overrules the data
+    height_system: str = AUTO  # which must agree with the data, since the dialog remembers it from other data
+    wants_itrf: bool = False  # of rows that differ, prefer those that can be transformed to EUREF89
+    default_datum: str = ""
+    default_heights: str = ELLIPSOIDAL
+    is_control: bool = False
+
+
+class Basis(enum.Enum):
+    """Which rule settled it."""
+
+    CHOSEN = mark("as chosen")
+    STATED = mark("from {source}")
+    INFERRED = mark("the only reading that the numbers allow")
+    ASSUMED = mark("assumed")
+
+
+class Finding(NamedTuple):
+    """One settled thing, for people."""
+
+    topic: str
+    value: str
+    basis: Basis
+    source: str = ""
+
+    @property
+    def label(self) -> str:
+        """The topic's name."""
+        return tr(_TOPICS[self.topic])
+
+    @property
+    def reason(self) -> str:
+        """Why it is so."""
+        return tr(self.basis.value).format(source=self.source)
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.value} ({self.reason})."
+
+
+class RowRule(NamedTuple):
+    """What a column of statements must say in each row."""
+
+    column: int  # of `Claims.by_row`
+    objection: Callable[[Any], str]  # to a cell; empty if there is none
+    about_heights: bool
+
+
+@dataclass(frozen=True)
+class Description:
+    """The settled input. The log, the dialog and the report all show its `findings`."""
+
+    claims: Claims
+    crs: Crs | None
+    datum: str  # a frame's name, EUREF89, WGS 84, or another datum's; empty if nothing tells
+    heights: str  # a kind of height; empty if there is no Z, or nothing tells
+    findings: list[Finding]
+    rules: list[RowRule]
+    epoch: float = math.nan  # of every row; NaN where each has its own
+
+    @property
+    def has_z(self) -> bool:
+        """Whether there is a third coordinate."""
+        return bool(self.claims.has_z)
+
+    def finding(self, topic: str) -> Finding:
+        """How a topic was settled."""
+        return next(each for each in self.findings if each.topic == topic)
+
+    def objections(self, stated: Sequence[Sequence[Any]], has_height: np.ndarray) -> dict[int, str]:
+        """By row, why it is not what the input as a whole is. `stated` has the cells of each of `Claims.by_row`."""
+        found: dict[int, str] = {}
+        for rule in self.rules:
+            cells = stated[rule.column]
+            reasons = {cell: reason for cell in set(cells) if (reason := rule.objection(cell))}
+            if reasons:
+                rows = (row for row, cell in enumerate(cells) if cell in reasons)
+                found = {
+                    **{row: reasons[cells[row]] for row in rows if has_height[row] or not rule.about_heights},
+                    **found,
+                }
+        return found
+
+    def placeholders(self, z: np.ndarray) -> dict[int, str]:
+        """By vertex, the heights that stand for none."""
+        marked = [] if self.crs and self.crs.geocentric else placeholder_rows(z)
+        return {
+            row: tr(
+                "The height {value} is a placeholder for none. Give the real height, or leave it empty.",
+                value=f"{z[row]:.9g}",
+            )
+            for row in marked
+        }
+
+
+class Source(Protocol):
+    """A file, a layer, a cloud or some arrays."""
+
+    chosen_crs: str  # the user's, as an authority code or WKT; empty if none is chosen
+
+    @property
+    def claims(self) -> Claims:
+        """What it says of itself."""
+
+    def adopt(self, description: Description) -> None:
+        """From now on, give the settled epoch, and reject the rows that are not as settled."""
