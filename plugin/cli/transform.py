@@ -14,13 +14,13 @@ from typing import Any, Callable, TextIO
 import numpy as np
 
 from ..crs.system import Crs
-from ..formats.points import BadRow, Column, PointBatch
+from ..formats.points import BadRow, ExtraColumn, PointBatch
 from ..formats.tables.csv_writer import CsvWriter
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.export_kof import kof_file
 from ..jobs.heights import HeightsJob
 from ..jobs.job import Job, Options, Outcome
-from ..jobs.points import Source
+from ..jobs.points import PointSource
 from ..jobs.transform import TransformJob
 from ..report.run import command_line, run_report
 from .console import Console, input_file, output_file, refuse_overwrites
@@ -43,7 +43,7 @@ def _without_code(crs: Crs) -> str:
     return crs.name
 
 
-def _to_csv(file: TextIO, job: Job, columns: Sequence[Column]) -> _Write:
+def _to_csv(file: TextIO, job: Job, columns: Sequence[ExtraColumn]) -> _Write:
     """The headers are ones that the readers know, so that the output can be an input."""
     crs = job.target.crs
     axes = "x y z" if crs.geocentric else "east north height" if crs.projected else "longitude latitude height"
@@ -92,7 +92,7 @@ def _rejections(batch: PointBatch, outcome: Outcome) -> list[BadRow]:
     return [BadRow(batch.lines[row], batch.text_of(row), reason) for row, reason in outcome.reasons.items()]
 
 
-def set_up(source: Source, arguments: Namespace, options: Options, console: Console) -> Job:
+def set_up(source: PointSource, arguments: Namespace, options: Options, console: Console) -> Job:
     """The command's job."""
     if arguments.command == "heights":
         return HeightsJob(source, options, console.log)
@@ -101,14 +101,14 @@ def set_up(source: Source, arguments: Namespace, options: Options, console: Cons
         console.log.notes.append(job.describe_pipeline())
     if arguments.control:
         job.set_control(open_control(arguments, console))
-    job.keep_record(arguments.tolerance_h, arguments.tolerance_u, wanted=bool(arguments.report))
+    job.keep_statistics(arguments.tolerance_h, arguments.tolerance_u, wanted=bool(arguments.report))
     return job
 
 
 def write_report(job: Job, arguments: Namespace, stack: ExitStack, unread: Counter[str] | None = None) -> None:
     """The report of a job that is closed, if one is asked for. `unread` counts the rows that never reached it."""
-    if isinstance(job, TransformJob) and job.record:
-        page = run_report(job, job.record, command_line(["euref89", *arguments.argv]), {}, unread)
+    if isinstance(job, TransformJob) and job.statistics:
+        page = run_report(job, job.statistics, command_line(["euref89", *arguments.argv]), {}, unread)
         stack.enter_context(output_file(arguments.report)).write(page)
 
 

@@ -14,7 +14,7 @@ from ..errors import Euref89Error
 from ..formats.text.packing import unreadable
 from ..i18n import tr
 from .las_packages import require
-from .las_records import Record, read_records
+from .las_records import LasRecord, read_records
 
 CHUNK_POINTS = 400_000  # eight of LAZ's own chunks, which lazrs shares among the cores
 LASZIP, COPC = "laszip encoded", "copc"  # the user ids of records that describe one file's compressed bytes
@@ -67,7 +67,7 @@ class LasFile:
                 raise unreadable(self.path, cause) from None
             raise self.damaged(f"{type(error).__name__}, {error}") from None
 
-    def _extended_records(self, file: BinaryIO, size: int) -> list[Record]:
+    def _extended_records(self, file: BinaryIO, size: int) -> list[LasRecord]:
         header = self.header
         records = read_records(file, header.start_of_first_evlr, header.number_of_evlrs, size, extended=True)
         # LAS 1.3 counts no extended records, but may have this one.
@@ -166,7 +166,7 @@ class LasFile:
         return int(self.header.point_count)
 
     @property
-    def all_records(self) -> list[Record]:
+    def all_records(self) -> list[LasRecord]:
         """Those before the points, and those after."""
         return self.records + self.extended_records
 
@@ -186,7 +186,7 @@ class LasFile:
                 yield points
 
 
-def is_waveforms(record: Record) -> bool:
+def is_waveforms(record: LasRecord) -> bool:
     """Whether a record holds the waveform packets."""
     return (record.user, record.number) == ("LASF_Spec", _WAVEFORMS)
 

@@ -12,7 +12,7 @@ from ..crs.system import Crs
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ..i18n import tr
 from .las_geokeys import PROJECTION_USER, GeoKeys, geokey_records, kind_of_vertical, known_crs
-from .las_records import Record
+from .las_records import LasRecord
 
 _WKT = 2112
 _WITH_EPOCH = re.compile(r"COORDINATEMETADATA\[(.*),\s*EPOCH\[([\d.]+)\]\s*\]", re.DOTALL)
@@ -32,12 +32,12 @@ class CrsLabel:
         return [crs for claim in self.claims if claim.topic is Topic.CRS and (crs := known_crs(claim.value))]
 
 
-def is_crs(record: Record) -> bool:
+def is_crs(record: LasRecord) -> bool:
     """Whether a record describes the CRS. libLAS keeps a WKT under its own name."""
     return record.user == PROJECTION_USER or (record.user, record.number) == ("liblas", _WKT)
 
 
-def read_label(records: Sequence[Record]) -> CrsLabel:
+def read_label(records: Sequence[LasRecord]) -> CrsLabel:
     """Both WKT and keys are heard, whichever the header points to: where they differ, one of them is stale."""
     label, keys, source = CrsLabel(), GeoKeys(records), tr("the cloud's GeoTIFF keys")
     if definition := keys.crs():
@@ -75,9 +75,9 @@ def _add_wkt(label: CrsLabel, wkt: str) -> None:
     label.claims.append(Claim(Topic.CRS, wkt, source))
 
 
-def crs_records(crs: Crs, as_wkt: bool) -> list[Record]:
+def crs_records(crs: Crs, as_wkt: bool) -> list[LasRecord]:
     """The records of a target, vertical part included."""
     if not as_wkt:
         return geokey_records(crs)
     wkt = labels.as_wkt(crs.definition, crs.code, crs.height_system.vertical_epsg if crs.height_system else None)
-    return [Record.new(PROJECTION_USER, _WKT, "OGC coordinate system WKT", wkt.encode() + b"\0")]
+    return [LasRecord.new(PROJECTION_USER, _WKT, "OGC coordinate system WKT", wkt.encode() + b"\0")]

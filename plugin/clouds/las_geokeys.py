@@ -16,7 +16,7 @@ from ..engine.frames import FRAMES
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
-from .las_records import Record
+from .las_records import LasRecord
 
 PROJECTION_USER = "LASF_Projection"
 _DIRECTORY, _DOUBLES, _TEXTS = 34735, 34736, 34737
@@ -49,7 +49,7 @@ def kind_of_vertical(name: str) -> str:
 class GeoKeys:
     """A file's keys."""
 
-    def __init__(self, records: Sequence[Record]) -> None:
+    def __init__(self, records: Sequence[LasRecord]) -> None:
         data = {record.number: record.data or b"" for record in records if record.user == PROJECTION_USER}
         directory, doubles = data.get(_DIRECTORY, b""), data.get(_DOUBLES, b"")
         numbers = np.frombuffer(doubles, "<f8", len(doubles) // 8).tolist()
@@ -151,7 +151,7 @@ class GeoKeys:
         return labels.metres_per_z(crs.definition) if (crs := self._vertical_crs()) else None
 
 
-def geokey_records(crs: Crs) -> list[Record]:
+def geokey_records(crs: Crs) -> list[LasRecord]:
     """The keys of a target."""
     flat = crs if crs.geocentric else crs.with_heights(None)
     flat = flat.in_euref89() if flat.zone and not flat.code else flat
@@ -176,6 +176,6 @@ def geokey_records(crs: Crs) -> list[Record]:
     entries = sorted([(_CITATION, _TEXTS, len(citation), 0), *((key, 0, 1, value) for key, value in keys.items())])
     directory = np.array([(1, 1, 0, len(entries)), *entries], "<u2").tobytes()
     return [
-        Record.new(PROJECTION_USER, _DIRECTORY, "GeoKeyDirectoryTag", directory),
-        Record.new(PROJECTION_USER, _TEXTS, "GeoAsciiParamsTag", citation + b"\0"),
+        LasRecord.new(PROJECTION_USER, _DIRECTORY, "GeoKeyDirectoryTag", directory),
+        LasRecord.new(PROJECTION_USER, _TEXTS, "GeoAsciiParamsTag", citation + b"\0"),
     ]

@@ -9,13 +9,13 @@ from typing import Any
 
 from ..claims.model import Claim, Topic
 from ..i18n import tr
-from .las_records import Record
+from .las_records import LasRecord
 
 _USER, _NUMBER = "euref89", 1
 _MOST_RUNS = 20  # a record holds 64 kB
 
 
-def is_history(record: Record) -> bool:
+def is_history(record: LasRecord) -> bool:
     """Whether a record is this one."""
     return (record.user, record.number) == (_USER, _NUMBER)
 
@@ -29,7 +29,7 @@ class History:
     runs: list[dict[str, Any]]
 
     @classmethod
-    def find(cls, records: Sequence[Record]) -> History | None:
+    def find(cls, records: Sequence[LasRecord]) -> History | None:
         """None if there is no such record; ValueError if it cannot be read."""
         for record in filter(is_history, records):
             try:
@@ -45,7 +45,7 @@ class History:
         source = tr("the record of an earlier run")
         return [Claim(Topic.FRAME, self.frame, source), Claim(Topic.HEIGHTS, self.heights, source)]
 
-    def record(self, size: int = 0) -> Record:
+    def record(self, size: int = 0) -> LasRecord:
         """Filled with blanks up to `size` bytes."""
         document = {**asdict(self), "runs": self.runs[:1] + self.runs[1:][-_MOST_RUNS:]}
-        return Record.new(_USER, _NUMBER, "EUREF89 Transform", json.dumps(document).encode().ljust(size))
+        return LasRecord.new(_USER, _NUMBER, "EUREF89 Transform", json.dumps(document).encode().ljust(size))

@@ -13,7 +13,7 @@ _HEADS = {False: struct.Struct("<2x16sHH32s"), True: struct.Struct("<2x16sHQ32s"
 
 
 @dataclass(frozen=True)
-class Record:
+class LasRecord:
     """A record before the points, or an extended one after them."""
 
     user: str
@@ -24,7 +24,7 @@ class Record:
     data: bytes | None = None  # None where it is left in that file
 
     @classmethod
-    def new(cls, user: str, number: int, description: str, data: bytes) -> Record:
+    def new(cls, user: str, number: int, description: str, data: bytes) -> LasRecord:
         """One that goes before the points."""
         head = _HEADS[False].pack(user.encode(), number, len(data), description.encode())
         return cls(user, number, head, len(data), data=data)
@@ -40,7 +40,7 @@ class Record:
         return (self.data or b"").partition(b"\0")[0].decode(errors="replace").strip()
 
 
-def read_records(file: BinaryIO, start: int, count: int, end: int, extended: bool) -> list[Record]:
+def read_records(file: BinaryIO, start: int, count: int, end: int, extended: bool) -> list[LasRecord]:
     """`count` records that lie between two places; EOFError if they do not."""
     layout, records = _HEADS[extended], []
     for _ in range(count):
@@ -52,6 +52,6 @@ def read_records(file: BinaryIO, start: int, count: int, end: int, extended: boo
         if start + layout.size + size > end:
             raise EOFError
         data = file.read(size) if size < 1 << 16 else None
-        records.append(Record(user.partition(b"\0")[0].decode("latin-1"), number, head, size, start, data))
+        records.append(LasRecord(user.partition(b"\0")[0].decode("latin-1"), number, head, size, start, data))
         start = records[-1].end
     return records

@@ -13,19 +13,19 @@ from ..errors import Euref89Error
 from ..i18n import tr
 from .las import COPC, LASZIP, LasFile, is_waveforms
 from .las_packages import require
-from .las_records import Record
+from .las_records import LasRecord
 
 _HEADER_SIZE_AT, _LEGACY_COUNTS_AT, _WAVEFORMS_AT, _EXTENDED_AT = 94, 107, 227, 235  # places in the header
 _WAVE_PACKET_ITEM = 9, 29  # its type and size
 _COPY_BYTES = 1 << 24
 
 
-def portable(records: Sequence[Record]) -> list[Record]:
+def portable(records: Sequence[LasRecord]) -> list[LasRecord]:
     """Less those that describe the compressed bytes of the file that they are from, or index them."""
     return [record for record in records if record.user not in (LASZIP, COPC) and not _is_index(record)]
 
 
-def _is_index(record: Record) -> bool:
+def _is_index(record: LasRecord) -> bool:
     return (record.user, record.number) == ("LAStools", 30)  # lasindex's quadtree of the old coordinates
 
 
@@ -33,7 +33,7 @@ class LasWriter:
     """`write` each chunk, then `finish`. `header` may get another scale and offset until the first point."""
 
     def __init__(
-        self, file: BinaryIO, like: LasFile, records: Sequence[Record], compress: bool, has_wkt: bool | None = None
+        self, file: BinaryIO, like: LasFile, records: Sequence[LasRecord], compress: bool, has_wkt: bool | None = None
     ) -> None:
         """`records` reserve their room, and `finish` writes them."""
         self._file, self._like, self._laspy = file, like, require("laspy")
@@ -87,7 +87,7 @@ class LasWriter:
         except RuntimeError as error:  # how lazrs reports a full disk
             raise OSError(str(error)) from None
 
-    def finish(self, records: Sequence[Record], extended: Sequence[Record], on_copy: Callable[[], None]) -> None:
+    def finish(self, records: Sequence[LasRecord], extended: Sequence[LasRecord], on_copy: Callable[[], None]) -> None:
         """`records` are as large as the reserved ones. `on_copy` is called during a long copy, and may raise."""
         file, header = self._file, self.header
         self._guarded(self._writer.close)

@@ -13,7 +13,7 @@ from ..claims.model import Axes, Claims
 from ..i18n import tr
 
 
-class Column(NamedTuple):
+class ExtraColumn(NamedTuple):
     """One of the file's other columns. Its values are of `type` (str, int or float), or None."""
 
     name: str
@@ -85,6 +85,6 @@ class PointFile:
     format: str
     claims: Claims
     batches: Iterator[PointBatch]
-    columns: tuple[Column, ...] = ()
+    columns: tuple[ExtraColumn, ...] = ()
     warnings: list[str] = field(default_factory=list)  # may grow while `batches` is read
     by_lines: bool = True  # False where a point is not a line of text

@@ -16,7 +16,7 @@ from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..number_text import parse_number, placeholder_rows
-from .points import BadRow, Column, Hints, PointBatch
+from .points import BadRow, ExtraColumn, Hints, PointBatch
 from .text.cells import count_mismatch
 from .text.text_file import Line, TextFile
 
@@ -79,9 +79,9 @@ def numbers(words: Iterable[str]) -> list[float]:
     return [parse_number(word) for word in words]
 
 
-def number_columns(names: Iterable[str]) -> tuple[Column, ...]:
+def number_columns(names: Iterable[str]) -> tuple[ExtraColumn, ...]:
     """Columns named as in a header, less units and punctuation."""
-    return tuple(Column(re.sub(r"\W+", "_", re.sub(r"\(.*\)", "", name)).lower(), float) for name in names)
+    return tuple(ExtraColumn(re.sub(r"\W+", "_", re.sub(r"\(.*\)", "", name)).lower(), float) for name in names)
 
 
 def warn_once(warnings: list[str], warning: str) -> None:

@@ -16,7 +16,7 @@ from ..formats.survey.system_codes import EPSG_BY_SYSTEM
 from ..i18n import tr
 from ..log import Log
 from ..settle import Choices, roles
-from .points import Source
+from .points import PointSource
 
 _FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Datum.WGS84, "UTM"): 32600}
 _SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}
@@ -29,7 +29,7 @@ def _system_code(crs: Crs) -> int:
     raise Euref89Error(tr("KOF has no system code for {crs}. Transform to EUREF89 UTM or NTM first.", crs=crs.name))
 
 
-def settle_for_kof(source: Source, height_system: str, log: Log) -> tuple[Crs, str]:
+def settle_for_kof(source: PointSource, height_system: str, log: Log) -> tuple[Crs, str]:
     """The CRS of data that is to be exported, and the kind of its heights; empty if it has none."""
     choices = Choices(height_system=roles.height_choice(height_system), is_control=True)
     description, crs = roles.located(source, choices, tr("The input"), log)

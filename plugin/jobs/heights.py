@@ -18,7 +18,7 @@ from ..settle.space import Space, rows_where
 from . import attributes
 from .attributes import Attribute
 from .job import Job, Options, Outcome
-from .points import Points, Source
+from .points import Points, PointSource
 
 
 class _Surface:
@@ -57,7 +57,7 @@ class _Surface:
 class HeightsJob(Job):
     """From one kind of height to another. Nothing moves horizontally, unless a target CRS is given."""
 
-    def __init__(self, source: Source, options: Options, log: Log) -> None:
+    def __init__(self, source: PointSource, options: Options, log: Log) -> None:
         super().__init__(options, log)
         crs = self._settle_input(source)
         target = describe(options.target_crs) if options.target_crs else None
@@ -82,7 +82,7 @@ class HeightsJob(Job):
         self.source, self.target = Space(crs, given), Space(target.with_heights(system) if system else target, system)
         log.notes += self.provenance()
 
-    def _settle_input(self, source: Source) -> Crs:
+    def _settle_input(self, source: PointSource) -> Crs:
         role, heights = tr("The input"), roles.height_choice(self.options.source_heights, roles.ANY_HEIGHT_CHOICES)
         if heights == KEEP:
             raise Euref89Error(tr("With SOURCE_HEIGHTS (--source-heights) set to KEEP, there is nothing to convert."))

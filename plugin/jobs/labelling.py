@@ -7,11 +7,11 @@ from ..crs.system import Crs, describe
 from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, model_of_kind
 from ..i18n import tr
 from ..log import Log
-from ..settle import Basis, Choices, Description, Source, roles, settle, settle_epoch
+from ..settle import Basis, Choices, Description, PointSource, roles, settle, settle_epoch
 from .job import Options
 
 
-def settle_as_it_is(source: Source, options: Options, log: Log) -> Description:
+def settle_as_it_is(source: PointSource, options: Options, log: Log) -> Description:
     """Any datum will do, and a map projection may be left for later; but degrees and X, Y, Z need a frame."""
     claims = source.claims
     choices = Choices(

@@ -9,10 +9,10 @@ from typing import Protocol
 import numpy as np
 
 from ..engine.transform import Velocities
-from ..settle import Source
+from ..settle import PointSource
 
 
-class WholeSource(Source, Protocol):
+class WholeSource(PointSource, Protocol):
     """A source that is needed all at once: control, or observations to compare or fit."""
 
     def all_points(self) -> Points:

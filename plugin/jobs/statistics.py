@@ -67,7 +67,7 @@ class Residual(NamedTuple):
 
 
 @dataclass
-class Record:
+class RunStatistics:
     """A summary of each numeric attribute, the worst residuals, and an even spread of them all."""
 
     tolerance_h_mm: float | None = None

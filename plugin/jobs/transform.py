@@ -22,8 +22,8 @@ from . import attributes, strategies
 from .attributes import Attribute
 from .control import build_control
 from .job import Job, Options, Outcome
-from .points import Points, Source, WholeSource
-from .statistics import Record
+from .points import Points, PointSource, WholeSource
+from .statistics import RunStatistics
 
 _NOTABLE_GAP_M = 0.02
 _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000
@@ -32,7 +32,7 @@ _SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000
 class TransformJob(Job):
     """Between an ITRF at an epoch and EUREF89."""
 
-    def __init__(self, source: Source, options: Options, log: Log) -> None:
+    def __init__(self, source: PointSource, options: Options, log: Log) -> None:
         super().__init__(options, log)
         if options.inverse:
             given, self.source = roles.euref89_input(source, options.height_system, log)
@@ -54,7 +54,7 @@ class TransformJob(Job):
         self._next_year = parse_epoch(dt.date.today()) + 1
         self._squares_mm2, self._matches = np.zeros(2), np.zeros(2, dtype=int)  # horizontal, up
         self.largest_shift_m = 0.0
-        self.record: Record | None = None
+        self.statistics: RunStatistics | None = None
         log.notes += self.provenance()
         log.notes += [uncertainty_note()] if options.uncertainty else []
 
@@ -63,9 +63,9 @@ class TransformJob(Job):
         self.source, self.target = self.target, self.source
         self.options = replace(self.options, inverse=not self.options.inverse)
 
-    def keep_record(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
+    def keep_statistics(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
         """Gather what a report needs, if one is wanted. This follows `set_control`."""
-        self.record = Record(tolerance_h_mm, tolerance_u_mm) if wanted else None
+        self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm) if wanted else None
         if (tolerance_h_mm, tolerance_u_mm) != (None, None) and not (wanted and self.control):
             self.log.warnings.append(tr("The tolerances are not used: they need control points and a report."))
 
@@ -186,8 +186,8 @@ class TransformJob(Job):
             sigma_mm[~has_height[first] | bool(self.source.kept), 2] = np.nan
             columns += list(sigma_mm.T)
         outcome = Outcome(coordinates, columns, reasons, good)
-        if self.record:
-            self.record.add(points, outcome, self.attributes)
+        if self.statistics:
+            self.statistics.add(points, outcome, self.attributes)
         return outcome
 
     def _sigma_mm(self, xyz: np.ndarray, epochs: np.ndarray, difference_m: np.ndarray | None) -> np.ndarray:

@@ -107,14 +107,14 @@ class Transform(Algorithm):
         horizontal_mm, up_mm = (
             None if values.raw(name) is None else values.number(name) for name in ("TOLERANCE_H", "TOLERANCE_U")
         )
-        job.keep_record(horizontal_mm, up_mm, wanted=bool(values.text("REPORT")))
+        job.keep_statistics(horizontal_mm, up_mm, wanted=bool(values.text("REPORT")))
         crs = qgis_crs(job.target.crs.definition)
         if self.INVERSE:
             crs.setCoordinateEpoch(reader.epoch)
         output, rejected = transfer(reader, job, crs, outputs, progress, values.flag("COORDINATE_FIELDS"))
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
-        if job.record:
-            outputs.text_file("REPORT", run_report(job, job.record, process_command(values), program_versions()))
+        if job.statistics:
+            outputs.text_file("REPORT", run_report(job, job.statistics, process_command(values), program_versions()))
 
         horizontal, up = job.rms_mm
         names = {attribute: name for name, attribute in output.added.items()}

@@ -20,7 +20,7 @@ from ..crs import proj
 from ..grids.registry import GRID_FILES
 from ..i18n import tr
 from ..jobs import attributes
-from ..jobs.statistics import Record
+from ..jobs.statistics import RunStatistics
 from ..jobs.transform import TransformJob, uncertainty_note
 from ..settle import Basis
 from .page import render
@@ -34,7 +34,11 @@ def command_line(words: Sequence[str]) -> str:
 
 
 def run_report(
-    job: TransformJob, record: Record, command: str, versions: Mapping[str, str], unread: Counter[str] | None = None
+    job: TransformJob,
+    record: RunStatistics,
+    command: str,
+    versions: Mapping[str, str],
+    unread: Counter[str] | None = None,
 ) -> str:
     """The page, for a job that is closed. `unread` counts, by reason, the rows that never reached it."""
     reasons = job.tally.reasons + (unread or Counter())
@@ -74,7 +78,7 @@ def run_report(
     )
 
 
-def _outcome(job: TransformJob, record: Record, rejected: int) -> list[str]:
+def _outcome(job: TransformJob, record: RunStatistics, rejected: int) -> list[str]:
     ends = [job.frame.name, EUREF89][:: -1 if job.options.inverse else 1]
     sentences = [
         tr(
@@ -106,7 +110,7 @@ def _round_up(value: float) -> float:
     return next(step * decade for step in (1, 2, 4, 6, 8, 10) if step * decade >= value)
 
 
-def _plot(record: Record) -> dict[str, Any]:
+def _plot(record: RunStatistics) -> dict[str, Any]:
     """The points of a target plot and of a strip of heights, as shares of their reach. The worst are always there."""
     worst = np.array([(each.north_mm, each.east_mm, each.up_mm, each.is_over) for each in record.worst])
     is_whole = record.summaries[attributes.RES_H].count == len(record.plotted)

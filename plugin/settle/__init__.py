@@ -11,13 +11,13 @@ from __future__ import annotations
 from ..claims.model import Claims
 from ..i18n import tr
 from ..log import Log
-from .description import AUTO, Basis, Choices, Description, Finding, Source
+from .description import AUTO, Basis, Choices, Description, Finding, PointSource
 from .epoch import settle_epoch
 from .evidence import Evidence
 from .frame import settle_crs, settle_datum
 from .heights import settle_heights
 
-__all__ = ["AUTO", "Basis", "Choices", "Description", "Finding", "Source", "settle", "settle_epoch"]
+__all__ = ["AUTO", "Basis", "Choices", "Description", "Finding", "PointSource", "settle", "settle_epoch"]
 
 
 def settle(claims: Claims, choices: Choices, log: Log) -> Description:

@@ -126,7 +126,7 @@ class Description:
         }
 
 
-class Source(Protocol):
+class PointSource(Protocol):
     """A file, a layer, a cloud or some arrays."""
 
     chosen_crs: str  # the user's, as an authority code or WKT; empty if none is chosen

@@ -62,7 +62,7 @@ class Evidence:
         return Euref89Error(f"{cause} {remedy}")
 
 
-class Column:
+class StatingColumn:
     """One topic in one column of statements. Its leading rows speak for the whole, and the others are held to that."""
 
     def __init__(self, evidence: Evidence, index: int, read: ReadClaims, merit: Callable[[str], Any]) -> None:
@@ -102,9 +102,9 @@ class Column:
         )
 
 
-def columns(evidence: Evidence, read: ReadClaims, merit: Callable[[str], Any]) -> list[Column]:
+def columns(evidence: Evidence, read: ReadClaims, merit: Callable[[str], Any]) -> list[StatingColumn]:
     """A topic in every column of statements."""
-    return [Column(evidence, index, read, merit) for index in range(len(evidence.claims.by_row))]
+    return [StatingColumn(evidence, index, read, merit) for index in range(len(evidence.claims.by_row))]
 
 
 def weightiest(claims: Sequence[Claim]) -> list[Claim]:

@@ -13,7 +13,7 @@ from ..grids.store import MissingGridError
 from ..i18n import tr
 from ..log import Log
 from . import AUTO, Basis, Choices, Description, settle
-from .description import Source
+from .description import PointSource
 from .frame import PLAIN_WGS84
 from .space import Space
 
@@ -39,7 +39,7 @@ def wanted_heights(*choices: str) -> str:
     return next((height_choice(name, ANY_HEIGHT_CHOICES) for name in choices if name != AUTO), "")
 
 
-def located(source: Source, choices: Choices, role: str, log: Log) -> tuple[Description, Crs]:
+def located(source: PointSource, choices: Choices, role: str, log: Log) -> tuple[Description, Crs]:
     """Settle existing data, which must have a CRS."""
     description = settle(source.claims, replace(choices, crs=source.chosen_crs), log)
     crs = description.crs
@@ -97,7 +97,7 @@ def _require_ellipsoidal(kind: str, role: str) -> None:
         )
 
 
-def itrf_input(source: Source, frame_name: str, source_heights: str, log: Log) -> tuple[Description, Space, Frame]:
+def itrf_input(source: PointSource, frame_name: str, source_heights: str, log: Log) -> tuple[Description, Space, Frame]:
     """The input of a transformation to EUREF89, and its frame."""
     role, heights = tr("The input"), height_choice(source_heights, SOURCE_HEIGHT_CHOICES)
     frame_name = frame_name if frame_name == AUTO else get_frame(frame_name).name
@@ -298,7 +298,7 @@ def unstated_system(description: Description) -> Euref89Error:
     )
 
 
-def euref89_input(source: Source, chosen_heights: str, log: Log) -> tuple[Description, Space]:
+def euref89_input(source: PointSource, chosen_heights: str, log: Log) -> tuple[Description, Space]:
     """The input of the inverse."""
     role = tr("The input")
     description, crs = located(
@@ -332,7 +332,7 @@ def itrf_output(given: Description, definition: str, frame_name: str, log: Log) 
     return Space(crs), frame
 
 
-def euref89_control(source: Source, chosen_heights: str, otherwise: str, log: Log) -> Space:
+def euref89_control(source: PointSource, chosen_heights: str, otherwise: str, log: Log) -> Space:
     """Control points in EUREF89. Where nothing says which system their heights are in, they are as `otherwise`."""
     role, otherwise = tr("The control"), height_choice(otherwise)
     choices = Choices(
@@ -350,7 +350,7 @@ def euref89_control(source: Source, chosen_heights: str, otherwise: str, log: Lo
     return space
 
 
-def itrf_control(source: Source, frame: Frame, log: Log) -> Space:
+def itrf_control(source: PointSource, frame: Frame, log: Log) -> Space:
     """Control points for the inverse: positions in its target frame, at the same epoch."""
     role = tr("The control")
     description, crs = located(source, Choices(default_datum=frame.name, is_control=True), role, log)

@@ -10,14 +10,14 @@ from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
 from ...i18n import tr
 from .. import rows
-from ..points import Column, Hints, PointFile
+from ..points import ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
 _HEADER = r"^\s*NUM\s+STATION NAME"
 _COORDINATE = r" (-?\d+\.\d{4,})"
 _ROW = re.compile(rf"\d+ (.+?)(?: (\d{{5}}[MS]\d{{3}}))?{_COORDINATE * 3}(?: (\S+)(?: (.*))?)?")
-_COLUMNS = (Column("domes", str), Column("flag", str), Column("system", str))
+_COLUMNS = (ExtraColumn("domes", str), ExtraColumn("flag", str), ExtraColumn("system", str))
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:

@@ -12,7 +12,7 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import optional_number, parse_angle, parse_number
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -67,7 +67,7 @@ def read_track(text: TextFile, hints: Hints) -> PointFile | None:
         values = [cells["DIR"], *(optional_number(cells[name]) for name in others)]
         return Row(number, cells["STN"], (lon, lat, parse_number(cells[_HEIGHT])), epoch, values, [cells["FRAME"]])
 
-    columns = (Column("direction", str), *rows.number_columns(others))
+    columns = (ExtraColumn("direction", str), *rows.number_columns(others))
     claims = file_claims(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
     claims.by_row.append(RowClaims(lambda frame: (Claim(Topic.FRAME, frame, column_source("FRAME")),)))
     return PointFile("CSRS-PPP .pos", claims, rows.batched(text, rows.parsed(text.lines(), parse)), columns)

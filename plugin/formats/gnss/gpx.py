@@ -10,14 +10,14 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import parse_number
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text import xml_stream
 from ..text.text_file import TextFile
 
 _POINTS = ("wpt", "rtept", "trkpt")
 _TEXTS = ("time", "desc", "cmt", "sym", "type", "fix", "sat", "hdop", "vdop", "pdop", "ele", "geoidheight")
-_COLUMNS = tuple(Column(name, str) for name in ("kind", "track", *_TEXTS))
+_COLUMNS = tuple(ExtraColumn(name, str) for name in ("kind", "track", *_TEXTS))
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:

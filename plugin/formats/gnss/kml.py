@@ -13,7 +13,7 @@ from ...engine.heights import ABOVE_SEA
 from ...errors import Euref89Error
 from ...i18n import tr
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text import xml_stream
 from ..text.text_file import TextFile
@@ -35,7 +35,7 @@ _WANTED = {
     "value",
     "SimpleData",
 }
-_COLUMNS = tuple(Column(name, str) for name in ("kind", "time", "description", "altitude", "mode", "data"))
+_COLUMNS = tuple(ExtraColumn(name, str) for name in ("kind", "time", "description", "altitude", "mode", "data"))
 _Vertex = tuple[int, str, str, str, str]  # its line, coordinates, time, shape and altitude mode
 
 

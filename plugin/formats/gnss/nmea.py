@@ -16,7 +16,7 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import optional_number, parse_packed
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -26,8 +26,8 @@ _ANY_SENTENCE = re.compile(r"(?m)\$[A-Z]{2}(?:GGA|GNS|RMC|GSV|GSA),[\w.,+-]*(?:\
 _LEAST_FIELDS = {"GGA": 14, "GNS": 12, "RMC": 10, "ZDA": 5}
 _RELATIVE, _NOT_MEASURED = set("245DRF"), set("0678NEMSV")  # GGA's qualities, and the others' modes
 _COLUMNS = (
-    Column("time", str),
-    Column("quality", str),
+    ExtraColumn("time", str),
+    ExtraColumn("quality", str),
     *rows.number_columns(["satellites", "hdop", "altitude", "separation"]),
 )
 _HALF_DAY_S = 43_200

@@ -11,13 +11,13 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import optional_number, parse_number
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import Line, TextFile
 
 _POSITION, _VELOCITY = ("STAX", "STAY", "STAZ"), ("VELX", "VELY", "VELZ")
 SOLUTION_COLUMNS = (
-    Column("solution", str),
+    ExtraColumn("solution", str),
     *rows.number_columns(["valid_from", "valid_to", "vx", "vy", "vz", "sigma_x", "sigma_y", "sigma_z"]),
 )
 _Key = tuple[str, ...]  # site code, point code, solution

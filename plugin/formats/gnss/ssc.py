@@ -12,12 +12,12 @@ from ...engine.epochs import parse_epoch
 from ...errors import Euref89Error
 from ...i18n import tr
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .sinex import SOLUTION_COLUMNS, span_limit
 
-_COLUMNS = (Column("domes", str), *SOLUTION_COLUMNS)
+_COLUMNS = (ExtraColumn("domes", str), *SOLUTION_COLUMNS)
 _VALID_FROM, _VALID_TO = 2, 3  # among those
 _DOMES = r"\d{5}[MS]\d{3}"
 _DECIMAL = r"-?\d*\.\d+"

@@ -15,7 +15,7 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import are_geocentric, are_norwegian_metres, loose_number, parse_number
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import Line, TextFile
 from .system_codes import system_claim
@@ -78,9 +78,9 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     ]
     warnings = [tr("Lines and polygons come as their points.")] if text.find(r"^\s*09[ _]9\d") else []
     columns = (
-        Column("code", str),
-        Column("remark", str),
-        *([] if axes is Axes.PROJECTED else [Column("antenna", float)]),
+        ExtraColumn("code", str),
+        ExtraColumn("remark", str),
+        *([] if axes is Axes.PROJECTED else [ExtraColumn("antenna", float)]),
     )
     return PointFile("KOF", claims, rows.batched(text, _points(text, axes, hints, warnings)), columns, warnings)
 

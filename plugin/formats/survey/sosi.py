@@ -12,14 +12,14 @@ from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
 from ...errors import Euref89Error
 from ...i18n import tr
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .system_codes import system_claim
 
 _WORD = re.compile(r'"[^"]*"|\'[^\']*\'|!.*|\S+')
 _NAMES = ("PUNKTNR", "PUNKTNAVN", "FMIDGML", "FMIDNY", "FMNAVN", "NAVN")
-_COLUMNS = (Column("serial", str), Column("objtype", str))
+_COLUMNS = (ExtraColumn("serial", str), ExtraColumn("objtype", str))
 # Ø in the encodings that SOSI has had, the 7-bit ones too. A file's own word on its encoding is often wrong.
 _O_SLASH = re.compile(r"(?<=^N)[^A-Z]{1,2}(?=[HD]?$)|(?<=^ORIGO-N).+|(?<=^H)[^A-Z]{1,2}(?=YDE$)")
 

@@ -9,7 +9,7 @@ from itertools import islice
 from ...claims.model import Axes, Claims
 from ...number_text import parse_number
 from .. import rows
-from ..points import BadRow, Column, Hints, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .dialects import IMAGE, odm_crs
@@ -23,7 +23,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         return None
     axes = Axes.GEOGRAPHIC if abs(float(first[1])) <= 180 and abs(float(first[2])) <= 90 else Axes.PROJECTED
     return PointFile(
-        "OpenDroneMap gcp_list", Claims(axes, crs), rows.batched(text, _points(text)), (Column("images", str),)
+        "OpenDroneMap gcp_list", Claims(axes, crs), rows.batched(text, _points(text)), (ExtraColumn("images", str),)
     )
 
 

@@ -57,7 +57,7 @@ class Table:
         return self.own_cut(line) if self.own_cut else cells.split(line, self.delimiter, len(self.headers))
 
     @cached_property
-    def sample(self) -> list[cells.Record]:
+    def sample(self) -> list[cells.CutRow]:
         """The first rows that have as many cells as they should."""
         below = (line for line in self.text.head if line[0] >= self.first_line)
         return [row for row in cells.records(below, self.cut, len(self.headers), []) if not isinstance(row, BadRow)]

@@ -19,7 +19,7 @@ from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import parse_angle, parse_number, parse_packed
 from .. import rows
-from ..points import BadRow, Column, Hints, PointBatch, PointFile
+from ..points import BadRow, ExtraColumn, Hints, PointBatch, PointFile
 from ..text import cells
 from ..text.text_file import Line, numbered
 from . import table_claims
@@ -51,7 +51,7 @@ def read(reading: Reading, hints: Hints) -> PointFile:
         "Emlid CSV" if emlid else table.format,
         claims,
         _batches(reading, others, list(stating), hints.wants_epoch),
-        tuple(Column(names[at], str) for at in others),
+        tuple(ExtraColumn(names[at], str) for at in others),
         table.warnings + ([rows.relative_warning()] if emlid else []),
     )
 

@@ -23,7 +23,7 @@ _WORD = re.compile(
     rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?)(?!\S)'
     r"|\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)"
 )
-Record = tuple[int, list[str]]  # a row's first line, and its cells
+CutRow = tuple[int, list[str]]  # a row's first line, and its cells
 Cut = Callable[[str], Optional[list[str]]]  # a line as cells, as `split` gives them; empty for a line to pass over
 
 
@@ -68,7 +68,7 @@ def plain_columns(lines: list[str], delimiter: str, width: int) -> list[list[str
     return None if '"' in joined else [every[column::width] for column in range(width)]
 
 
-def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -> Iterator[Record | BadRow]:
+def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -> Iterator[CutRow | BadRow]:
     """Each row as `width` cells. `unclosed` carries the lines of an open quote from one call to the next."""
     for number, line in lines:
         try:

@@ -59,7 +59,7 @@ _EXTENSION = "http://www.geopackage.org/spec120/#extension_geometry_types"
 
 
 @dataclass(frozen=True)
-class Column:
+class DraftColumn:
     """A column as it is written."""
 
     name: str
@@ -105,7 +105,7 @@ class Draft:
             wanted = [name.encode()[:_POSTGRES_NAME_BYTES].decode(errors="ignore") for name in wanted]
         names = free_names(wanted, _POSTGRES_OWN_COLUMNS if known is POSTGIS else ())
         kinds = [Kind.TEXT if kind in known.as_text else kind for kind in map(kind_of, fields)]
-        self.columns = list(map(Column, names, kinds, fields))
+        self.columns = list(map(DraftColumn, names, kinds, fields))
         own_key = next((name for name in names if name.lower() == KEY and self.schema.has_key and self._final), "")
         self._key_index = names.index(own_key) if own_key else -1
         self.key = own_key or free_names([KEY], names)[0]
@@ -130,7 +130,7 @@ class Draft:
         finally:
             close_dataset(dataset)
 
-    def _definition(self, column: Column, domain: Any) -> Any:
+    def _definition(self, column: DraftColumn, domain: Any) -> Any:
         ogr_type, subtype = _OGR_TYPES[column.kind]
         definition = ogr.FieldDefn(column.name, ogr_type)
         definition.SetSubType(subtype)
@@ -176,7 +176,7 @@ class Draft:
             insert(self._database, self._into, cells)
         self.count += len(wkbs)
 
-    def _cells(self, column: Column, values: Sequence[Any]) -> Sequence[Any]:
+    def _cells(self, column: DraftColumn, values: Sequence[Any]) -> Sequence[Any]:
         kind = kind_of(column.field)
         cells = stored(kind, values)
         if column.kind is not Kind.TEXT:
@@ -273,13 +273,13 @@ class Draft:
             row = [self.table, self.geometry, f"gpkg_geom_{name}", _EXTENSION, "read-write"]
             database.execute("INSERT OR IGNORE INTO gpkg_extensions VALUES (?, ?, ?, ?, ?)", row)
 
-    def count_where(self, column: Column, condition: str) -> int:
+    def count_where(self, column: DraftColumn, condition: str) -> int:
         """How many of a finished column's values meet a condition, in which it is `value`."""
         values = f"SELECT {quoted(column.name)} AS value FROM {quoted(self.table)}"  # nosec B608
         with closing(sqlite3.connect(self.path)) as database:
             return database.execute(f"SELECT count(*) FROM ({values}) WHERE {condition}").fetchone()[0]  # nosec B608
 
-    def count_zoned(self, column: Column) -> int:
+    def count_zoned(self, column: DraftColumn) -> int:
         """How many of a column's times state their zone."""
         return self.count_where(column, "value GLOB '*Z' OR value GLOB '*T*[+-]*'")
 

@@ -15,7 +15,7 @@ from ..file_formats import CSV, FILE_FORMATS, FLATGEOBUF, GEOJSON, SHAPEFILE, fi
 from ..gdal_calls import copy_layer, failing_loudly, looking_into, make_sure_of_room
 from .draft import Draft
 from .labels import epsg_code, horizontal_code
-from .store import Publication, Source, Store
+from .store import LayerAddress, Publication, Store
 
 # What `losses` says in full, or what is no loss.
 _SAID_ALREADY = re.compile(
@@ -46,7 +46,7 @@ class FileStore(Store):
         except LookupError:  # such as QGIS's "System"
             self._encoding = ""
 
-    def prepare(self, draft: Draft) -> Source:
+    def prepare(self, draft: Draft) -> LayerAddress:
         target, known = draft.destination.path, draft.destination.format
         staged = self.files.stage(target).with_suffix(target.suffix.lower())
         with failing_loudly(target) as heard:
@@ -69,7 +69,7 @@ class FileStore(Store):
             parts = {_final_name(part, target): part for part in (staged, *sorted(staged.parent.iterdir()))}
         stale = {*files_of(target), *[target.with_suffix(".qmd")] * owns_metadata} - parts.keys()
         self.files.add(parts, sorted(stale))
-        return Source(str(_final_name(staged, target)))
+        return LayerAddress(str(_final_name(staged, target)))
 
     def _options(self, draft: Draft) -> list[str]:
         known = draft.destination.format

@@ -18,7 +18,7 @@ from ..gdal_calls import copy_layer, failing_loudly, layer_names, listening, ope
 from ..sql import quoted, text_literal
 from .draft import Draft
 from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
-from .store import Publication, Source
+from .store import LayerAddress, Publication
 
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
 
@@ -36,7 +36,7 @@ class GeoPackageStore(SqliteStore):
         self._drafts: list[Path] = []
         self._swapping: Any = None
 
-    def prepare(self, draft: Draft) -> Source:
+    def prepare(self, draft: Draft) -> LayerAddress:
         destination, others = draft.destination, False
         self._drafts.append(draft.path)
         if self.existed:
@@ -54,7 +54,7 @@ class GeoPackageStore(SqliteStore):
                     _describe(database, draft.table, draft.metadata)
         if others:
             self.say_that_others_stay(destination)
-        return Source(
+        return LayerAddress(
             f"{self.target}|layername={draft.table}" if others or destination.chosen_table else str(self.target)
         )
 

@@ -19,9 +19,9 @@ from ...jobs.attributes import free_names
 from ..postgres import Relation, Server, literal
 from ..schema import Kind
 from ..sql import quoted
-from .draft import Column, Draft
+from .draft import Draft, DraftColumn
 from .labels import epsg_code, horizontal_code, texts_of
-from .store import Publication, Source, Store
+from .store import LayerAddress, Publication, Store
 
 _TYPES = {
     Kind.BOOLEAN: "boolean",
@@ -48,7 +48,7 @@ class PostgisStore(Store):
         self._partials: list[str] = []
         self._statements: list[str] = []
 
-    def prepare(self, draft: Draft) -> Source:
+    def prepare(self, draft: Draft) -> LayerAddress:
         uri = QgsDataSourceUri(draft.destination.uri)
         table = self._server.relation(uri.schema(), uri.table())
         partial = Relation(table.database, table.schema, f"euref89_partial_{uuid.uuid4().hex[:8]}")
@@ -77,7 +77,7 @@ class PostgisStore(Store):
         uri.setSrid(str(srid) if srid else "")
         if draft.spatial and (not draft.count or draft.type_name == "GEOMETRY" or 2 in (draft.z, draft.m)):
             uri.setWkbType(draft.schema.wkb_type)  # QGIS cannot tell it from the table
-        return Source(uri.uri(False), "postgres")
+        return LayerAddress(uri.uri(False), "postgres")
 
     def _fill(self, into: str, draft: Draft, srid: int) -> None:
         for rows in draft.rows(1000):
@@ -175,7 +175,7 @@ class PostgisStore(Store):
                 self._server.run(f"DROP TABLE IF EXISTS {partial}")
 
 
-def _type(draft: Draft, column: Column) -> str:
+def _type(draft: Draft, column: DraftColumn) -> str:
     """Times with and without a zone can share a column only as text."""
     if column.kind is Kind.DATETIME and (zoned := draft.count_zoned(column)):
         return "timestamptz" if zoned == draft.count_where(column, "value NOT NULL") else "text"

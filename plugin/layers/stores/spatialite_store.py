@@ -18,7 +18,7 @@ from ..sql import quoted
 from .draft import Draft
 from .labels import epsg_code, horizontal_code, parsed, texts_of
 from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
-from .store import Publication, Source
+from .store import LayerAddress, Publication
 
 _TYPES = {
     **dict.fromkeys((Kind.TEXT, Kind.TIME, Kind.JSON), "TEXT"),
@@ -40,12 +40,12 @@ class SpatiaLiteStore(SqliteStore):
             self._path = self.files.stage(target)
             self.arrive_as_new_file(self._path)
 
-    def prepare(self, draft: Draft) -> Source:
+    def prepare(self, draft: Draft) -> LayerAddress:
         self._drafts.append(draft)
         uri = QgsDataSourceUri()
         uri.setDatabase(str(self.target))
         uri.setDataSource("", draft.destination.table, draft.geometry if draft.spatial else "")
-        return Source(uri.uri(), "spatialite")
+        return LayerAddress(uri.uri(), "spatialite")
 
     def swap(self) -> None:
         with failing_loudly(self.target):

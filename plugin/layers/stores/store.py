@@ -10,7 +10,7 @@ from ...log import Log
 from .draft import Draft
 
 
-class Source(NamedTuple):
+class LayerAddress(NamedTuple):
     """How QGIS opens a result."""
 
     uri: str
@@ -32,7 +32,7 @@ class Store:
     def __init__(self, publication: Publication) -> None:
         self.files, self.log, self.cancelled = publication.files, publication.log, publication.cancelled
 
-    def prepare(self, draft: Draft) -> Source:
+    def prepare(self, draft: Draft) -> LayerAddress:
         """Do the slow work for one result, and leave the old data alone."""
         raise NotImplementedError
 

@@ -33,7 +33,7 @@ from ..curves import Densifier, straight_type
 from ..schema import Kind, Schema, kind_of, stored
 from ..stores.destination import Destination
 from ..stores.draft import Draft
-from ..stores.store import Source
+from ..stores.store import LayerAddress
 from ..values import Values
 from .losses import domains_lost, losses
 
@@ -196,7 +196,7 @@ class StoredSink(Sink):
                 )
             )
 
-    def announce(self, source: Source) -> None:
+    def announce(self, source: LayerAddress) -> None:
         """Tell Processing of the published layer."""
         self.source, self._provider = source
         context, table = self.values.context, self.destination.table
