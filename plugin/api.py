@@ -14,7 +14,8 @@ from .engine.transform import Result, Velocities
 from .errors import Euref89Error, Euref89Warning
 from .i18n import tr
 from .jobs import strategies
-from .log import Log
+from .log import Log, counted
+from .messages import Code
 
 
 def transform(
@@ -113,7 +114,6 @@ def _run(
     log = Log()
     result = engine.transform(strategies.choose(name, file, log), xyz, epochs, frame, velocities, inverse)
     result.rejections.update(unreadable)
-    log.warnings += [f"{count} × {caution}" for caution, count in result.cautions.items()]
-    for text in log.warnings:
-        warnings.warn(text, Euref89Warning, stacklevel=3)
+    for message in (*log.warnings, *counted(result.cautions, Code.CAUTION)):
+        warnings.warn(Euref89Warning(message), stacklevel=3)
     return result

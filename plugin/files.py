@@ -12,8 +12,9 @@ from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from .errors import Euref89Error
+from .errors import Euref89Error, refused
 from .i18n import mark, tr
+from .messages import Code, Message
 
 _IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, which a rename over an open file gives; sharing and lock violations
 _REMEDIES = {
@@ -30,7 +31,7 @@ class InUseError(Euref89Error):
     """A file could not be replaced, and may be open. A front end may know who has it."""
 
     def __init__(self, message: str, path: Path) -> None:
-        super().__init__(message)
+        super().__init__(Message(Code.CANNOT_WRITE, message))
         self.path = path
 
 
@@ -40,7 +41,7 @@ def write_error(path: Path | str, cause: object) -> Euref89Error:
     # The system's own words may be in any language.
     english = os.strerror(cause.errno) if isinstance(cause, OSError) and cause.errno else ""
     remedies = (tr(remedy) for signs, remedy in _REMEDIES.items() if re.search(signs, f"{text} {english}", re.I))
-    return Euref89Error(f"{tr('Cannot write {path}: {cause}.', path=path, cause=text)} {next(remedies, '')}".strip())
+    return refused(Code.CANNOT_WRITE, tr("Cannot write {path}: {cause}.", path=path, cause=text), next(remedies, ""))
 
 
 def _replace_error(path: Path, error: OSError) -> Euref89Error:
@@ -202,6 +203,7 @@ def same_file(first: Path | str, second: Path | str) -> bool:
 
 def overwrite_error(path: Path | str) -> Euref89Error:
     """For an output that names an input, or another output."""
-    return Euref89Error(
-        tr("The output {path} would overwrite an input or another output. Choose another name.", path=path)
+    return refused(
+        Code.CANNOT_WRITE,
+        tr("The output {path} would overwrite an input or another output. Choose another name.", path=path),
     )

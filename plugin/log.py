@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Callable
 
-from .errors import Euref89Error
+from .errors import refused
 from .i18n import tr
+from .messages import Code, Message
 
 _REASONS_SHOWN = 5
 _REASONS_KEPT = 1000  # a column of unreadable epochs gives every feature a reason of its own
@@ -18,9 +19,13 @@ class Log:
     """Notes and warnings, for the front end to show."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     findings: list[Any] = field(default_factory=list)  # what the input has been settled to be
     _shown: set[str] = field(default_factory=set)
+
+    def warn(self, code: Code, *texts: object) -> None:
+        """Add warnings. One that has a code of its own keeps it."""
+        self.warnings += [Message.of(text, code) for text in texts]
 
     def show_new(self, show_note: Callable[[str], None], show_warning: Callable[[str], None]) -> None:
         """Show each message once."""
@@ -59,18 +64,19 @@ class Tally:
         """Warn of what was rejected; fail if everything was."""
         if self.rejected and not self.accepted:
             reason = self.reasons.most_common(1)[0][0]
-            raise Euref89Error(
-                tr(
-                    "Every feature was rejected ({count}). Commonest reason: {reason}",
-                    count=self.rejected,
-                    reason=reason,
-                )
+            cause = tr(
+                "Every feature was rejected ({count}). Commonest reason: {reason}", count=self.rejected, reason=reason
             )
+            raise refused(Code.REJECTED, cause)
         if self.rejected:
-            log.warnings.append(
-                tr("Rejected: {count} of {total}.", count=self.rejected, total=self.rejected + self.accepted)
-            )
+            total = self.rejected + self.accepted
+            log.warn(Code.REJECTED, tr("Rejected: {count} of {total}.", count=self.rejected, total=total))
         elif not self.accepted:
-            log.warnings.append(tr("The input is empty."))
-        log.warnings += [f"{count} × {reason}" for reason, count in self.reasons.most_common(_REASONS_SHOWN)]
-        log.warnings += [f"{count} × {caution}" for caution, count in self.cautions.most_common()]
+            log.warn(Code.CAUTION, tr("The input is empty."))
+        log.warnings += counted(self.reasons, Code.REJECTION_REASON)[:_REASONS_SHOWN]
+        log.warnings += counted(self.cautions, Code.CAUTION)
+
+
+def counted(counts: Counter[str], code: Code) -> list[Message]:
+    """Each text led in by its count, the commonest first."""
+    return [Message.of(text, code).within(f"{count} ×") for text, count in counts.most_common()]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .claims.model import Claim, Claims, Topic
+from .claims.model import Claim, Claims
 from .engine.epochs import EARLIEST, parse_epochs
 from .errors import Euref89Error, Euref89Warning
 from .i18n import tr
@@ -19,6 +19,7 @@ from .jobs.job import Options
 from .jobs.points import Points
 from .jobs.transform import TransformJob
 from .log import Log
+from .messages import Topic
 from .settle import AUTO, Description
 
 _BATCH_POINTS = 65_536

@@ -11,16 +11,16 @@ from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..plugin.claims.model import EUREF89
+from ..plugin.engine.frames import Datum
 from ..plugin.errors import Euref89Error
 from ..plugin.formats.signatures import is_cloud
 from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
+from ..plugin.messages import Code, Message
 from ..plugin.processing.base.algorithm import RESOURCES
 from ..plugin.settle import Basis
-from ..plugin.settle.roles import AlreadyEuref89Error
 from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, inputs_of
 from .dropping import dropped_file, is_layer_file
 from .preview import Preview, locate, look_ahead
@@ -176,16 +176,16 @@ class TransformDialog(RunningWindow):
     def _say(self, topic: str, value: str) -> None:
         self.source.said.pop(topic, None)
         self.source.said.update({topic: value} if value else {})
-        if value == EUREF89 and self.form.task == TRANSFORM:
+        if value == Datum.EUREF89 and self.form.task == TRANSFORM:
             self._turn_to_heights()
-        elif topic == "frame" and value != EUREF89 and self.form.task == HEIGHTS and (value or self._task_before):
+        elif topic == "frame" and value != Datum.EUREF89 and self.form.task == HEIGHTS and (value or self._task_before):
             self._task_before = ""
             choose(self.form.direction, TRANSFORM)
         self.refresh()
 
     def _accept_offer(self) -> None:
-        if not isinstance(self._preview.obstacle, AlreadyEuref89Error):
-            self.source.said["frame"] = EUREF89
+        if not (self._preview.obstacle and self._preview.obstacle.code is Code.ALREADY_EUREF89):
+            self.source.said["frame"] = Datum.EUREF89
         self._turn_to_heights()
         self.refresh()
 
@@ -241,7 +241,7 @@ class TransformDialog(RunningWindow):
         preview = look_ahead(form.task, self._parameters(), whole=isinstance(source, TypedSource))
         source.trace(preview, form.task)
         if any(each.filePath() and Path(each.filePath()).exists() for each in (form.output, form.report)):
-            preview.warnings.append(tr("The output exists, and will be replaced."))
+            preview.warnings.append(Message(Code.OUTPUT_LOSS, tr("The output exists, and will be replaced.")))
         return preview
 
     def _catch_up(self) -> None:
@@ -280,7 +280,7 @@ class TransformDialog(RunningWindow):
             return
         self.form.remember()
         task, parameters, name = self.form.task, self._parameters(), self.source.layer.name()
-        kind = {INVERSE: "ITRF", HEIGHTS: self.form.heights.currentText()}.get(task, EUREF89)
+        kind = {INVERSE: "ITRF", HEIGHTS: self.form.heights.currentText()}.get(task, Datum.EUREF89)
         outputs = {
             "OUTPUT": layer_to_load(self.form.output.filePath(), f"{name} ({kind})"),
             "REJECTED": layer_to_load("", tr("{name} (rejected)", name=name)),
@@ -291,7 +291,7 @@ class TransformDialog(RunningWindow):
         done.file = self.source.path if isinstance(self.source, FileSource) else None
         self._start(task, {**parameters, **outputs}, partial(self._end_transform, done, self._preview.warnings))
 
-    def _end_transform(self, done: Done, foreseen: list[str], run: Run) -> None:
+    def _end_transform(self, done: Done, foreseen: list[Message], run: Run) -> None:
         if (results := run.results) is None:
             self.resultBox.present(failure(run))
             return

@@ -237,7 +237,7 @@ class Form(QWidget):
         self.advice.setText(status + (stand_in if gives_way else tr(ADVICE[name])))
         self._rows.show_row(self.gridPanel, lacks_grid or gives_way)
         self.epochText.setPlaceholderText(tr("From the data") if has_own_epoch else tr("2025-07-02 or 2025.5"))
-        return log.warnings[-1:] if gives_way else []
+        return list(log.warnings[-1:]) if gives_way else []
 
     def parameters(self) -> dict[str, Any]:
         """The choices as they are now, for whichever algorithm takes them."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs import first_rows
+from ..plugin.messages import Code
 from ..plugin.settle.columns import UnsettledColumnsError
-from ..plugin.settle.roles import ANY_HEIGHT_CHOICES, AlreadyEuref89Error
+from ..plugin.settle.height_choices import ANY_HEIGHT_CHOICES
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM, options
 from .column_picker import ColumnPicker
 from .notices import Notices
@@ -102,13 +102,13 @@ class Outlook(QWidget):
         self.readAs.present(preview.findings, asked, others, fixed)
         self.preview.present(preview)
 
-        is_question = bool(asked) or isinstance(error, (AlreadyEuref89Error, MissingGridError))
+        is_question = bool(asked) or bool(error and error.code in (Code.ALREADY_EUREF89, Code.GRID_MISSING))
         is_question |= asks_for_target_heights(str(error))
         warnings = [each for each in preview.warnings if each not in said_elsewhere]
         self.notices.present(
             _in_short(error, source) if error else "", INFORMATION if is_question else CRITICAL, warnings
         )
-        is_already = isinstance(error, AlreadyEuref89Error)
+        is_already = bool(error and error.code is Code.ALREADY_EUREF89)
         may_be_cpos = task == TRANSFORM and preview.assumes("frame")
         self.convertHeights.setText(
             tr("Convert heights") if is_already else tr("It is from CPOS: convert heights only")

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..plugin.claims.model import EUREF89, column_source
+from ..plugin.claims.model import column_source
 from ..plugin.crs.system import describe
+from ..plugin.engine.frames import Datum
 from ..plugin.errors import Euref89Error
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
@@ -19,6 +20,7 @@ from ..plugin.jobs.transform import TransformJob
 from ..plugin.jobs.zones import Zones, zones_of
 from ..plugin.layers.values import crs_definition
 from ..plugin.log import Log
+from ..plugin.messages import Code, Message
 from ..plugin.processing.base.inputs import open_input
 from ..plugin.settle import AUTO, Basis, Finding
 from ..plugin.settle.space import Space
@@ -53,7 +55,7 @@ class Preview:
     table: list[list[str]] = field(default_factory=list)  # headers, then every point, where that is asked for
     height_system: str = AUTO  # the result's
     findings: list[Finding] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     obstacle: Euref89Error | None = None
 
     def assumes(self, topic: str) -> bool:
@@ -133,27 +135,20 @@ def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = Fals
             raise _refusal(job, batch.points, outcome, preview)
     except Euref89Error as error:
         preview.obstacle = error
-        if str(error) == _no_epoch():
+        if error.code is Code.EPOCH_MISSING:
             preview.obstacle = MissingEpochError(_ask_for_epoch())
         return preview
     preview.height_system = job.target.heights.name if job.target.heights else AUTO
-    log.warnings += [*job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ())]
+    log.warn(Code.CAUTION, *job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ()))
     if whole:
         names = [name or str(number) for number, name in enumerate(batch.points.ids, 1)]
         preview.table = _table(job, names, outcome)
-        log.warnings += [f"{names[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())]
+        log.warn(Code.REJECTED, *(f"{names[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())))
     elif outcome.reasons:
-        log.warnings.append(tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
+        log.warn(Code.REJECTED, tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
     if 0 not in outcome.reasons:
         _describe_first(job, batch.points, outcome, preview)
     return preview
-
-
-def _no_epoch() -> str:
-    return tr(
-        "No observation epoch is given, and the data's own epoch is missing. Enter the date or decimal "
-        "year, or choose an epoch field."
-    )
 
 
 def _ask_for_epoch() -> str:
@@ -182,7 +177,7 @@ def _describe_first(job: Job, points: Points, outcome: Outcome, preview: Preview
         preview.route = job.provenance()[0]
         preview.shift = tr("New Z minus old: {metres} m", metres=f"{first[SHIFT_H]:+.3f}")
         return
-    ends = [f"{job.frame.name} ({points.epochs[0]:.2f})", EUREF89][:: -1 if job.options.inverse else 1]
+    ends = [f"{job.frame.name} ({points.epochs[0]:.2f})", Datum.EUREF89][:: -1 if job.options.inverse else 1]
     preview.route = f"{' → '.join(ends)}, {job.strategy.label}"
     north, east, up = (first[each] for each in SHIFT)
     preview.shift = shift_in_words(north, east, math.nan if math.isnan(before[2]) or job.source.kept else up)

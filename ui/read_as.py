@@ -9,8 +9,7 @@ from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 
-from ..plugin.claims.model import EUREF89
-from ..plugin.engine.frames import FRAME_NAMES, FRAMES
+from ..plugin.engine.frames import FRAME_NAMES, FRAMES, Datum
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.zones import SOURCE_ZONES
@@ -30,7 +29,7 @@ TOPICS = {
 def height_labels() -> dict[str, str]:
     """The kinds of height that a result can have. NN2000 always has its year, and chart datum is named as a depth."""
     systems = {name: system.label[0].upper() + system.label[1:] for name, system in HEIGHT_SYSTEMS.items()}
-    return {ELLIPSOIDAL: tr("Ellipsoidal"), **systems}
+    return {ELLIPSOIDAL.value: tr("Ellipsoidal"), **systems}
 
 
 class ReadAs(QGroupBox):
@@ -84,7 +83,7 @@ class ReadAs(QGroupBox):
             menu.addMenu(tr("IGS and WGS 84")), "frame", {name: name for name in FRAME_NAMES if name not in names}
         )
         menu.addSeparator()
-        self._add(menu, "frame", {EUREF89: tr("EUREF89, as from CPOS")})
+        self._add(menu, "frame", {Datum.EUREF89.value: tr("EUREF89, as from CPOS")})
 
     def offer_heights(self, kinds: Collection[str]) -> None:
         """The kinds that the heights may be said to be. With none, they are chosen elsewhere."""
@@ -109,7 +108,7 @@ class ReadAs(QGroupBox):
         self, findings: Sequence[Finding], asked: Collection[str], others: Mapping[str, str], fixed: Collection[str]
     ) -> None:
         """`others` has texts for rows with no finding; `asked` must be answered, and `fixed` cannot be changed."""
-        found = {each.topic: each for each in findings}
+        found = {each.topic.value: each for each in findings}
         for topic, label in self.values.items():
             finding = found.get(topic)
             is_assumed, is_open = bool(finding and finding.basis is Basis.ASSUMED), topic in asked and not finding

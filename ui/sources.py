@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..plugin.claims.model import EUREF89
+from ..plugin.engine.frames import Datum
 from ..plugin.engine.heights import HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
 from ..plugin.formats.points import Hints
@@ -26,6 +26,7 @@ from ..plugin.jobs.import_history import traced_back
 from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.compat import plain_values
 from ..plugin.log import Log
+from ..plugin.messages import Message
 from ..plugin.processing.import_file import open_file
 from ..plugin.settle import Basis, Finding
 from ..plugin.settle.roles import unstated_frame
@@ -44,7 +45,8 @@ class MissingCrsError(Euref89Error):
 def has_only_a_zone(findings: Sequence[Finding]) -> bool:
     """The zones have EPSG codes in EUREF89 alone, so a user who picks one has not yet said what the frame is."""
     return any(
-        each.topic == "frame" and (each.value, each.source) == (EUREF89, tr("the chosen CRS")) for each in findings
+        each.topic == "frame" and (each.value, each.source) == (Datum.EUREF89, tr("the chosen CRS"))
+        for each in findings
     )
 
 
@@ -203,7 +205,11 @@ class FileSource(Source):
 
     def adopt(self, layer_id: str, warnings: list[str]) -> None:
         """Take the import's result."""
-        self.layer_id, self._imported, self.log.warnings = layer_id, self.import_parameters, list(warnings)
+        self.layer_id, self._imported, self.log.warnings = (
+            layer_id,
+            self.import_parameters,
+            list(map(Message.of, warnings)),
+        )
 
 
 class TypedSource(FileSource):

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any, Callable
 
-from ..crs.system import Datum, describe
+from ..crs.system import describe
+from ..engine.frames import Datum
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, kind_of_model, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..messages import Code, Message, Topic
 from .headers import Header, read_header
-from .model import EUREF89, Claim, RowClaims, Topic, Weight, column_source
+from .model import Claim, RowClaims, Weight, column_source
 from .own_results import OwnResult, find_own_result, geoid_columns
 from .statements import FRAME_NAME, statements_in
 
@@ -99,7 +101,7 @@ def _read_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
         kind = kind_of_model(text) or (read_header(text).heights if not re.match(r"(?i)no |ingen|uten", text) else "")
         return (Claim(Topic.HEIGHTS, kind, source),) if kind else ()
     if text.upper() in ("CPOS", "EUREF"):
-        text = EUREF89
+        text = Datum.EUREF89
     elif role == "zone":
         text = f"UTM {text}"
     elif role == "crs" and re.fullmatch(r"\d{4,5}", text):
@@ -119,7 +121,7 @@ def _read_layers_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
         if claim.topic is Topic.CRS:
             with contextlib.suppress(Euref89Error):
                 if describe(claim.value).datum is Datum.EUREF89:
-                    claims.append(claim._replace(topic=Topic.FRAME, value=EUREF89))
+                    claims.append(claim._replace(topic=Topic.FRAME, value=Datum.EUREF89))
         elif claim.topic is not Topic.ZONE:
             claims.append(claim)
     return tuple(claims)
@@ -162,9 +164,7 @@ def _has_grid(company: Sequence[Header]) -> bool:
     return {"north", "east"} <= roles
 
 
-def unused_height_warning(names: Sequence[str]) -> str:
+def unused_height_warning(names: Sequence[str]) -> Message:
     """For numbers that are left aside."""
-    return tr(
-        "“{names}” may be a height, but is not used as one. To use it, name it as the Z field (Z_FIELD, --z-field).",
-        names="”, “".join(names[:5]),
-    )
+    cause = tr("“{names}” may be a height, but is not used as one.", names="”, “".join(names[:5]))
+    return Message(Code.HEIGHT_UNUSED, cause, tr("To use it, name it as the Z field (Z_FIELD, --z-field)."))

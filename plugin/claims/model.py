@@ -1,4 +1,4 @@
-"""What a file or a layer says of itself. Readers collect it; `jobs.settle` alone weighs it."""
+"""What a file or a layer says of itself. Readers collect it; `settle` alone weighs it."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import enum
 from dataclasses import dataclass, field
 from typing import Any, Callable, NamedTuple
 
-from ..i18n import mark, tr
+import numpy as np
 
-EUREF89, WGS84 = "EUREF89", "WGS 84"
+from ..i18n import mark, tr
+from ..messages import Message, Topic
 
 
 class Axes(enum.Enum):
@@ -17,16 +18,6 @@ class Axes(enum.Enum):
     GEOCENTRIC = mark("geocentric")
     GEOGRAPHIC = mark("geographic")
     PROJECTED = mark("projected")
-
-
-class Topic(enum.Enum):
-    """What a claim is about."""
-
-    CRS = "a definition"
-    ZONE = "the definition of a CRS that gives the map projection, and nothing else"
-    FRAME = "a datum's name as it is spelt, ITRF or not"
-    HEIGHTS = "a kind of height, as in engine.heights"
-    EPOCH = "a date or a decimal year"
 
 
 class Weight(enum.IntEnum):
@@ -38,14 +29,24 @@ class Weight(enum.IntEnum):
     CERTAIN = 3  # follows from the numbers themselves, so no choice can overrule it
 
 
+class Basis(enum.Enum):
+    """Which rule settled it."""
+
+    CHOSEN = mark("as chosen")
+    STATED = mark("from {source}")
+    INFERRED = mark("the only reading that the numbers allow")
+    ASSUMED = mark("assumed")
+
+
 class Claim(NamedTuple):
     """One statement."""
 
     topic: Topic
-    value: str
+    value: str  # a CRS's definition, a datum's name as it is spelt, a `HeightKind`, or a date or a decimal year
     source: str  # completes "stated by…"
     weight: Weight = Weight.STATED
     spelling: str = ""  # the words that the value was read from, where they differ
+    basis: Basis = Basis.STATED  # any other is how an earlier step came by it
 
 
 @dataclass
@@ -60,20 +61,28 @@ class RowClaims:
 class Claims:
     """All that is known of an input before anything is decided."""
 
-    axes: Axes | None  # None for a layer, whose CRS tells
+    axes: Axes | None  # None where a CRS tells, as a layer's does
     statements: list[Claim] = field(default_factory=list)
     by_row: list[RowClaims] = field(default_factory=list)
     has_z: bool | None = True  # None from a reader that leaves it to the first rows
+    label: Claim | None = None  # a layer's CRS. One that is chosen replaces it, but for its word on the heights
     epoch_source: str = ""  # where each row's own epoch is, if it has one
     epoch_sample: tuple[float, ...] = ()  # the first rows' earliest and latest
+    epoch_basis: Basis = Basis.STATED
+    date_fields: list[str] = field(default_factory=list)  # that may hold the epoch, but are used only if chosen
     height_source: str = "Z"
-    heights_were_assumed: bool = False  # by the import, whose CRS then has a height axis all the same
+    heights_are_open: bool = False  # an import could only assume them, and its CRS has a height axis all the same
     every_z_is_zero: Callable[[], bool] = lambda: False
+    is_dense: bool = False  # a cloud or a raster, in which a height of 0 is nothing to remark on
     names_geoid: bool = False  # it has a `geoid` attribute, which a result must overrule
     is_leftover: bool = False  # its coordinates are the columns that an earlier transformation started from
     name: str = ""
     layout: str = ""  # the format, and which column is which
-    layout_is_inferred: bool = False  # from the numbers alone
+    layout_basis: Basis = Basis.STATED
+    positions: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))  # of the first rows
+    spare: dict[str, np.ndarray] = field(default_factory=dict)  # the same rows' unused columns of numbers, by name
+    lost_rows: int = 0  # by the steps that made it
+    remarks: list[Message] = field(default_factory=list)  # on how the claims were collected
 
 
 def column_source(name: str) -> str:

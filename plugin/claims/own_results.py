@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..engine.frames import Datum
 from ..i18n import tr
+from ..messages import Topic
 from ..number_text import optional_number
-from .model import EUREF89, Claim, Topic
+from .model import Claim
 
+Z_BASIS, Z_STATED, Z_ASSUMED = "z_basis", "stated", "assumed"  # the label for where a record may be lost
 _COMMAND_LINE_AXES = r"(?:x,y,z|(?:east,north|longitude,latitude),(?:height|depth))"
 _COMMAND_LINE_START = re.compile(rf"((?:[^,]*,){{0,3}}){_COMMAND_LINE_AXES},crs,(frame,)?(?:obs_epoch|shift_h),")
 _SOUTHWARD_M = -0.02  # the plate has carried Norway north, so the way to EUREF89 is south, and the way back is not
@@ -39,7 +42,7 @@ class OwnResult:
             shift_m = cell if cell is None or isinstance(cell, float) else optional_number(str(cell))
             if shift_m is not None:
                 arrived = column in self.of_heights or shift_m < _SOUTHWARD_M
-                return (Claim(Topic.FRAME, EUREF89, tr("the attributes of an earlier run")),) if arrived else ()
+                return (Claim(Topic.FRAME, Datum.EUREF89, tr("the attributes of an earlier run")),) if arrived else ()
         return ()
 
 

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 
 from ..crs.system import zone_code
 from ..engine.epochs import parse_epoch
-from ..engine.frames import find_frame
+from ..engine.frames import Datum, find_frame
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
-from .model import EUREF89, WGS84, Claim, Topic, Weight
+from ..messages import Topic
+from .model import Claim, Weight
 
 _LONGEST = 5000  # characters looked at; a WKT fits
 # Any frame's name, usable or not, so that an ETRF file is not taken for one that states nothing.
@@ -41,28 +42,24 @@ _VERTICAL_CODES = {
 }
 
 
-def datum_name(spelling: str) -> str:
-    """A frame's own name, EUREF89 or WGS 84; any other datum stays as it is spelt.
+def datum_name(spelling: str) -> Datum:
+    """The datum that a name stands for. A foreign one stays as it is spelt.
 
-    >>> datum_name("IGc20_0"), datum_name("ETRS_1989"), datum_name("wgs-84"), datum_name("ED50")
-    ('ITRF2020', 'EUREF89', 'WGS 84', 'ED50')
+    >>> [datum_name(name).value for name in ("IGc20_0", "ETRS_1989", "wgs-84", "ED50")]
+    ['ITRF2020', 'EUREF89', 'WGS 84', 'ED50']
     """
     key = re.sub(r"[\W_]|19(?=8[49])", "", spelling.upper())
     if frame := find_frame(spelling):
-        return frame.name
-    return (
-        EUREF89
-        if key in ("ETRS89", "EUROPEANTERRESTRIALREFERENCESYSTEM89", "ETRF89", "EUREF89", "EU89")
-        else WGS84
-        if key == "WGS84"
-        else spelling
-    )
+        return Datum(frame.name)
+    if key in ("ETRS89", "EUROPEANTERRESTRIALREFERENCESYSTEM89", "ETRF89", "EUREF89", "EU89"):
+        return Datum.EUREF89
+    return Datum.WGS84 if key == "WGS84" else Datum(spelling)
 
 
 def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED) -> list[Claim]:
     """All that a text states.
 
-    >>> [claim.value for claim in statements_in("Projeksjon: EUREF89 UTM sone 33, NN2000", "")]
+    >>> [str(claim.value) for claim in statements_in("Projeksjon: EUREF89 UTM sone 33, NN2000", "")]
     ['EPSG:25833', 'EUREF89', 'NN2000']
     """
     text = text[:_LONGEST]
@@ -81,7 +78,7 @@ def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED)
     }
     claims = []
     for topic, values in found.items():
-        distinct = {datum_name(value) for value in values} - {WGS84}
+        distinct = {datum_name(value) for value in values} - {Datum.WGS84}
         # "From ITRF2014 to EUREF89" is prose: it does not say which of them the numbers are in.
         weight = Weight.HINT if len(distinct) > 1 else height_weight if topic is Topic.HEIGHTS else Weight.STATED
         claims += [Claim(topic, value, source, weight) for value in dict.fromkeys(values)]

@@ -11,12 +11,13 @@ from ..engine.fitting import MODELS
 from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS
 from ..jobs.compare import DEFAULT_STRATEGIES
 from ..settle import AUTO
-from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 
 _EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
 
 
-_OUTPUT = "CSV, or KOF if its name ends in .kof; for a point cloud, .las or .laz"
+_OUTPUT = "CSV, or KOF or SOSI if its name ends in .kof or .sos; for a point cloud, .las or .laz; for a raster, .tif"
+_REPORT = "the record of the run, as one HTML page; needs Jinja2"
 
 
 def _crs(text: str) -> str:
@@ -47,7 +48,7 @@ def _add_points(command: argparse.ArgumentParser, output_help: str, frame_help: 
     command.set_defaults(
         **dict.fromkeys(("epoch", "strategy", "velocity_xyz", "velocity_neu", "uncertainty")),
         **dict.fromkeys(("epoch_field", "strategy_file", "control", "target_crs", "report"), ""),
-        **dict.fromkeys(("source_heights", "control_height_system"), AUTO),
+        **dict.fromkeys(("source_heights", "control_height_system", "content"), AUTO),
     )
 
 
@@ -59,6 +60,8 @@ def _add_observations(command: argparse.ArgumentParser, from_itrf: bool = True) 
     if from_itrf:
         explanation = "what the input's Z is; KEEP moves the points and carries Z unchanged"
         _add_heights(command, "--source-heights", SOURCE_HEIGHT_CHOICES, explanation)
+    else:
+        _add_heights(command, "--source-heights", ANY_HEIGHT_CHOICES, "what the input's Z is, where it says otherwise")
     add("--strategy-file", default="", metavar="FILE", help="a strategy file, which runs as CUSTOM")
     add("--control", default="", metavar="FILE", help="known positions, matched by name")
     add("--control-crs", type=_crs, default="", metavar="CRS", help="where the control file does not state it")
@@ -92,7 +95,7 @@ def _add_record(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="add sigma_n, sigma_e, sigma_u: the transformation's estimated share, mm",
     )
-    add("--report", default="", metavar="FILE", help="the record of the run, as one HTML page; needs Jinja2")
+    add("--report", default="", metavar="FILE", help=_REPORT)
     for suffix, kind in (("h", "horizontal"), ("u", "vertical")):
         add(f"--tolerance-{suffix}", type=_tolerance, metavar="MM", help=f"the report lists larger {kind} residuals")
 
@@ -126,6 +129,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_points(heights, _OUTPUT, "EUREF89, for CPOS data that is labelled WGS 84")
     _add_heights(heights, "--source-heights", ANY_HEIGHT_CHOICES, "what the input's Z is, where it does not say")
     _add_target(heights, "the input's")
+    heights.add_argument("--report", default="", metavar="FILE", help=_REPORT)
+    for each in (commands.choices["transform"], heights):
+        explanation = "what a raster's pixels are; by default heights if they are floating-point"
+        each.add_argument(
+            "--content", type=str.upper, choices=(AUTO, "HEIGHTS", "PICTURE"), default=AUTO, help=explanation
+        )
 
     compare = command("compare", "each strategy's mean deviation and trend at named stations")
     _add_points(compare, "the table, as CSV", source_frame)

@@ -15,6 +15,7 @@ from ..errors import Euref89Error
 from ..grids import install, store
 from ..grids.registry import GRID_FILES, GridFile
 from ..jobs.grids import install_grids
+from ..messages import Code
 from .console import Console
 
 _STALL_SECONDS = 30
@@ -44,7 +45,7 @@ def run_grids(arguments: Namespace, console: Console) -> int:
     console.flush()
     for grid in GRID_FILES.values():
         search = store.find(grid.name)
-        console.log.warnings += search.warnings
+        console.log.warn(Code.GRID_PASSED_OVER, *search.warnings)
         print(f"{grid.used_by:11} {search.path or f'{grid.name} is missing'}")
     return 0
 

@@ -14,7 +14,7 @@ from ..clouds.source import CloudSource
 from ..errors import Euref89Error
 from ..formats.signatures import is_cloud
 from ..settle import AUTO
-from . import transform
+from . import survey, transform
 from .console import STANDARD, Console, refuse_overwrites
 from .inputs import read_options
 
@@ -36,7 +36,7 @@ def run_by_content(arguments: Namespace, console: Console) -> int:
             f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file. A cloud must be given "
             "by its name, and unpacked. Other points are written as CSV or KOF."
         )
-    return transform.run(arguments, console)
+    return survey.run(arguments, console)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from ..jobs.job import Options
 from ..jobs.points import Points, gather
 from ..number_text import optional_number
 from ..settle import AUTO
-from ..settle.roles import wanted_heights
+from ..settle.height_choices import wanted_heights
 from .console import Console
 
 
@@ -48,7 +48,7 @@ class Input(ImportedFile):
             arguments.z_field,
             arguments.epoch_field,
             wants_epoch=options.epoch is None and arguments.command != "heights",
-            heights=wanted_heights(options.height_system if options.inverse else options.source_heights),
+            heights=wanted_heights(options.source_heights, options.height_system if options.inverse else AUTO),
         )
         super().__init__(path, arguments.source_crs, hints, console.log)
         self._local = bool(arguments.velocity_neu)

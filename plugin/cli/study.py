@@ -15,7 +15,7 @@ from ..report.comparison import comparison_report
 from ..report.fit import fit_report
 from .console import Console, input_file, output_file, refuse_overwrites
 from .inputs import Input, open_control, read_options
-from .transform import csv_table
+from .outputs import csv_table
 
 
 def _read(arguments: Namespace, console: Console, *outputs: str) -> tuple[Observations, int]:

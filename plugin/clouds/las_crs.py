@@ -6,12 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..claims.model import Claim, Topic
+from ..claims.model import Claim
 from ..crs import labels
-from ..crs.system import Crs
+from ..crs.system import Crs, known_crs
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ..i18n import tr
-from .las_geokeys import PROJECTION_USER, GeoKeys, geokey_records, kind_of_vertical, known_crs
+from ..messages import Topic
+from .las_geokeys import PROJECTION_USER, GeoKeys, geokey_records, kind_of_vertical
 from .las_records import LasRecord
 
 _WKT = 2112

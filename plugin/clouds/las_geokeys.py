@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..claims.model import EUREF89, Claim, Topic, Weight
+from ..claims.model import Claim, Weight
 from ..claims.statements import datum_name, statements_in
 from ..crs import labels, proj
-from ..crs.system import Crs, Datum, describe
-from ..engine.frames import FRAMES
+from ..crs.system import Crs, known_crs
+from ..engine.frames import FRAMES, Datum
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..messages import Topic
 from .las_records import LasRecord
 
 PROJECTION_USER = "LASF_Projection"
@@ -29,14 +30,6 @@ _TRANSVERSE_MERCATOR, _METRE, _DEGREE, _USER_DEFINED = 1, 9001, 9102, 32767
 _METRES = {_METRE: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 1025: 0.001, 1033: 0.01}
 _UTM_NORTH, _ELLIPSOIDS, _GEODETIC_DATUMS = range(16001, 16061), range(5001, 5034), range(6001, 7000)
 _KINDS_BY_DATUM = {1096: "NN2000", 5174: "NN1954", 5171: "EGM96"}
-
-
-def known_crs(definition: str) -> Crs | None:
-    """None where PROJ cannot read it."""
-    try:
-        return describe(definition)
-    except Euref89Error:
-        return None
 
 
 def kind_of_vertical(name: str) -> str:
@@ -115,13 +108,13 @@ class GeoKeys:
         """What the keys say of the frame, besides the CRS. A projection's code often just stands in."""
         claims = []
         if self._code(_PROJECTED) and (base := known_crs(self._geodetic())):
-            name = base.frame.name if base.frame else EUREF89 if base.datum is Datum.EUREF89 else ""
+            name = base.datum if base.frame or base.datum is Datum.EUREF89 else ""
             claims += [Claim(Topic.FRAME, name, source)] if name else []
         cited = " ".join(str(self._keys.get(key, "")) for key in (_CITATION, _GEODETIC_CITATION, _PROJECTED_CITATION))
         return claims + [
             claim._replace(weight=Weight.HINT)
             for claim in statements_in(cited, source)
-            if claim.topic is Topic.FRAME and datum_name(claim.value) in (*FRAMES, EUREF89)
+            if claim.topic is Topic.FRAME and datum_name(claim.value) in (*FRAMES, Datum.EUREF89)
         ]
 
     def heights(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Callable
@@ -12,16 +13,17 @@ from typing import Any, Callable
 import numpy as np
 
 from ... import __version__
-from ..claims.model import EUREF89
-from ..errors import Euref89Error
+from ..claims.record import Record
+from ..errors import Euref89Error, refused
 from ..files import overwrite_error, same_file, whole_file
 from ..i18n import tr
 from ..jobs.job import Job
 from ..jobs.transform import TransformJob
 from ..log import Tally
+from ..messages import Code
 from .las import COPC
 from .las_crs import crs_records, is_crs
-from .las_history import History, is_history
+from .las_history import as_las_record, is_history
 from .las_writer import LasWriter, portable
 from .mover import Mover
 from .scaling import Scaling
@@ -80,11 +82,13 @@ class CloudRun:
             for records in (self._file.records, self._file.extended_records)
         )
         before += crs_records(self._job.target.crs, as_wkt)
-        room = self._history().record().size + _ROOM_FOR_TOTALS
+        room = as_las_record(self._history()).size + _ROOM_FOR_TOTALS
         with ExitStack() as staged, ExitStack() as opened:  # both files are complete before either appears
             reject = self._open_rejected(rejected, staged, opened) if rejected else self._refuse
             file = opened.enter_context(staged.enter_context(whole_file(output)).open("w+b"))
-            writer = LasWriter(file, self._file, [*before, self._history().record(room)], _is_laz(output), as_wkt)
+            writer = LasWriter(
+                file, self._file, [*before, as_las_record(self._history(), room)], _is_laz(output), as_wkt
+            )
             writer.header.scales, writer.header.offsets = scaling
             for points, moved in self._moved(reject):
                 low, high = _range(moved)
@@ -95,7 +99,7 @@ class CloudRun:
                 scaling.store(moved, points)
                 writer.write(points, scaling.rounded(np.array([low, high])))
             self._close_job(scaling)
-            writer.finish([*before, self._history().record(room)], after, lambda: self._progress(1))
+            writer.finish([*before, as_las_record(self._history(), room)], after, lambda: self._progress(1))
             self._progress(1)
 
     def _moved(self, reject: _Reject) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -123,15 +127,14 @@ class CloudRun:
 
     def _refuse(self, first: int, points: np.ndarray, reasons: dict[int, str]) -> None:
         row, reason = next(iter(reasons.items()))
-        raise Euref89Error(
-            tr(
-                "Point {number} ({position}) cannot be transformed, so no result was made. {reason} To go on without "
-                "such points, name a file for them (REJECTED, --rejected).",
-                number=first + row + 1,
-                position=", ".join(f"{value:.11g}" for value in self._positions(points[row : row + 1])[0]),
-                reason=reason,
-            )
+        cause = tr(
+            "Point {number} ({position}) cannot be transformed, so no result was made. {reason}",
+            number=first + row + 1,
+            position=", ".join(f"{value:.11g}" for value in self._positions(points[row : row + 1])[0]),
+            reason=reason,
         )
+        remedy = tr("To go on without such points, name a file for them (REJECTED, --rejected).")
+        raise refused(Code.REJECTED, cause, remedy, "REJECTED")
 
     def _open_rejected(self, path: Path, staged: ExitStack, opened: ExitStack) -> _Reject:
         """A cloud of the points as they were, or a list of them with their reasons."""
@@ -150,7 +153,7 @@ class CloudRun:
         opened.push(lambda failure, *_: None if failure else writer.finish(before, after, lambda: self._progress(1)))
         return lambda _, points, reasons: writer.write(_rows(points, np.array(list(reasons))))
 
-    def _history(self) -> History:
+    def _history(self) -> Record:
         job, earlier = self._job, self._source.history
         run: dict[str, Any] = {
             "program": f"EUREF89 Transform {__version__}",
@@ -163,24 +166,25 @@ class CloudRun:
         if isinstance(job, TransformJob):
             epochs = [round(float(epoch), 4) for epoch in self._epochs] if self._tally.accepted else []
             run.update(source_frame=job.frame.name, strategy=job.strategy.name, epochs=epochs)
-        return History(EUREF89, job.target.height_kind, [*(earlier.runs if earlier else []), run])
+        return replace(job.record(), runs=[*(earlier.runs if earlier else []), run])
 
     def _close_job(self, scaling: Scaling) -> None:
         job, log = self._job, self._job.log
         job.tally = self._tally
         job.close()
-        log.warnings += list(self._mover.cautions)  # with no counts, since the job has seen only some of the points
+        log.warn(Code.CAUTION, *self._mover.cautions)  # with no counts, since the job has seen only some of the points
         if self._source.has_own_epochs and self._tally.accepted:
             first, last = (f"{epoch:.4f}" for epoch in self._epochs)
             log.notes.append(tr("The points' epochs run from {first} to {last}.", first=first, last=last))
         steps_mm = scaling.steps_m(job) * 1000
         if self._tally.accepted and steps_mm.max() > 1.000001:
-            log.warnings.append(
+            log.warn(
+                Code.OUTPUT_LOSS,
                 tr(
                     "The file stores X, Y and Z in steps of {steps} mm, so the result is rounded by up to {half} mm.",
                     steps=", ".join(f"{step:.4g}" for step in steps_mm),
                     half=f"{steps_mm.max() / 2:.4g}",
-                )
+                ),
             )
 
     def _remark_on_records(self, output: Path) -> None:
@@ -192,24 +196,26 @@ class CloudRun:
         if job.source.kept:
             log.notes.append(tr("A cloud has no “geoid” attribute: the record of the run labels its heights."))
         if output.name.lower().endswith(".copc.laz"):
-            log.warnings.append(tr("{name} is named as COPC, but is plain LAZ. Rename it.", name=output.name))
+            log.warn(Code.OUTPUT_LOSS, tr("{name} is named as COPC, but is plain LAZ. Rename it.", name=output.name))
         if not header.point_format.has_waveform_packet:
             return
         if self._file.lacks_waveforms:
-            log.warnings.append(tr("The header points to waveform data, but the input does not hold it."))
+            log.warn(Code.OUTPUT_LOSS, tr("The header points to waveform data, but the input does not hold it."))
         log.notes.append(tr("The waveform data in the file, and each point's waveform fields, are kept unchanged."))
         if header.global_encoding.waveform_data_packets_external:
-            log.warnings.append(
+            log.warn(
+                Code.OUTPUT_LOSS,
                 tr(
                     "The waveforms are in a file of their own, which is not copied. Copy {old} to {new}.",
                     old=self._file.path.with_suffix(".wdp").name,
                     new=output.with_suffix(".wdp").name,
-                )
+                ),
             )
         axes = [(end.crs.geocentric, end.crs.projection_terms, end.is_depth) for end in (job.source, job.target)]
         if axes[0] != axes[1] or self._source.metres_per_z != 1:
-            log.warnings.append(
-                tr("The waveforms' directions are still along the input's axes, which are not the result's.")
+            log.warn(
+                Code.OUTPUT_LOSS,
+                tr("The waveforms' directions are still along the input's axes, which are not the result's."),
             )
 
 

@@ -9,23 +9,23 @@ from pathlib import Path
 
 import numpy as np
 
-from ..claims.model import Claims, Topic
+from ..claims.model import Claims
 from ..crs import labels
 from ..crs.system import Crs, describe
 from ..engine.epochs import GPS_START, WEEK_SECONDS
-from ..engine.heights import ELLIPSOIDAL, MODELLED, kind_label
-from ..errors import Euref89Error
+from ..engine.heights import ELLIPSOIDAL, MODELLED
+from ..errors import Euref89Error, refused
 from ..i18n import tr
 from ..jobs.job import Options
 from ..jobs.transform import TransformJob
 from ..log import Log
+from ..messages import Code, Topic
 from ..settle import Choices, Description
 from ..settle.evidence import Evidence
 from ..settle.frame import settle_crs
-from ..settle.roles import AlreadyEuref89Error
 from .las import LasFile
 from .las_crs import read_label
-from .las_history import History
+from .las_history import find_record
 
 _SAMPLED_POINTS = 50_000
 _EARLIEST_YEAR = 1990  # of a survey; an earlier time is some other count of seconds
@@ -42,13 +42,14 @@ class CloudSource:
         self.file = file = LasFile(path)
         self._label = read_label(file.all_records)
         try:
-            self.history = History.find(file.all_records)
+            self.history = find_record(file.all_records)
         except ValueError:
             raise file.damaged(tr("the record of an earlier run cannot be read")) from None
         header = file.header
         self.claims = Claims(
             None,
-            self._label.claims + (self.history.claims if self.history else []),
+            list(self._label.claims),
+            is_dense=True,
             every_z_is_zero=self._every_z_is_zero,
             name=path.name,
             layout=tr(
@@ -59,6 +60,8 @@ class CloudSource:
                 count=file.count,
             ),
         )
+        if self.history:
+            self.history.speak(self.claims)
         self.metres_per_z = 1.0
         self._description: Description | None = None
         self._undated = self._claim_times()
@@ -112,20 +115,20 @@ class CloudSource:
             remedy = tr(
                 "The file's creation date is not the epoch. Enter the date of the survey as the epoch (EPOCH, --epoch)."
             )
-            raise Euref89Error(f"{self._undated} {remedy}")
+            raise refused(Code.EPOCH_MISSING, self._undated, remedy)
         return options
 
     def adopt(self, description: Description) -> None:
         """Hold the settling against the record of an earlier run, which no choice overrules."""
         self._description = description
         if history := self.history:
-            if description.datum != history.frame:
-                raise AlreadyEuref89Error(
+            if description.datum != history.datum:
+                raise refused(
+                    Code.ALREADY_EUREF89,
                     tr(
-                        "{name} holds the record of an earlier run, so it is in EUREF89 already. Start from the "
-                        "original cloud, or convert its heights alone (HEIGHTS_ONLY, euref89 heights).",
-                        name=self.claims.name,
-                    )
+                        "{name} holds the record of an earlier run, so it is in EUREF89 already.", name=self.claims.name
+                    ),
+                    tr("Start from the original cloud, or convert its heights alone (HEIGHTS_ONLY, euref89 heights)."),
                 )
             # Another program may have converted the heights since, and said so in the CRS.
             stated = [crs.height_system.name for crs in self._label.systems if crs.height_system]
@@ -136,7 +139,7 @@ class CloudSource:
                         "{name} holds the record of an earlier run, by which its heights are {kind}. Leave the source "
                         "heights at AUTO, or start from the original cloud.",
                         name=self.claims.name,
-                        kind=kind_label(history.heights),
+                        kind=history.heights.label,
                     )
                 )
 
@@ -159,11 +162,12 @@ class CloudSource:
             )
         self.metres_per_z = units_m[0]
         if not np.allclose(stated, self.metres_per_z, rtol=1e-5):
-            self._log.warnings.append(
+            self._log.warn(
+                Code.CRS_OVERRULED,
                 tr(
                     "The cloud's label gives Z another unit, but by the chosen CRS one Z is taken as {length} m.",
                     length=f"{self.metres_per_z:.9g}",
-                )
+                ),
             )
         elif self.metres_per_z != 1:
             self._log.notes.append(
@@ -192,4 +196,6 @@ class CloudSource:
     def has_own_epochs(self) -> bool:
         """Whether each point's time is its epoch."""
         settled = self._description
-        return bool(settled and math.isnan(settled.epoch) and any(each.topic == "epoch" for each in settled.findings))
+        return bool(
+            settled and math.isnan(settled.epoch) and any(each.topic is Topic.EPOCH for each in settled.findings)
+        )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import enum
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..engine.ellipsoid import GRS80, WGS84, Ellipsoid
-from ..engine.frames import Frame, find_frame
-from ..engine.heights import HEIGHT_SYSTEMS, MODELLED, HeightSystem, named_kind
+from ..engine.frames import Datum, Frame, find_frame
+from ..engine.heights import HEIGHT_SYSTEMS, MODELLED, HeightKind, HeightSystem, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import proj
@@ -33,16 +32,6 @@ _COMPOUNDS: dict[str, tuple[int, HeightSystem]] = {
 }
 
 
-class Datum(enum.Enum):
-    """The kinds of datum that are treated differently."""
-
-    ITRF = "a realisation of the ITRS, or an alias of one"
-    WGS84 = "plain WGS 84, which names no realisation"
-    EUREF89 = "ETRS89 or EUREF89"
-    UNNAMED = "only an ellipsoid"
-    OTHER = "ED50, NGO1948, another country's frame..."
-
-
 @dataclass(frozen=True)
 class Crs:
     """A CRS. Its coordinates always come as x (east), y (north), z, whatever order EPSG gives them."""
@@ -51,7 +40,6 @@ class Crs:
     horizontal: str  # the same without its vertical part
     name: str
     datum: Datum
-    frame: Frame | None
     ellipsoid: Ellipsoid
     geocentric: bool
     projected: bool
@@ -60,6 +48,19 @@ class Crs:
     ellipsoidal_heights: bool  # the CRS itself says so
     vertical_name: str | None
     height_system: HeightSystem | None  # the vertical part, if there is a model of it
+
+    @property
+    def frame(self) -> Frame | None:
+        """Its ITRF, if it has one."""
+        return self.datum.frame
+
+    @property
+    def height_kind(self) -> HeightKind:
+        """What its vertical part says; NONE if it has none."""
+        if self.height_system or not self.vertical_name:
+            return HeightKind(self.height_system.name if self.height_system else "")
+        geoid = named_kind(self.vertical_name)  # in feet, it is not the system that has a model here
+        return geoid if geoid.is_foreign else HeightKind.foreign(self.vertical_name)
 
     def to_degrees(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Longitude and latitude, shape (2, n)."""
@@ -143,6 +144,13 @@ def zone_code(kind: str, number: int) -> str | None:
     return f"EPSG:{_FIRST_EPSG[kind] + number}" if number in _ZONES[kind] else None
 
 
+def zone_alone(code: str) -> str:
+    """A zone's map projection on no datum, for one who has said nothing of the frame yet."""
+    kind, number = describe(code).zone or ("UTM", 0)
+    ntm = f"tmerc +lat_0=58 +lon_0={number + 0.5} +k=1 +x_0=100000 +y_0=1000000"
+    return f"+proj={f'utm +zone={number}' if kind == 'UTM' else ntm} +ellps=GRS80 +units=m +type=crs"
+
+
 def is_height_code(text: str) -> bool:
     """Whether a text is the EPSG code of a Norwegian CRS with heights. `describe` knows these, if QGIS does not."""
     return text.strip().upper() in _COMPOUNDS or _as_sum(text) is not None
@@ -154,6 +162,14 @@ def _as_sum(text: str) -> tuple[int, HeightSystem] | None:
         systems = [system for system in MODELLED.values() if system.vertical_epsg == int(match[2])]
         return (int(match[1]), systems[0]) if systems else None
     return None
+
+
+def known_crs(definition: str) -> Crs | None:
+    """As `describe`, but None for one that is empty or cannot be used."""
+    try:
+        return describe(definition) if definition else None
+    except Euref89Error:
+        return None
 
 
 @lru_cache(maxsize=128)
@@ -174,17 +190,16 @@ def describe(definition: str) -> Crs:
     name = name.replace("International Terrestrial Reference Frame", "ITRF")
     name = re.sub(r"World Geodetic System 1984|WGS 1984", "WGS 84", name)
     ellipsoid = Ellipsoid(facts["semi_major_m"], round(facts["inverse_flattening"], 9))
-    frame = find_frame(name)
     if ellipsoid not in (GRS80, WGS84) or not facts["greenwich_degrees"]:
-        datum, frame = Datum.OTHER, None
-    elif frame:
-        datum = Datum.ITRF
+        datum = Datum.foreign(facts["name"])
+    elif frame := find_frame(name):
+        datum = Datum(frame.name)
     elif re.fullmatch(r"WGS 84( ensemble)?", name):
         datum = Datum.WGS84
     elif re.fullmatch(_EUREF89, name, re.IGNORECASE):
         datum = Datum.EUREF89
     else:
-        datum = Datum.UNNAMED if name.lower().startswith(("unknown", "not specified")) else Datum.OTHER
+        datum = Datum.UNKNOWN if name.lower().startswith(("unknown", "not specified")) else Datum.foreign(facts["name"])
     vertical = facts["vertical"]
     system = MODELLED.get(named_kind(vertical or ""))
     if system and facts["last_axis"] != ("up" if system.sign > 0 else "down", 1):
@@ -194,7 +209,6 @@ def describe(definition: str) -> Crs:
         facts["horizontal"],
         facts["name"],
         datum,
-        frame,
         ellipsoid,
         facts["geocentric"],
         facts["projected"],

@@ -12,8 +12,9 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..i18n import tr
+from ..messages import Code
 from . import dates
 
 EARLIEST, LATEST = 1980.0, 2100.0
@@ -88,7 +89,7 @@ def parse_epoch(value: object, day_first: bool | None = None) -> float:
         else _from_text("" if value is None else str(value).strip(), day_first)
     )
     if not EARLIEST <= epoch <= LATEST:
-        raise Euref89Error(refusal(epoch))
+        raise refused(Code.EPOCH_MISSING if np.isnan(epoch) else Code.EPOCH_UNREADABLE, refusal(epoch))
     return epoch
 
 
@@ -111,15 +112,15 @@ def parse_epochs(
     if any(map(dates.has_either_order, distinct)):
         day_first = order() if order else dates.is_day_first(distinct)
     parsed: dict[Any, float] = {}
-    refused: dict[Any, str] = {}
+    unreadable: dict[Any, str] = {}
     for value in distinct:
         try:
             parsed[value] = parse_epoch(value, day_first)
         except Euref89Error as error:
-            refused[value] = str(error)
+            unreadable[value] = str(error)
     epochs = np.array([parsed.get(value, np.nan) for value in values], dtype=float)
     rows = np.flatnonzero(np.isnan(epochs))
-    return epochs, {int(row): refused.get(values[row]) or refusal(np.nan) for row in rows}
+    return epochs, {int(row): unreadable.get(values[row]) or refusal(np.nan) for row in rows}
 
 
 def plausible_only(epochs: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
@@ -138,14 +139,18 @@ def _from_text(text: str, day_first: bool | None) -> float:
         if date := dates.year_and_day(" ".join(text.split()), day_first):
             return decimal_year(*date)
     except dates.AmbiguousDateError:
-        raise Euref89Error(
-            tr("The epoch “{text}” is ambiguous. Write the date as yyyy-mm-dd or dd.mm.yyyy.", text=text)
+        raise refused(
+            Code.EPOCH_UNREADABLE,
+            tr("The epoch “{text}” is ambiguous. Write the date as yyyy-mm-dd or dd.mm.yyyy.", text=text),
         ) from None
     except ValueError:
-        raise Euref89Error(tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)) from None
-    raise Euref89Error(
+        raise refused(
+            Code.EPOCH_UNREADABLE, tr("The epoch “{text}” is not a real date or time. Correct it.", text=text)
+        ) from None
+    raise refused(
+        Code.EPOCH_UNREADABLE,
         tr(
             "The epoch “{text}” cannot be read. Write it like 2025.5, 2025-07-02, 02.07.2025 or 25:183:43200.",
             text=text[:60],
-        )
+        ),
     )

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from ..enums import OpenEnum
 from ..errors import Euref89Error
 from ..i18n import tr
 from .helmert import ZERO, Helmert, Vector
@@ -60,6 +61,33 @@ FRAMES = {frame.name: frame for frame in (
 )}
 # fmt: on
 FRAME_NAMES = (*FRAMES, *(alias for frame in FRAMES.values() for alias in frame.aliases))
+
+
+class Datum(OpenEnum):
+    """What coordinates are in. ED50, NGO1948 and other countries' frames are foreign."""
+
+    UNKNOWN = ""  # nothing tells, as with a CRS that has only an ellipsoid
+    EUREF89 = "EUREF89"
+    WGS84 = "WGS 84"  # plain, which names no realisation
+    ITRF2020 = "ITRF2020"
+    ITRF2014 = "ITRF2014"
+    ITRF2008 = "ITRF2008"
+    ITRF2005 = "ITRF2005"
+    ITRF2000 = "ITRF2000"
+    ITRF97 = "ITRF97"
+    ITRF96 = "ITRF96"
+    ITRF94 = "ITRF94"
+    ITRF93 = "ITRF93"
+    ITRF92 = "ITRF92"
+    ITRF91 = "ITRF91"
+    ITRF90 = "ITRF90"
+    ITRF89 = "ITRF89"
+    ITRF88 = "ITRF88"
+
+    @property
+    def frame(self) -> Frame | None:
+        """Its parameters, if it is an ITRF."""
+        return FRAMES.get(self)
 
 
 def _key(name: str) -> str:

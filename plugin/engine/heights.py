@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..enums import OpenEnum
 from ..i18n import mark, tr
 
 
@@ -83,17 +84,57 @@ EGM96 = HeightSystem("EGM96", "EGM96", "EGM96", "us_nga_egm96_15.tif", 5773, "EG
 MODELLED = {**HEIGHT_SYSTEMS, EGM96.name: EGM96}
 FULL_NAMES = {NN2000.full_name: NN2000.name}  # as parameters' values
 
-# A kind of height is one of these, a system's name, or the name of a geoid that there is no model of here.
-ELLIPSOIDAL = "ELLIPSOIDAL"
-ABOVE_SEA = "unstated geoid"  # is, or may well be, above sea level
 KEEP = "KEEP"  # as a choice: carry Z unchanged, whatever it is
-# Files often lose the vertical part of a CRS, so the `geoid` attribute keeps the heights' meaning with the data.
-NO_GEOID = "ellipsoid"
+_NO_GEOID = "ellipsoid"
+
+
+class HeightKind(OpenEnum):
+    """What a Z is. A geoid that there is no model of here is foreign."""
+
+    NONE = ""  # there is no Z, or nothing tells
+    ELLIPSOIDAL = "ELLIPSOIDAL"
+    ABOVE_SEA = "unstated geoid"  # is, or may well be, above sea level
+    DEPTH = "unstated depth"  # below a surface that is not stated
+    NN2000 = "NN2000"
+    NN2000_2025 = "NN2000:2025"
+    NN1954 = "NN1954"
+    SVD2024 = "SVD2024"
+    CHART_DATUM = "CHART_DATUM"
+    EGM96 = "EGM96"
+
+    @property
+    def system(self) -> HeightSystem | None:
+        """Its model, if there is one here."""
+        return MODELLED.get(self)
+
+    @property
+    def is_depth(self) -> bool:
+        """Whether it is positive down."""
+        return self is HeightKind.DEPTH or bool(self.system and self.system.sign < 0)
+
+    @property
+    def label(self) -> str:
+        """For people."""
+        plain = {ELLIPSOIDAL: tr("ellipsoidal"), ABOVE_SEA: tr("above sea level"), HeightKind.DEPTH: tr("depths")}
+        return self.system.label if self.system else plain.get(self, self.value)
+
+    @property
+    def model(self) -> str:
+        """The value of the `geoid` attribute, which tells where a file has lost the vertical part of its CRS.
+
+        A geoid whose name would not be known again is just "unstated".
+        """
+        if self.system:
+            return self.system.model
+        if self is ELLIPSOIDAL:
+            return _NO_GEOID
+        return ABOVE_SEA.value if self.is_foreign and named_kind(self) != self else self.value
+
+
+ELLIPSOIDAL, ABOVE_SEA = HeightKind.ELLIPSOIDAL, HeightKind.ABOVE_SEA
 _KIND_BY_MODEL = {
-    NO_GEOID: ELLIPSOIDAL,
-    ABOVE_SEA: ABOVE_SEA,
-    **{system.model: system.name for system in MODELLED.values()},
-    **{system.tie.model: system.name for system in MODELLED.values() if system.tie},
+    **{kind.model: kind for kind in HeightKind},
+    **{system.tie.model: HeightKind(system.name) for system in MODELLED.values() if system.tie},
 }
 _OTHER_GEOIDS = (
     r"EGM\W?(?:2008|08|84|2020)|EVRF ?20\d\d|RH ?(?:2000|70)|DVR ?90|N2000|NAVD ?88|CGVD ?\d+|DHHN ?\d+|LHN ?95|"
@@ -101,35 +142,21 @@ _OTHER_GEOIDS = (
 )
 
 
-def kind_of_model(value: str) -> str:
-    """The kind of height that a value of the `geoid` attribute stands for; empty if it names none."""
+def kind_of_model(value: str) -> HeightKind:
+    """The kind of height that a value of the `geoid` attribute stands for; NONE if it names none."""
     return _KIND_BY_MODEL.get(value) or named_kind(value)
 
 
-def model_of_kind(kind: str) -> str:
-    """The way back. A geoid whose name would not be known again is just "unstated"."""
-    if kind in MODELLED:
-        return MODELLED[kind].model
-    return NO_GEOID if kind == ELLIPSOIDAL else kind if named_kind(kind) == kind else ABOVE_SEA
+def named_kind(text: str) -> HeightKind:
+    """The height system or the geoid that a text names; NONE if it names none.
 
-
-def named_kind(text: str) -> str:
-    """The height system or the geoid that a text names; empty if it names none.
-
-    >>> named_kind("Høyde (NN2000)"), named_kind("HREF2025A_NN2000_EUREF89"), named_kind("H_EGM2008")
-    ('NN2000', 'NN2000:2025', 'EGM2008')
+    >>> [named_kind(text).value for text in ("Høyde (NN2000)", "HREF2025A_NN2000_EUREF89", "H_EGM2008")]
+    ['NN2000', 'NN2000:2025', 'EGM2008']
     """
     text = text.replace("_", " ")
     # NN2000's plain name is part of the names of the other systems' models, so it is tried last.
     for system in reversed(MODELLED.values()):
         if re.search(rf"(?:{system.spellings})(?!\d)", text, re.IGNORECASE):
-            return system.name
+            return HeightKind(system.name)
     other = re.search(rf"(?<![a-z])(?:{_OTHER_GEOIDS})(?!\d)", text, re.IGNORECASE)
-    return other[0].upper() if other else ""
-
-
-def kind_label(kind: str) -> str:
-    """A kind of height, for people."""
-    if kind in MODELLED:
-        return MODELLED[kind].label
-    return {ELLIPSOIDAL: tr("ellipsoidal"), ABOVE_SEA: tr("above sea level")}.get(kind, kind)
+    return HeightKind(other[0].upper() if other else "")

@@ -10,11 +10,12 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..claims.model import Claim, RowClaims, Topic, Weight
+from ..claims.model import Claim, RowClaims, Weight
 from ..engine.epochs import parse_epoch
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..messages import Topic
 from ..number_text import parse_number, placeholder_rows
 from .points import BadRow, ExtraColumn, Hints, PointBatch
 from .text.cells import count_mismatch

@@ -12,6 +12,7 @@ from ..crs import proj
 from ..engine.fields import Grid
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..messages import Code, Message
 from .geotiff import decode
 from .registry import GRID_FILES, GridFile
 
@@ -20,7 +21,7 @@ _profile_folder: Path | None = None
 
 
 class MissingGridError(Euref89Error):
-    """An official grid is needed and not at hand. The dialog answers this one with a download button."""
+    """An official grid is needed and not at hand."""
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,16 @@ def find(name: str) -> Search:
     return Search(None, None, tuple(warnings))
 
 
-def load(names: Iterable[str], needed_by: str, warnings: list[str]) -> dict[str, Grid]:
+def load(names: Iterable[str], needed_by: str, warnings: list[Message]) -> dict[str, Grid]:
     """The grids by name, or `MissingGridError`. Files that were passed over are added to `warnings`."""
     searches = {name: find(name) for name in names}
     passed_over = [warning for search in searches.values() for warning in search.warnings]
-    warnings += passed_over
+    warnings += [Message(Code.GRID_PASSED_OVER, text) for text in passed_over]
     grids = {name: search.grid for name, search in searches.items() if search.grid}
     if missing := [name for name in searches if name not in grids]:
         cause = tr(
-            "{needed_by} needs a grid that was not found: {names}. Get it with “Download grids” in QGIS, or "
-            "with “euref89 grids --download”.",
-            needed_by=needed_by,
-            names=", ".join(missing),
+            "{needed_by} needs a grid that was not found: {names}.", needed_by=needed_by, names=", ".join(missing)
         )
-        raise MissingGridError(" ".join([cause, *passed_over]))
+        remedy = tr("Get it with “Download grids” in QGIS, or with “euref89 grids --download”.")
+        raise MissingGridError(Message(Code.GRID_MISSING, " ".join([cause, *passed_over]), remedy))
     return grids

@@ -16,6 +16,7 @@ from ..engine.strategy import Strategy
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 from . import attributes, strategies
 from .observations import Observations
 
@@ -73,8 +74,8 @@ def compare(observations: Observations, names: Sequence[str], log: Log) -> Compa
             tally.close(own)
         except Euref89Error as error:  # one strategy's coverage must not stop the others
             failures.append(error)
-            own.warnings.append(str(error))
-        log.warnings += [f"{name}: {warning}" for warning in own.warnings]
+            own.warn(Code.REJECTED, error)
+        log.warnings += [warning.within(f"{name}:") for warning in own.warnings]
     if len(failures) == len(by_name):
         raise failures[0]
     # Differences are from the first strategy, so one that covers nothing goes last.
@@ -90,12 +91,13 @@ def compare(observations: Observations, names: Sequence[str], log: Log) -> Compa
         if any(len(each.epochs) and np.isnan(each.trend_mm_per_year[0]) for each in station.series.values())
     ]
     if short:
-        log.warnings.append(
+        log.warn(
+            Code.CAUTION,
             tr(
                 "No trend is given where the observations span under a year. Stations: {count} ({ids}).",
                 count=len(short),
                 ids=", ".join(short[:10]),
-            )
+            ),
         )
     verdict = _verdict(stations, by_name)
     log.notes.append(verdict)

@@ -7,9 +7,10 @@ from collections import Counter
 import numpy as np
 
 from ..engine.residuals import Control
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 from ..settle.space import Space
 from .points import Points
 
@@ -17,11 +18,12 @@ from .points import Points
 def build_control(points: Points, space: Space, with_heights: bool, log: Log) -> Control:
     """A repeated id is an error. A point that cannot be used is warned of, and matches nothing."""
     if repeated := [name for name, count in Counter(points.ids).items() if name and count > 1]:
-        raise Euref89Error(
+        raise refused(
+            Code.CONTROL,
             tr(
                 "The control has duplicate ids: {ids}. Give each control point its own.",
                 ids=", ".join(repeated[:10]),
-            )
+            ),
         )
     if not (with_heights or space.crs.geocentric):
         points.coordinates[:, 2] = np.nan
@@ -35,10 +37,11 @@ def build_control(points: Points, space: Space, with_heights: bool, log: Log) ->
     }
     for reason, count in Counter(problems.values()).items():
         names = ", ".join([points.ids[row] or "-" for row in problems if problems[row] == reason][:10])
-        log.warnings.append(
-            tr("Control points not used: {count} ({ids}). {reason}", count=count, ids=names, reason=reason)
+        log.warn(
+            Code.CONTROL,
+            tr("Control points not used: {count} ({ids}). {reason}", count=count, ids=names, reason=reason),
         )
     rows = {name: row for row, name in enumerate(points.ids) if row not in problems}
     if not rows:
-        raise Euref89Error(" ".join([tr("The control has no usable point."), *set(problems.values())]))
+        raise refused(Code.CONTROL, " ".join([tr("The control has no usable point."), *set(problems.values())]))
     return Control(rows, xyz, np.isfinite(points.coordinates[:, 2]) & with_heights)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from ..crs.system import Crs, Datum
-from ..engine.frames import FRAMES
-from ..engine.heights import ABOVE_SEA, HEIGHT_SYSTEMS
+from ..crs.system import Crs
+from ..engine.frames import FRAMES, Datum
+from ..engine.heights import ABOVE_SEA, HEIGHT_SYSTEMS, HeightKind
 from ..errors import Euref89Error
 from ..files import whole_file
 from ..formats.survey.kof_writer import KofWriter
 from ..formats.survey.system_codes import EPSG_BY_SYSTEM
 from ..i18n import tr
 from ..log import Log
-from ..settle import Choices, roles
+from ..messages import Code
+from ..settle import roles
 from .points import PointSource
 
 _FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Datum.WGS84, "UTM"): 32600}
@@ -29,9 +31,9 @@ def _system_code(crs: Crs) -> int:
     raise Euref89Error(tr("KOF has no system code for {crs}. Transform to EUREF89 UTM or NTM first.", crs=crs.name))
 
 
-def settle_for_kof(source: PointSource, height_system: str, log: Log) -> tuple[Crs, str]:
+def settle_for_kof(source: PointSource, height_system: str, source_heights: str, log: Log) -> tuple[Crs, HeightKind]:
     """The CRS of data that is to be exported, and the kind of its heights; empty if it has none."""
-    choices = Choices(height_system=roles.height_choice(height_system), is_control=True)
+    choices = replace(roles.labelled_choices(height_system, source_heights), is_control=True)
     description, crs = roles.located(source, choices, tr("The input"), log)
     if description.datum in FRAMES:
         crs = crs.in_frame(FRAMES[description.datum])
@@ -57,4 +59,6 @@ def kof_file(path: Path, crs: Crs, height_kind: str, log: Log) -> Iterator[KofWr
         writer = KofWriter(file, system, heights.full_name if heights else None)
         yield writer
     if writer.cut_count:
-        log.warnings.append(tr("Names and codes that were cut to fit KOF's columns: {count}.", count=writer.cut_count))
+        log.warn(
+            Code.OUTPUT_LOSS, tr("Names and codes that were cut to fit KOF's columns: {count}.", count=writer.cut_count)
+        )

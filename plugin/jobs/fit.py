@@ -16,6 +16,7 @@ from ..engine.strategy import Strategy
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 from . import attributes, strategies
 from .observations import Observations
 
@@ -81,7 +82,7 @@ def fit(observations: Observations, model: str, exclude_blunders: bool, title: s
     log.notes += [
         f"{tr(each.name)} = {each.value:.4f} ± {each.standard_error:.4f} {tr(each.unit)}" for each in result.parameters
     ]
-    log.warnings += _doubts(result, before, left_out)
+    log.warn(Code.RESIDUALS, *_doubts(result, before, left_out))
 
     document: dict[str, Any] = {
         "format": strategy_file.FORMAT,

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..claims.model import EUREF89, WGS84
 from ..crs.system import Crs, describe
 from ..engine import coverage
-from ..engine.frames import FRAMES
-from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP, MODELLED, HeightSystem, kind_label, model_of_kind
-from ..errors import Euref89Error
+from ..engine.frames import Datum
+from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP, HeightKind, HeightSystem
+from ..errors import Euref89Error, refused
 from ..grids import store
 from ..i18n import tr
 from ..log import Log
-from ..settle import AUTO, Basis, Choices, roles
-from ..settle.space import Space, rows_where
+from ..messages import Code, Topic
+from ..settle import Choices, roles, targets
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, height_choice
+from ..settle.heights import say_what_they_are
+from ..settle.space import Space, modelled, rows_where
 from . import attributes
 from .attributes import Attribute
 from .job import Job, Options, Outcome
@@ -27,8 +29,8 @@ class _Surface:
     def __init__(self, system: HeightSystem | None, other: HeightSystem | None, crs: Crs, log: Log) -> None:
         """Between two systems, one that has a tie goes by it: that is the official way."""
         self.tie = system.tie if system and other and other is not system else None
-        self.space = roles.modelled(crs, self.tie.system if self.tie else system.name if system else ELLIPSOIDAL, log)
-        self.model = self.tie.model if self.tie else model_of_kind(system.name if system else ELLIPSOIDAL)
+        kind = HeightKind(self.tie.system if self.tie else system.name if system else ELLIPSOIDAL)
+        self.space, self.model = modelled(crs, kind, log), self.tie.model if self.tie else kind.model
         self._differences = None
         if system and self.tie:
             self._differences = store.load([self.tie.grid_name], system.name, log.warnings)[self.tie.grid_name]
@@ -59,23 +61,31 @@ class HeightsJob(Job):
 
     def __init__(self, source: PointSource, options: Options, log: Log) -> None:
         super().__init__(options, log)
+        self._changes_zone_only = False
         crs = self._settle_input(source)
         target = describe(options.target_crs) if options.target_crs else None
         if target:
-            roles.require_euref89(target, tr("The target"))
+            roles.require_euref89(target, tr("The target"), Code.TARGET_UNUSABLE)
         plain = describe("EPSG:4258") if crs.geocentric else crs.with_heights(None)
-        wanted = roles.target_heights(target or plain, options.height_system)
-        if wanted == AUTO and not (target and target.ellipsoidal_heights):
-            known = ", ".join(roles.HEIGHT_CHOICES[1:])
-            raise Euref89Error(
-                tr("Choose the heights to convert to (HEIGHT_SYSTEM, --height-system): {known}.", known=known)
-            )
-        given, system = MODELLED.get(self.input.heights), HEIGHT_SYSTEMS.get(wanted)
+        wanted = targets.target_heights(target or plain, options.height_system)
+        wanted = wanted or (ELLIPSOIDAL if target and target.ellipsoidal_heights else HeightKind.NONE)
+        if target and not wanted:
+            self._keep_heights(crs, target)
+            return
+        if not wanted:
+            known = ", ".join(HEIGHT_CHOICES[1:])
+            remedy = tr("Choose the heights to convert to (HEIGHT_SYSTEM, --height-system): {known}.", known=known)
+            raise refused(Code.TARGET_HEIGHTS_MISSING, "", remedy)
+        if not self.input.has_z:
+            cause = tr("The input has no Z, so there are no heights to convert. For a table, name the Z field.")
+            raise refused(Code.NO_Z, cause)
+        given, system = self.input.heights.system, wanted.system
         if not given and self.input.heights != ELLIPSOIDAL:
             raise self._unknown_heights()
         if given is system:
-            log.warnings.append(
-                tr("The heights are {kind} already, so they do not change.", kind=kind_label(self.input.heights))
+            log.warn(
+                Code.TARGET_HEIGHTS,
+                tr("The heights are {kind} already, so they do not change.", kind=self.input.heights.label),
             )
         self._from, self._to = _Surface(given, system, crs, log), _Surface(system, given, crs, log)
         target = target or (plain if system or plain.projected else describe("EPSG:4937"))
@@ -83,35 +93,44 @@ class HeightsJob(Job):
         log.notes += self.provenance()
 
     def _settle_input(self, source: PointSource) -> Crs:
-        role, heights = tr("The input"), roles.height_choice(self.options.source_heights, roles.ANY_HEIGHT_CHOICES)
+        role, heights = tr("The input"), height_choice(self.options.source_heights, ANY_HEIGHT_CHOICES)
         if heights == KEEP:
-            raise Euref89Error(tr("With SOURCE_HEIGHTS (--source-heights) set to KEEP, there is nothing to convert."))
-        choices = Choices(frame=self.options.frame, heights=heights, default_datum=EUREF89, default_heights="")
+            cause = tr("With the heights set to KEEP, there is nothing to convert.")
+            raise refused(Code.HEIGHTS_UNUSABLE, cause, say_what_they_are())
+        choices = Choices("", self.options.frame, heights, default_datum=Datum.EUREF89, default_heights=HeightKind.NONE)
         self.input, crs = roles.located(source, choices, role, self.log)
-        if self.input.datum in (*FRAMES, WGS84):
-            raise Euref89Error(
-                tr(
-                    "The input is in {frame} ({reason}), not in EUREF89. Use “Transform ITRF to EUREF89” "
-                    "(euref89:transform, euref89 transform), which converts heights too. If it is from CPOS, and only "
-                    "labelled so, set the source frame to EUREF89 (SOURCE_FRAME, --frame).",
-                    frame=self.input.datum,
-                    reason=self.input.finding("frame").reason,
-                )
+        if self.input.datum.frame or self.input.datum is Datum.WGS84:
+            cause = tr(
+                "The input is in {frame} ({reason}), not in EUREF89.",
+                frame=self.input.datum,
+                reason=self.input.finding(Topic.FRAME).reason,
             )
+            remedy = tr(
+                "Use “Transform ITRF to EUREF89” (euref89:transform, euref89 transform), which converts heights too. "
+                "If it is from CPOS, and only labelled so, set the source frame to EUREF89 (SOURCE_FRAME, --frame)."
+            )
+            raise refused(Code.NOT_EUREF89, cause, remedy)
         crs = roles.in_euref89(self.input, crs, role)
-        if self.input.finding("frame").basis is Basis.ASSUMED:
-            self.log.warnings.append(
-                tr("The input states no frame, and is taken as EUREF89. ITRF data must be transformed instead.")
-            )
-        if not self.input.has_z:
-            raise Euref89Error(
-                tr("The input has no Z, so there are no heights to convert. For a table, name the Z field.")
-            )
+        if self.input.assumes(Topic.FRAME):
+            text = tr("The input states no frame, and is taken as EUREF89. ITRF data must be transformed instead.")
+            self.log.warn(Code.FRAME_ASSUMED, text)
         return crs
+
+    def _keep_heights(self, crs: Crs, target: Crs) -> None:
+        """A change of zone alone. It needs no grid, and takes any kind of height that is known."""
+        kind = self.input.heights
+        if self.input.has_z and not kind:
+            raise self._unknown_heights()
+        self._from = self._to = _Surface(None, None, crs, self.log)
+        kept = HeightKind.NONE if kind is ELLIPSOIDAL or crs.geocentric else kind
+        self.source = Space(crs, kept=kept)
+        self.target = Space(target.with_heights(kind.system) if kind in HEIGHT_SYSTEMS else target, kept=kept)
+        self._changes_zone_only = True
+        self.log.notes += self.provenance()
 
     def _unknown_heights(self) -> Euref89Error:
         if self.input.heights:
-            finding = self.input.finding("heights")
+            finding = self.input.finding(Topic.HEIGHTS)
             cause = tr(
                 "The heights are {kind} ({reason}), which is no system that can be converted.",
                 kind=finding.value,
@@ -119,7 +138,7 @@ class HeightsJob(Job):
             )
         else:
             cause = tr("Nothing states what the input's heights are.")
-        return Euref89Error(f"{cause} {tr('Say what the heights are (SOURCE_HEIGHTS, --source-heights).')}")
+        return refused(Code.HEIGHTS_MISSING, cause, say_what_they_are())
 
     @property
     def attributes(self) -> list[Attribute]:
@@ -131,6 +150,9 @@ class HeightsJob(Job):
         return list(dict.fromkeys([*self._from.grid_names, *self._to.grid_names]))
 
     def provenance(self) -> list[str]:
+        if self._changes_zone_only:
+            kept = [tr("Heights: {system}, kept as they were.", system=self.source.heights_label)] * self.input.has_z
+            return [tr("From {source} to {target}.", source=self.source.crs.name, target=self.target.crs.name), *kept]
         return [
             tr(
                 "Heights from {source} to {target}, in EUREF89.",
@@ -154,10 +176,11 @@ class HeightsJob(Job):
             coordinates, unwritable = self.target.from_degrees(lon, lat, new_z)
         causes = (
             (~coverage.in_extent(lon, lat), tr("Outside EUREF89's coverage. Check the coordinates and their CRS.")),
-            (~np.isfinite(z), tr("The point has no height to convert. Give it one.")),
+            (~np.isfinite(z) & (not self._changes_zone_only), tr("The point has no height to convert. Give it one.")),
             (np.isnan(lon + lat), tr("A coordinate is missing or not a number. Correct the point.")),
         )
         others = {row: reason for which, reason in causes for row in rows_where(which)}
         reasons, accepted = self._judge(points, {**unwritable, **gaps_after, **gaps_before, **others, **unreadable})
         with np.errstate(invalid="ignore"):
-            return Outcome(coordinates, [(new_z - z)[points.first_vertices], self._to.model], reasons, accepted)
+            shift_m = np.nan_to_num(new_z - z)[points.first_vertices]
+            return Outcome(coordinates, [shift_m, self.target.kept.model or self._to.model], reasons, accepted)

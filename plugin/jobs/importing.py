@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from ..crs.system import Crs, describe
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..formats.points import BadRow, Hints, PointBatch, PointFile
 from ..formats.recognise import open_texts, recognise
 from ..formats.tables import table_points
 from ..formats.text.text_file import TextFile
 from ..i18n import tr
 from ..log import Log, count_reasons
+from ..messages import Code
 from ..settle import Description
 from ..settle.columns import UnsettledColumnsError, settle_columns
 from ..settle.frame import axes_of
@@ -76,7 +77,7 @@ class ImportedFile:
         claims.name, claims.every_z_is_zero = path.name, self._every_z_is_zero
         claims.layout = ": ".join(filter(None, (self.file.format, claims.layout)))
         self._add_sample()
-        log.warnings += self.file.warnings  # they may explain a refusal
+        log.warn(Code.FILE_REMARK, *self.file.warnings)  # they may explain a refusal
         self._warned = len(self.file.warnings)
 
     @property
@@ -112,8 +113,9 @@ class ImportedFile:
 
     def _no_point(self, bad_rows: list[BadRow]) -> Euref89Error:
         cause = "".join(map(str, bad_rows[:1]))
-        return Euref89Error(
-            tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=cause).strip()
+        return refused(
+            Code.UNREADABLE,
+            tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=cause).strip(),
         )
 
     def adopt(self, description: Description) -> None:
@@ -126,18 +128,20 @@ class ImportedFile:
         first_bad: list[BadRow] = []
         for batch in map(self._checked, chain(self._ahead, self.file.batches)):
             shown = batch.bad_rows[: max(_BAD_ROWS_SHOWN - self.bad_count, 0)]
-            self.log.warnings += [*self.file.warnings[warned:], *(f"{self.path.name}: {row}" for row in shown)]
+            self.log.warn(Code.FILE_REMARK, *self.file.warnings[warned:])
+            self.log.warn(Code.ROW_UNREAD, *(f"{self.path.name}: {row}" for row in shown))
             warned = len(self.file.warnings)
             first_bad = first_bad or shown[:1]
             count_reasons(self.bad_reasons, [row.reason for row in batch.bad_rows])
             good_count += len(batch.names)
             yield batch
-        self.log.warnings += self.file.warnings[warned:]
+        self.log.warn(Code.FILE_REMARK, *self.file.warnings[warned:])
         if not good_count:
             raise self._no_point(first_bad)
         if self.bad_count:
-            self.log.warnings.append(
-                tr("Rows of {name} that could not be read: {count}.", name=self.path.name, count=self.bad_count)
+            self.log.warn(
+                Code.REJECTED,
+                tr("Rows of {name} that could not be read: {count}.", name=self.path.name, count=self.bad_count),
             )
         if self.file.by_lines:
             self.log.notes.append(

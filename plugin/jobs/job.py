@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..claims.record import Record
+from ..engine.frames import Datum
+from ..engine.heights import HeightKind
+from ..i18n import tr
 from ..log import Log, Tally
+from ..messages import Code, Message, Topic
 from ..settle import AUTO, Description
 from ..settle.space import Space
 from .attributes import Attribute
@@ -59,6 +66,27 @@ class Job:
         """What makes the result."""
         raise NotImplementedError
 
+    @property
+    def target_datum(self) -> Datum:
+        """What the result is in."""
+        return Datum.EUREF89
+
+    def record(self, unread_rows: int = 0) -> Record:
+        """What the result must carry. `unread_rows` were lost before they reached the job."""
+        record = self.input.record(self.target.crs, self.tally.rejected + unread_rows)
+        is_itrf = self.target_datum is not Datum.EUREF89
+        # The result is in its frame by our own work, but heights are only as sure as those that went in.
+        kept = (Topic.HEIGHTS, Topic.EPOCH) if is_itrf else (Topic.HEIGHTS,)
+        return replace(
+            record,
+            datum=self.target_datum,
+            heights=self.target.height_kind if self.input.has_z else HeightKind.NONE,
+            epoch=record.epoch if is_itrf else math.nan,
+            origins={topic: origin for topic, origin in record.origins.items() if topic in kept},
+            is_result=True,
+            heights_are_certain=False,
+        )
+
     def run(self, points: Points) -> Outcome:
         """Do a batch. A feature is done whole or rejected whole."""
         raise NotImplementedError
@@ -73,4 +101,19 @@ class Job:
         accepted = np.ones(len(points), dtype=bool)
         accepted[list(reasons)] = False
         self.tally.add(len(points), list(reasons.values()))
+        self._count_zeros(points, accepted)
         return reasons, accepted
+
+    @cached_property
+    def _has_real_heights(self) -> bool:
+        return not self.input.claims.every_z_is_zero()
+
+    def _count_zeros(self, points: Points, accepted: np.ndarray) -> None:
+        """Among real heights, 0 is what programs write for none. Once it is converted, nobody can see that."""
+        z = points.coordinates[:, 2]
+        if self.source.kept or self.source.crs.geocentric or self.input.claims.is_dense or z.all():
+            return
+        owners = points.for_vertices(np.arange(len(points)))[z == 0]
+        if (count := int(accepted[np.unique(owners)].sum())) and (np.nan_to_num(z).any() or self._has_real_heights):
+            text = tr("Z is exactly 0, and is converted as a height. In a merged layer it may stand for none.")
+            self.tally.cautions[Message(Code.ZERO_Z, text)] += count

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from ..claims.model import EUREF89, WGS84, Axes
+from ..claims.model import Axes
 from ..crs.system import Crs, describe
-from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, model_of_kind
+from ..engine.frames import Datum
+from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code, Topic
 from ..settle import Basis, Choices, Description, PointSource, roles, settle, settle_epoch
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, height_choice
 from .job import Options
 
 
@@ -17,8 +20,8 @@ def settle_as_it_is(source: PointSource, options: Options, log: Log) -> Descript
     choices = Choices(
         source.chosen_crs,
         options.frame,
-        roles.height_choice(options.source_heights, roles.SOURCE_HEIGHT_CHOICES),
-        roles.height_choice(options.height_system),
+        height_choice(options.source_heights, ANY_HEIGHT_CHOICES),
+        height_choice(options.height_system),
     )
     description = settle_epoch(settle(claims, choices, log), options.epoch, log, needed=False)
     if description.crs is None and claims.axes is not Axes.PROJECTED:
@@ -28,7 +31,7 @@ def settle_as_it_is(source: PointSource, options: Options, log: Log) -> Descript
             "{name} does not state its map projection and frame, so it has no CRS. Choose the source CRS.",
             name=claims.name,
         )
-        log.warnings.append(text)
+        log.warn(Code.CRS_MISSING, text)
     source.adopt(description)
     return description
 
@@ -38,16 +41,19 @@ def layer_label(description: Description, heights_are_chosen: bool) -> tuple[Crs
     crs, kind = description.crs, description.heights
     if crs and crs.geocentric:  # which QGIS cannot draw
         geographic = describe("EPSG:4937")
-        by_datum = {EUREF89: geographic, WGS84: geographic.in_wgs84()}
+        by_datum = {Datum.EUREF89: geographic, Datum.WGS84: geographic.in_wgs84()}
         if not (crs.frame or description.datum in by_datum):
             raise roles.unstated_frame(description.claims.name)
         crs = geographic.in_frame(crs.frame) if crs.frame else by_datum[description.datum]
-    if crs and kind in HEIGHT_SYSTEMS and description.datum == EUREF89:
+    if crs and kind in HEIGHT_SYSTEMS and description.datum == Datum.EUREF89:
         crs = crs.with_heights(HEIGHT_SYSTEMS[kind])
     elif (
-        crs and kind and description.finding("heights").basis is Basis.ASSUMED and description.claims.every_z_is_zero()
+        crs
+        and kind
+        and description.finding(Topic.HEIGHTS).basis is Basis.ASSUMED
+        and description.claims.every_z_is_zero()
     ):
         crs = crs.with_heights(None)  # a height axis would vouch for the zeros
     elif crs and crs.vertical_name and (not crs.height_system or crs.height_system.name != kind) and heights_are_chosen:
         crs = crs.with_heights(None)
-    return crs, model_of_kind(kind) if kind and (kind != ELLIPSOIDAL or heights_are_chosen) else ""
+    return crs, kind.model if kind and (kind != ELLIPSOIDAL or heights_are_chosen) else ""

@@ -10,6 +10,7 @@ from ..engine.transform import transform
 from ..errors import Euref89Error
 from ..i18n import tr
 from ..log import Log, Tally
+from ..messages import Code, Message
 from ..settle import roles, settle_epoch
 from .control import build_control
 from .job import Options
@@ -32,13 +33,11 @@ class Observations:
         self.has_height = ~np.isnan(points.coordinates[:, 2]) & (not space.kept)
         self._compares_heights = not space.kept
         if space.kept:
-            log.warnings.append(
-                tr(
-                    "The heights are {kind}, not ellipsoidal, so only north and east are used. If they "
-                    "are ellipsoidal, set SOURCE_HEIGHTS (--source-heights).",
-                    kind=space.heights_label,
-                )
+            cause = tr(
+                "The heights are {kind}, not ellipsoidal, so only north and east are used.", kind=space.heights_label
             )
+            remedy = tr("If they are ellipsoidal, set SOURCE_HEIGHTS (--source-heights).")
+            log.warnings += [Message(Code.HEIGHTS_KEPT, cause, remedy)]
         self.control: Control | None = None
 
     def set_control(self, source: WholeSource) -> None:
@@ -48,12 +47,13 @@ class Observations:
         space = roles.euref89_control(source, *heights, self.log)
         self.control = build_control(source.all_points(), space, bool(source.claims.has_z), self.log)
         if missing := [name for name in dict.fromkeys(self.points.ids) if name and name not in self.control.rows]:
-            self.log.warnings.append(
+            self.log.warn(
+                Code.CONTROL,
                 tr(
                     "Stations with no control point: {count} ({ids}).",
                     count=len(missing),
                     ids=", ".join(missing[:10]),
-                )
+                ),
             )
 
     def transformed(self, strategy: Strategy) -> tuple[np.ndarray, Tally]:

@@ -11,6 +11,7 @@ from ..errors import Euref89Error
 from ..grids import store
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 
 
 def _loaded(strategy: Strategy, log: Log) -> Strategy:
@@ -51,10 +52,11 @@ def choose(name: str, file: str | Path | None, log: Log) -> Strategy:
         return _loaded(named, log)
     strategy = best_at_hand(log)
     if strategy is catalogue.COMPACT:
-        log.warnings.append(
+        log.warn(
+            Code.APPROXIMATION,
             tr(
                 "The official grids were not found, so AUTO uses COMPACT, an approximation typically within "
                 "1 mm of NKG2020. Download the grids for the official result."
-            )
+            ),
         )
     return strategy

@@ -11,13 +11,15 @@ from ..engine import coverage, uncertainty
 from ..engine.catalogue import COMPACT, NKG2020
 from ..engine.ellipsoid import GRS80
 from ..engine.epochs import parse_epoch
-from ..engine.heights import EGM96, ELLIPSOIDAL, model_of_kind
+from ..engine.frames import Datum
+from ..engine.heights import EGM96, ELLIPSOIDAL
 from ..engine.residuals import Control, local_mm
 from ..engine.strategy import Strategy
 from ..engine.transform import Result, Velocities, transform
 from ..i18n import tr
 from ..log import Log
-from ..settle import AUTO, Basis, roles, settle_epoch
+from ..messages import Code, Message
+from ..settle import AUTO, roles, settle_epoch, targets
 from . import attributes, strategies
 from .attributes import Attribute
 from .control import build_control
@@ -35,15 +37,14 @@ class TransformJob(Job):
     def __init__(self, source: PointSource, options: Options, log: Log) -> None:
         super().__init__(options, log)
         if options.inverse:
-            given, self.source = roles.euref89_input(source, options.height_system, log)
-            self.target, self.frame = roles.itrf_output(given, options.target_crs, options.frame, log)
+            given, self.source = roles.euref89_input(source, options.height_system, options.source_heights, log)
+            self.target, self.frame = targets.itrf_output(given, options.target_crs, options.frame, log)
         else:
             given, self.source, self.frame = roles.itrf_input(source, options.frame, options.source_heights, log)
-            self.target = roles.euref89_output(given, self.source, options.target_crs, options.height_system, log)
+            self.target = targets.euref89_output(given, self.source, options.target_crs, options.height_system, log)
         self.input = settle_epoch(given, options.epoch, log)
         source.adopt(self.input)
         self.strategy = strategies.choose(options.strategy, options.strategy_file, log)
-        self._heights_are_assumed = given.has_z and given.finding("heights").basis is Basis.ASSUMED
         self.control: Control | None = None
         # If the input carries a `geoid` attribute, a newer one must overrule it.
         self._names_geoid = (
@@ -63,11 +64,15 @@ class TransformJob(Job):
         self.source, self.target = self.target, self.source
         self.options = replace(self.options, inverse=not self.options.inverse)
 
+    @property
+    def target_datum(self) -> Datum:
+        return Datum(self.frame.name) if self.options.inverse else Datum.EUREF89
+
     def keep_statistics(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
         """Gather what a report needs, if one is wanted. This follows `set_control`."""
         self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm) if wanted else None
         if (tolerance_h_mm, tolerance_u_mm) != (None, None) and not (wanted and self.control):
-            self.log.warnings.append(tr("The tolerances are not used: they need control points and a report."))
+            self.log.warn(Code.CONTROL, tr("The tolerances are not used: they need control points and a report."))
 
     def describe_pipeline(self) -> str:
         """The datum step in PROJ's words, for the log."""
@@ -163,17 +168,9 @@ class TransformJob(Job):
             self._squares_mm2 += np.nansum(sizes**2, axis=1)
             self._matches += np.isfinite(sizes).sum(axis=1)
         if self._names_geoid:
-            columns.append(model_of_kind(self.target.height_kind))
+            columns.append(self.target.height_kind.model)
 
         self.tally.cautions.update(result.cautions)
-        if (
-            self.target.heights
-            and self._heights_are_assumed
-            and (flat := int(np.count_nonzero(points.coordinates[first, 2][good] == 0)))
-        ):
-            self.tally.cautions[
-                tr("Z is exactly 0, and is converted as a height. In a merged layer it may stand for none.")
-            ] += flat
         if not self.options.inverse and (future := int(np.count_nonzero(points.epochs[good] > self._next_year))):
             self.tally.cautions[tr("The observation epoch lies in the future. Check it.")] += future
         self.largest_shift_m = np.hypot(*result.shift[first][good, :2].T).max(initial=self.largest_shift_m)
@@ -214,7 +211,7 @@ class TransformJob(Job):
         if self.control and self.tally.accepted:
             self._sum_up_control()
 
-    def gap_warning(self) -> list[str]:
+    def gap_warning(self) -> list[Message]:
         """A warning, if the strategy has been more than 2 cm from the best one at hand."""
         if not (self._best and self._largest_gap_m > _NOTABLE_GAP_M):
             return []
@@ -224,18 +221,22 @@ class TransformJob(Job):
             gap=f"{self._largest_gap_m * 100:.1f}",
             best=self._best.label,
         )
-        return [text]
+        return [Message(Code.STRATEGY_DOUBTED, text)]
 
     def _sum_up_control(self) -> None:
         horizontal, up = self.rms_mm
         if horizontal is None:
-            self.log.warnings.append(tr("No id matches a control point. Check the id fields."))
+            self.log.warn(Code.CONTROL, tr("No id matches a control point. Check the id fields."))
             return
         self.log.notes.append(describe_rms(self.matched_count, horizontal, up))
         if horizontal > _SUSPECT_HORIZONTAL_MM:
-            self.log.warnings.append(tr("The residuals are over half a metre. Check the control's CRS and the ids."))
+            self.log.warn(
+                Code.RESIDUALS, tr("The residuals are over half a metre. Check the control's CRS and the ids.")
+            )
         if up is not None and up > _SUSPECT_VERTICAL_MM:
-            self.log.warnings.append(tr("The height residuals are several metres. Check the control's height system."))
+            self.log.warn(
+                Code.RESIDUALS, tr("The height residuals are several metres. Check the control's height system.")
+            )
 
 
 def uncertainty_note() -> str:

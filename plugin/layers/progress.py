@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingFeedback
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code, Message
+
+
+class KeepingFeedback(QgsProcessingFeedback):
+    """For a caller that wants a run's messages as objects. QGIS itself passes on only their text."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.log = Log()
+        self.refusal: Message | None = None
 
 
 class Progress:
@@ -30,7 +40,7 @@ class Progress:
     def check_cancelled(self) -> None:
         """Stop if the user has asked for it."""
         if self.feedback.isCanceled():
-            raise Euref89Error(tr("Cancelled. No result was made."))
+            raise refused(Code.CANCELLED, tr("Cancelled. No result was made."))
 
     def flush(self) -> None:
         """Show what the log has gathered."""

@@ -20,11 +20,10 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ..claims.model import EUREF89
 from ..clouds.las_packages import require
 from ..clouds.run import CloudRun, check_names
 from ..clouds.source import CloudSource
-from ..engine.frames import FRAME_NAMES
+from ..engine.frames import FRAME_NAMES, Datum
 from ..errors import Euref89Error
 from ..formats.signatures import is_cloud
 from ..i18n import tr
@@ -36,7 +35,7 @@ from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
 from ..settle import AUTO
-from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
 from .base import inputs
 from .base.algorithm import Algorithm
 
@@ -73,7 +72,9 @@ class Cloud(Algorithm):
         )
         explanation = tr("The ITRF that the coordinates are in. AUTO takes it from the CRS.")
         cpos = tr("Choose EUREF89 for CPOS data that is labelled WGS 84.")
-        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, EUREF89), f"{explanation} {cpos}")
+        self.add_choice(
+            "SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, Datum.EUREF89.value), f"{explanation} {cpos}"
+        )
         self.add(
             QgsProcessingParameterString("EPOCH", tr("Epoch"), optional=True),
             tr("The date of the survey, such as 2025.5 or 2025-07-02. By default each point's GPS time."),
@@ -140,7 +141,7 @@ class Cloud(Algorithm):
 
 def _set_up(source: CloudSource, values: Values, log: Log) -> Job:
     options = inputs.read_options(values)
-    if not (values.flag("HEIGHTS_ONLY") or options.frame == EUREF89):
+    if not (values.flag("HEIGHTS_ONLY") or options.frame == Datum.EUREF89):
         job = TransformJob(source, source.transform_options(options), log)
         log.notes.append(job.describe_pipeline())
         return job

@@ -20,7 +20,7 @@ from ..layers.read.features import FeatureReader
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
-from ..settle.roles import HEIGHT_CHOICES
+from ..settle.height_choices import HEIGHT_CHOICES
 from .base import inputs
 from .base.algorithm import Algorithm
 
@@ -56,6 +56,7 @@ class ExportKof(Algorithm):
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", tr("KOF file"), "KOF (*.kof)"), tr("The file to write.")
         )
+        inputs.define_overruling_heights(self)
         self.addOutput(QgsProcessingOutputNumber("EXPORTED_COUNT", tr("Number exported")))
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
@@ -63,7 +64,7 @@ class ExportKof(Algorithm):
         inputs.use_ids(reader)
         code_field = reader.field(values.text("CODE_FIELD")) if values.text("CODE_FIELD") else None
         reader.claims.has_z = reader.claims.has_z and not values.flag("OMIT_HEIGHTS")
-        crs, heights = settle_for_kof(reader, values.choice("HEIGHT_SYSTEM"), log)
+        crs, heights = settle_for_kof(reader, values.choice("HEIGHT_SYSTEM"), values.choice("SOURCE_HEIGHTS"), log)
         progress.total = reader.features.featureCount()
         with kof_file(outputs.path("OUTPUT"), crs, heights, log) as writer:
             for batch in reader.batches():

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ... import __version__
-from ..claims.model import EUREF89
+from ..engine.frames import Datum
 from ..i18n import tr
 from ..jobs.heights import HeightsJob
 from ..layers.progress import Progress
@@ -21,7 +21,7 @@ from ..layers.write.outputs import Outputs
 from ..layers.write.transfer import transfer
 from ..log import Log
 from ..settle import AUTO
-from ..settle.roles import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
 from .base import inputs
 from .base.algorithm import Algorithm
 
@@ -55,7 +55,7 @@ class Heights(Algorithm):
             tr("Any EUREF89 CRS. By default the input's."),
         )
         explanation = tr("Choose EUREF89 for CPOS data that is labelled WGS 84.")
-        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, EUREF89), explanation, advanced=True)
+        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, Datum.EUREF89.value), explanation, advanced=True)
         inputs.define_table(self)
         inputs.define_results(self)
 

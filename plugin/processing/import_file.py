@@ -17,8 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..claims.model import EUREF89, Axes
-from ..engine.frames import FRAME_NAMES
+from ..claims.model import Axes
+from ..engine.frames import FRAME_NAMES, Datum
 from ..formats.points import Hints
 from ..i18n import tr
 from ..jobs import attributes
@@ -30,8 +30,8 @@ from ..layers.values import Values
 from ..layers.wkb import point_wkbs
 from ..layers.write.outputs import Outputs, new_layer
 from ..log import Log
-from ..settle import AUTO, Description, roles
-from ..settle.roles import wanted_heights
+from ..settle import AUTO, Description
+from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, wanted_heights
 from .base import inputs
 from .base.algorithm import Algorithm
 
@@ -80,14 +80,14 @@ class ImportFile(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add(_AnyFile("FILE", tr("File")), tr("A file of points."))
         explanation = tr("Needed where the file does not state its frame. Choose EUREF89 for control points.")
-        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, EUREF89), explanation)
+        self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, Datum.EUREF89.value), explanation)
         self.add(
             QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
             tr("Needed where the file has north and east, and does not state its map projection."),
         )
         explanation = tr("What the file's heights are, where it does not say. KOF's are orthometric.")
-        self.add_choice("HEIGHT_SYSTEM", tr("Height system"), roles.HEIGHT_CHOICES, explanation)
-        inputs.define_source_heights(self)
+        self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, explanation)
+        inputs.define_source_heights(self, ANY_HEIGHT_CHOICES)
         self.add(
             QgsProcessingParameterString("EPOCH", tr("Epoch"), optional=True),
             tr("One epoch for all points, in place of the file's own."),
@@ -112,7 +112,7 @@ class ImportFile(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         imported, description = open_file(values, log)
         file, (crs, geoid) = imported.file, layer_label(description, values.choice("SOURCE_HEIGHTS") != AUTO)
-        constants = [description.datum or None, *([geoid] if geoid else [])]
+        constants = [description.datum.value or None, *([geoid] if geoid else [])]
         own = [*_OWN, *([attributes.GEOID] if geoid else [])]
         names = attributes.free_names(
             (column.name for column in file.columns), [*(each.name for each in own), *_RESERVED]

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
+
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..layers.file_formats import EXTENSIONS
-from .base.algorithm import plugin_icon
-from .cloud import Cloud
-from .compare import Compare
-from .download_grids import DownloadGrids
+from .base.algorithm import Algorithm, plugin_icon
 from .example_model import ExampleModel
-from .export_kof import ExportKof
-from .fit import Fit
-from .heights import Heights
-from .import_file import ImportFile
-from .inverse import Inverse
-from .transform import Transform
+
+
+def _algorithms() -> list[type[Algorithm]]:
+    """Those of the files in this folder."""
+    modules = (import_module(f".{each.name}", __package__) for each in iter_modules([str(Path(__file__).parent)]))
+    classes = (each for module in modules for each in vars(module).values() if isinstance(each, type))
+    return list(dict.fromkeys(each for each in classes if issubclass(each, Algorithm) and each.ID))
 
 
 class Provider(QgsProcessingProvider):
@@ -43,7 +45,7 @@ class Provider(QgsProcessingProvider):
             self.refreshAlgorithms()  # the model can only find its steps now
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Transform, Inverse, Heights, Cloud, Compare, Fit, ImportFile, ExportKof, DownloadGrids):
+        for algorithm in _algorithms():
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()):
             self.addAlgorithm(ExampleModel())

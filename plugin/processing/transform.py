@@ -28,7 +28,7 @@ from ..layers.write.outputs import Outputs
 from ..layers.write.transfer import transfer
 from ..log import Log
 from ..report.run import run_report
-from ..settle.roles import HEIGHT_CHOICES
+from ..settle.height_choices import HEIGHT_CHOICES
 from .base import inputs
 from .base.algorithm import Algorithm
 

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
-from ..claims.model import EUREF89
 from ..crs import proj
+from ..engine.frames import Datum
 from ..grids.registry import GRID_FILES
 from ..i18n import tr
 from ..jobs import attributes
 from ..jobs.statistics import RunStatistics
 from ..jobs.transform import TransformJob, uncertainty_note
+from ..messages import Code
 from ..settle import Basis
 from .page import render
 
@@ -51,7 +52,7 @@ def run_report(
     return render(
         "run.html",
         None,
-        [text for text in job.log.warnings if text.partition(" × ")[2] not in reasons],
+        [message for message in job.log.warnings if message.code is not Code.REJECTION_REASON],
         title=tr("Transformation report: {name}", name=job.input.claims.name),
         verdict=" ".join(_outcome(job, record, rejected)),
         findings=[(each, each.basis is Basis.ASSUMED) for each in job.input.findings],
@@ -79,7 +80,7 @@ def run_report(
 
 
 def _outcome(job: TransformJob, record: RunStatistics, rejected: int) -> list[str]:
-    ends = [job.frame.name, EUREF89][:: -1 if job.options.inverse else 1]
+    ends = [job.frame.name, Datum.EUREF89][:: -1 if job.options.inverse else 1]
     sentences = [
         tr(
             "{done} of {total} features were transformed from {source} to {target} by {strategy}.",

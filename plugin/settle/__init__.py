@@ -8,10 +8,11 @@
 
 from __future__ import annotations
 
-from ..claims.model import Claims
+from ..claims.model import Basis, Claims
 from ..i18n import tr
 from ..log import Log
-from .description import AUTO, Basis, Choices, Description, Finding, PointSource
+from ..messages import Code, Topic
+from .description import AUTO, Choices, Description, Finding, PointSource
 from .epoch import settle_epoch
 from .evidence import Evidence
 from .frame import settle_crs, settle_datum
@@ -23,10 +24,12 @@ __all__ = ["AUTO", "Basis", "Choices", "Description", "Finding", "PointSource", 
 def settle(claims: Claims, choices: Choices, log: Log) -> Description:
     """What the input is, but for its epoch, with the reasons. A refusal names the parameter that answers it."""
     evidence = Evidence(claims, choices, log)
+    log.warnings += claims.remarks
+    if claims.lost_rows:
+        text = tr("Rows that were lost before {name} was made: {count}.", name=claims.name, count=claims.lost_rows)
+        log.warn(Code.LOST_EARLIER, text)
     if claims.layout:
-        evidence.find(
-            "columns", claims.layout, Basis.INFERRED if claims.layout_is_inferred else Basis.STATED, tr("the file")
-        )
+        evidence.find(Topic.COLUMNS, claims.layout, claims.layout_basis, tr("the file"))
     crs, datum = settle_datum(evidence, settle_crs(evidence))
     heights = settle_heights(evidence, crs)
     return Description(claims, crs, datum, heights, evidence.findings, evidence.rules)

@@ -20,6 +20,7 @@ from ..formats.tables import by_headers, by_numbers
 from ..formats.tables.table import Reading, Table, repeated_header, rough_table
 from ..formats.text.text_file import TextFile
 from ..i18n import tr
+from ..messages import Code, Message
 
 _COORDINATE_ROLES = ("lon", "lat", "east", "north", "x", "y", "z")
 _FEW_READINGS = 4  # more than a height or two can cause: it is a matrix of numbers
@@ -31,7 +32,7 @@ class UnsettledColumnsError(Euref89Error):
 
     def __init__(self, cause: object, table: Table, has_points: bool = True) -> None:
         remedy = tr("Name the columns (X_FIELD, Y_FIELD, Z_FIELD; --x-field and so on), by header or as column_2.")
-        super().__init__(str(table.text.error(f"{cause} {remedy}")))
+        super().__init__(table.text.error(Message(Code.COLUMNS_UNSETTLED, str(cause), remedy)).message)
         self.table, self.has_points = table, has_points
 
 
@@ -204,7 +205,8 @@ def _check(reading: Reading, hints: Hints) -> None:
             )
     if reading.inferred and not hints.x:
         text = tr("The headers are not understood.") if table.has_header else tr("The file has no header.")
-        table.warnings.append(f"{text} {tr('Its columns are read as: {names}.', names=reading)}")
+        read_as = tr("Its columns are read as: {names}.", names=reading)
+        table.warnings.append(Message(Code.COLUMNS_INFERRED, read_as, place=text))
     if unused := _unused_heights(reading, hints):
         table.warnings.append(unused_height_warning(unused))
     if _may_be_packed(reading):

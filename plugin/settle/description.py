@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import enum
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,19 +9,22 @@ from typing import Any, Callable, NamedTuple, Protocol
 
 import numpy as np
 
-from ..claims.model import Claims
+from ..claims.model import Basis, Claims
+from ..claims.record import Origin, Record
 from ..crs.system import Crs
-from ..engine.heights import ELLIPSOIDAL
+from ..engine.frames import Datum
+from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..i18n import mark, tr
+from ..messages import Topic
 from ..number_text import placeholder_rows
 
 AUTO = "AUTO"
 _TOPICS = {
-    "columns": mark("Read as"),
-    "crs": mark("CRS"),
-    "frame": mark("Frame"),
-    "heights": mark("Heights"),
-    "epoch": mark("Epoch"),
+    Topic.COLUMNS: mark("Read as"),
+    Topic.CRS: mark("CRS"),
+    Topic.FRAME: mark("Frame"),
+    Topic.HEIGHTS: mark("Heights"),
+    Topic.EPOCH: mark("Epoch"),
 }
 
 
@@ -35,27 +37,19 @@ class Choices:
     heights: str = AUTO  # SOURCE_HEIGHTS, which overrules the data
     height_system: str = AUTO  # which must agree with the data, since the dialog remembers it from other data
     wants_itrf: bool = False  # of rows that differ, prefer those that can be transformed to EUREF89
-    default_datum: str = ""
-    default_heights: str = ELLIPSOIDAL
+    default_datum: Datum = Datum.UNKNOWN
+    default_heights: HeightKind = ELLIPSOIDAL
     is_control: bool = False
-
-
-class Basis(enum.Enum):
-    """Which rule settled it."""
-
-    CHOSEN = mark("as chosen")
-    STATED = mark("from {source}")
-    INFERRED = mark("the only reading that the numbers allow")
-    ASSUMED = mark("assumed")
 
 
 class Finding(NamedTuple):
     """One settled thing, for people."""
 
-    topic: str
+    topic: Topic
     value: str
     basis: Basis
     source: str = ""
+    is_certain: bool = False  # no choice can overrule it
 
     @property
     def label(self) -> str:
@@ -85,8 +79,8 @@ class Description:
 
     claims: Claims
     crs: Crs | None
-    datum: str  # a frame's name, EUREF89, WGS 84, or another datum's; empty if nothing tells
-    heights: str  # a kind of height; empty if there is no Z, or nothing tells
+    datum: Datum
+    heights: HeightKind
     findings: list[Finding]
     rules: list[RowRule]
     epoch: float = math.nan  # of every row; NaN where each has its own
@@ -96,9 +90,27 @@ class Description:
         """Whether there is a third coordinate."""
         return bool(self.claims.has_z)
 
-    def finding(self, topic: str) -> Finding:
+    def finding(self, topic: Topic) -> Finding:
         """How a topic was settled."""
         return next(each for each in self.findings if each.topic == topic)
+
+    def assumes(self, topic: Topic) -> bool:
+        """Whether nothing states it."""
+        return any((each.topic, each.basis) == (topic, Basis.ASSUMED) for each in self.findings)
+
+    def record(self, label: Crs | None, lost_rows: int) -> Record:
+        """What a copy of the input must carry, whose CRS is `label`, and which lacks some more of its rows."""
+        origins = {each.topic: Origin(each.basis, each.source, each.value) for each in self.findings}
+        return Record(
+            label.definition if label else "",
+            self.datum,
+            self.heights,
+            self.epoch,
+            origins,
+            self.claims.lost_rows + lost_rows,
+            is_result=False,
+            heights_are_certain=any(each.is_certain for each in self.findings),
+        )
 
     def objections(self, stated: Sequence[Sequence[Any]], has_height: np.ndarray) -> dict[int, str]:
         """By row, why it is not what the input as a whole is. `stated` has the cells of each of `Claims.by_row`."""

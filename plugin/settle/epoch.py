@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..claims.model import Claim, Topic, Weight
+from ..claims.model import Basis, Claim, Weight
 from ..engine.epochs import parse_epoch
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..i18n import tr
 from ..log import Log
-from .description import Basis, Choices, Description
-from .evidence import Evidence, weightiest
+from ..messages import Code, Message, Topic
+from .description import Choices, Description
+from .evidence import Evidence, columns, weightiest
+from .leftovers import other_epochs
 
 _SAME_YEARS = 0.04  # a point moves a millimetre in this time
 
@@ -20,13 +23,34 @@ _SAME_YEARS = 0.04  # a point moves a millimetre in this time
 def settle_epoch(description: Description, chosen: Any, log: Log, needed: bool = True) -> Description:
     """The description with its epoch. This comes last, since a missing epoch is the least of an input's faults."""
     evidence = Evidence(description.claims, Choices(), log)
-    epoch = _chosen(evidence, chosen) if chosen is not None else _stated(evidence, needed)
-    return replace(description, epoch=epoch, findings=description.findings + evidence.findings)
+    by_row = columns(evidence, _epoch_in, bool)
+    stated = evidence.stated(Topic.EPOCH) + [each.leading for each in by_row if each.leading]
+    epoch = _chosen(evidence, stated, chosen) if chosen is not None else _stated(evidence, stated, needed)
+    for column in by_row if chosen is None else ():
+        column.require(lambda value: not value or _is_in_use(evidence, epoch, parse_epoch(value)), f"{epoch:.2f}", str)
+    for source, first, last in other_epochs(evidence.claims) if evidence.findings else ():
+        if not (_is_in_use(evidence, epoch, first) and _is_in_use(evidence, epoch, last)):
+            cause = tr(
+                "{source} may be the coordinates' epoch ({epoch}), but is not used as that.",
+                source=source[0].upper() + source[1:],
+                epoch=_span((first, last)),
+            )
+            remedy = tr("If it is, name it as the epoch field (EPOCH_FIELD, --epoch-field).")
+            log.warnings.append(Message(Code.EPOCH_DOUBTED, cause, remedy, "EPOCH_FIELD"))
+    findings, rules = description.findings + evidence.findings, description.rules + evidence.rules
+    return replace(description, epoch=epoch, findings=findings, rules=rules)
+
+
+def _epoch_in(claims: Sequence[Claim]) -> Claim | None:
+    return next((claim for claim in claims if claim.topic is Topic.EPOCH), None)
+
+
+def _span(years: Sequence[float]) -> str:
+    return "–".join(dict.fromkeys(f"{each:.2f}" for each in years))
 
 
 def _in_rows(evidence: Evidence) -> Claim:
-    span = "–".join(dict.fromkeys(f"{each:.2f}" for each in evidence.claims.epoch_sample))
-    return Claim(Topic.EPOCH, span, evidence.claims.epoch_source)
+    return Claim(Topic.EPOCH, _span(evidence.claims.epoch_sample), evidence.claims.epoch_source)
 
 
 def _is_among_rows(evidence: Evidence, epoch: float) -> bool:
@@ -34,51 +58,56 @@ def _is_among_rows(evidence: Evidence, epoch: float) -> bool:
     return not own or own[0] - _SAME_YEARS <= epoch <= own[-1] + _SAME_YEARS
 
 
-def _chosen(evidence: Evidence, chosen: Any) -> float:
+def _is_in_use(evidence: Evidence, settled: float, epoch: float) -> bool:
+    return _is_among_rows(evidence, epoch) if math.isnan(settled) else abs(epoch - settled) <= _SAME_YEARS
+
+
+def _chosen(evidence: Evidence, stated: list[Claim], chosen: Any) -> float:
     epoch = parse_epoch(chosen)
-    others = [claim for claim in evidence.stated(Topic.EPOCH) if abs(parse_epoch(claim.value) - epoch) > 0.01]
+    others = [claim for claim in stated if abs(parse_epoch(claim.value) - epoch) > 0.01]
     for claim in others + ([] if _is_among_rows(evidence, epoch) else [_in_rows(evidence)]):
-        evidence.log.warnings.append(
-            tr(
-                "The data's own epoch, {epoch}, is not used. It is from {source}.",
-                epoch=claim.value,
-                source=claim.source,
-            )
+        text = tr(
+            "The data's own epoch, {epoch}, is not used. It is from {source}.", epoch=claim.value, source=claim.source
         )
-    evidence.find("epoch", f"{epoch:.4f}", Basis.CHOSEN)
+        evidence.log.warn(Code.EPOCH_OVERRULED, text)
+    evidence.find(Topic.EPOCH, f"{epoch:.4f}", Basis.CHOSEN)
     return epoch
 
 
-def _stated(evidence: Evidence, needed: bool) -> float:
+def missing_epoch(date_fields: Sequence[str] = ()) -> Euref89Error:
+    """For data that gives none. `date_fields` may hold it."""
+    remedy = tr("Enter the date or decimal year, or choose an epoch field.")
+    if date_fields:
+        remedy += " " + tr("“{names}” may be that field.", names="”, “".join(date_fields[:3]))
+    return refused(
+        Code.EPOCH_MISSING, tr("No observation epoch is given, and the data's own epoch is missing."), remedy
+    )
+
+
+def _stated(evidence: Evidence, every: list[Claim], needed: bool) -> float:
     """NaN where each row has its own."""
     claims = evidence.claims
-    stated = {claim: parse_epoch(claim.value) for claim in weightiest(evidence.stated(Topic.EPOCH))}
+    stated = {claim: parse_epoch(claim.value) for claim in weightiest(every)}
     remedy = tr("Enter the epoch that the coordinates apply at (EPOCH, --epoch).")
     if claims.epoch_source and (claims.epoch_sample or not stated):
         for claim, epoch in stated.items():
             if claim.weight >= Weight.STATED and not _is_among_rows(evidence, epoch):
-                raise evidence.disagreement(_in_rows(evidence), claim, str, remedy)
-        evidence.find("epoch", tr("each point's own"), Basis.STATED, claims.epoch_source)
+                raise evidence.disagreement(Code.EPOCH_CONFLICT, _in_rows(evidence), claim, str, remedy)
+        evidence.find(Topic.EPOCH, tr("each point's own"), Basis.STATED, claims.epoch_source)
         return math.nan
     if not stated:
-        if not needed:
-            return math.nan
-        raise Euref89Error(
-            tr(
-                "No observation epoch is given, and the data's own epoch is missing. Enter the date or decimal "
-                "year, or choose an epoch field."
-            )
-        )
+        if needed:
+            raise missing_epoch(claims.date_fields)
+        return math.nan
     first, epoch = next(iter(stated.items()))
     if rival := next((claim for claim, other in stated.items() if abs(other - epoch) > _SAME_YEARS), None):
-        raise evidence.disagreement(first, rival, str, remedy)
+        raise evidence.disagreement(Code.EPOCH_CONFLICT, first, rival, str, remedy)
     if first.weight is Weight.WEAK:
-        evidence.log.warnings.append(
-            tr(
-                "The epoch {epoch} comes from the CRS, but QGIS may have copied it from another layer in "
-                "the same CRS. Check it.",
-                epoch=first.value,
-            )
+        text = tr(
+            "The epoch {epoch} comes from the CRS, but QGIS may have copied it from another layer in "
+            "the same CRS. Check it.",
+            epoch=first.value,
         )
-    evidence.find("epoch", f"{epoch:.4f}", Basis.STATED, first.source)
+        evidence.log.warn(Code.EPOCH_DOUBTED, text)
+    evidence.find_by(first, f"{epoch:.4f}")
     return epoch

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Callable
 
-from ..claims.model import Claim, Claims, RowClaims, Topic
-from ..errors import Euref89Error
+from ..claims.model import Basis, Claim, Claims, RowClaims, Weight
+from ..errors import Euref89Error, refused
 from ..i18n import tr
 from ..log import Log
-from .description import Basis, Choices, Finding, RowRule
+from ..messages import Code, Topic
+from .description import Choices, Finding, RowRule
 
 # A row's statement as the value that it comes to, and the claim; None where the row is silent.
 ReadClaims = Callable[[Sequence[Claim]], "Claim | None"]
@@ -28,28 +29,34 @@ class Evidence:
 
     def stated(self, *topics: Topic) -> list[Claim]:
         """The statements about the input as a whole."""
-        return [claim for claim in self.claims.statements if claim.topic in topics]
+        label = [self.claims.label] if self.claims.label and not self.choices.crs else []
+        return [claim for claim in (*self.claims.statements, *label) if claim.topic in topics]
 
-    def find(self, topic: str, value: str, basis: Basis, source: str = "") -> None:
+    def find(self, topic: Topic, value: str, basis: Basis, source: str = "", is_certain: bool = False) -> None:
         """Record a finding. The log gets it at once, so that it is there even if a later step refuses."""
-        self.findings.append(finding := Finding(topic, value, basis, source))
+        self.findings.append(finding := Finding(topic, str(value), basis, source, is_certain))
         if not self.choices.is_control:
             self.log.findings.append(finding)
             self.log.notes.append(str(finding))
 
-    def warn_overruled(self, stated: str, source: str, chosen: str) -> None:
-        """The data contradicts a choice."""
-        self.log.warnings.append(
-            tr(
-                "{name} is labelled {stated}, but is taken as {chosen}, as chosen. The label is from {source}.",
-                name=self.claims.name,
-                stated=stated,
-                chosen=chosen,
-                source=source,
-            )
-        )
+    def find_by(self, claim: Claim, value: str) -> None:
+        """Record what a claim has settled. What an earlier step assumed stays assumed."""
+        self.find(claim.topic, value, claim.basis, claim.source, claim.weight is Weight.CERTAIN)
 
-    def disagreement(self, first: Claim, second: Claim, show: Callable[[str], str], remedy: str) -> Euref89Error:
+    def warn_overruled(self, code: Code, stated: str, source: str, chosen: str) -> None:
+        """The data contradicts a choice."""
+        text = tr(
+            "{name} is labelled {stated}, but is taken as {chosen}, as chosen. The label is from {source}.",
+            name=self.claims.name,
+            stated=stated,
+            chosen=chosen,
+            source=source,
+        )
+        self.log.warn(code, text)
+
+    def disagreement(
+        self, code: Code, first: Claim, second: Claim, show: Callable[[str], str], remedy: str
+    ) -> Euref89Error:
         """Two statements that cannot both hold."""
         cause = tr(
             "{name} is {first} by {first_source}, but {second} by {second_source}.",
@@ -59,7 +66,7 @@ class Evidence:
             second=second.spelling or show(second.value),
             second_source=second.source,
         )
-        return Euref89Error(f"{cause} {remedy}")
+        return refused(code, cause, remedy)
 
 
 class StatingColumn:

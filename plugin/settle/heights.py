@@ -4,28 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..claims.model import Claim, Topic, Weight
+from ..claims.model import Basis, Claim, Weight
 from ..crs.system import Crs, describe
-from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, MODELLED, kind_label, named_kind
-from ..errors import Euref89Error
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, HeightKind
+from ..errors import refused
 from ..i18n import tr
-from .description import AUTO, Basis
+from ..messages import Code, Message, Topic
+from .description import AUTO
 from .evidence import Evidence, columns, weightiest
+from .leftovers import geoid_witness
 
 
 def crs_heights(crs: Crs, source: str, weight: Weight = Weight.STATED) -> Claim | None:
     """What a CRS says of the heights. Programs put a height axis on any Z, so that is weak."""
     if crs.vertical_name:
-        geoid = named_kind(crs.vertical_name)  # in feet, it is not the system that has a model here
-        kind = (
-            crs.height_system.name
-            if crs.height_system
-            else geoid
-            if geoid not in ("", *MODELLED)
-            else crs.vertical_name
-        )
-        return Claim(Topic.HEIGHTS, kind, source, weight)
+        return Claim(Topic.HEIGHTS, crs.height_kind, source, weight)
     return Claim(Topic.HEIGHTS, ELLIPSOIDAL, source, Weight.WEAK) if crs.ellipsoidal_heights else None
+
+
+def given_as_both(name: str, first: HeightKind, second: HeightKind) -> str:
+    """For a label that is at odds with what is known."""
+    return tr(
+        "The heights in {name} are given both as {first} and as {second}. Make the CRS, the data and "
+        "the height system agree.",
+        name=name,
+        first=first.label,
+        second=second.label,
+    )
+
+
+def say_what_they_are() -> str:
+    """The remedy for heights that cannot be settled."""
+    return tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
+
+
+def _label(kind: str) -> str:
+    return HeightKind(kind).label
 
 
 def _heights_in(claims: Sequence[Claim]) -> Claim | None:
@@ -37,76 +51,113 @@ def _agree(first: str, second: str) -> bool:
     return first == second or (ABOVE_SEA in (first, second) and ELLIPSOIDAL not in (first, second))
 
 
-def settle_heights(evidence: Evidence, crs: Crs | None) -> str:
-    """The kind of height; empty if there is no Z, or if nothing tells and the task has no default."""
-    claims, choices = evidence.claims, evidence.choices
-    if not claims.has_z:
-        return ""
+def _statements(evidence: Evidence) -> list[Claim]:
+    """Of the input as a whole, its CRSs included."""
+    labels, chosen_crs = evidence.crs_claims, evidence.choices.crs
+    if chosen_crs:  # which replaces the data's CRS, but is silent on heights unless it has a vertical part
+        own = [] if describe(chosen_crs).vertical_name else labels
+        labels = [Claim(Topic.CRS, chosen_crs, tr("the chosen CRS")), *own]
     stated = evidence.stated(Topic.HEIGHTS)
-    labels = evidence.crs_claims
-    if choices.crs:  # which replaces the data's CRS, but is silent on heights unless it has a vertical part
-        labels = [
-            Claim(Topic.CRS, choices.crs, tr("the chosen CRS")),
-            *([] if describe(choices.crs).vertical_name else labels),
-        ]
     stated += filter(None, (crs_heights(describe(label.value), label.source, label.weight) for label in labels))
-    if claims.heights_were_assumed:
-        stated = [claim for claim in stated if claim.weight is not Weight.WEAK]
-    if crs and crs.geocentric:
+    return [claim for claim in stated if claim.weight is not Weight.WEAK or not evidence.claims.heights_are_open]
+
+
+def settle_heights(evidence: Evidence, crs: Crs | None) -> HeightKind:
+    """The kind of height; NONE if there is no Z, or if nothing tells and the task has no default."""
+    claims, choices, is_geocentric = evidence.claims, evidence.choices, bool(crs and crs.geocentric)
+    if not claims.has_z:
+        return HeightKind.NONE
+    if is_geocentric:
         stated = [Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the geocentric coordinates"), Weight.CERTAIN)]
-    chosen = next((each for each in (choices.heights, choices.height_system) if each not in (AUTO, KEEP)), "")
+    else:
+        stated = _statements(evidence)
+    chosen = HeightKind(
+        next((each for each in (choices.heights, choices.height_system) if each not in (AUTO, KEEP)), "")
+    )
     known = chosen or next((claim.value for claim in weightiest(stated) if claim.weight >= Weight.STATED), "")
 
     def merit(value: str) -> tuple[bool, ...]:
         usable = choices.wants_itrf and not known and choices.heights != KEEP and value in ("", ELLIPSOIDAL)
         return bool(known and value) and _agree(value, known), usable, bool(value)
 
-    by_row = [] if crs and crs.geocentric else columns(evidence, _heights_in, merit)
+    by_row = [] if is_geocentric else columns(evidence, _heights_in, merit)
     stated += [each.leading for each in by_row if each.leading]
-    kind = _weigh(evidence, stated, chosen) if stated or chosen or choices.heights == KEEP else _assume(evidence, crs)
+    witness = None if is_geocentric else geoid_witness(claims, crs)
+    stated = [witness, *stated] if witness else stated
+    if depth := next((claim for claim in stated if claim.value == HeightKind.DEPTH), None):
+        kind = _weigh_depth(evidence, depth, stated, chosen)
+    elif stated or chosen or choices.heights == KEEP:
+        kind = _weigh(evidence, stated, chosen)
+    else:
+        kind = _assume(evidence, crs)
+    if witness and kind is ELLIPSOIDAL:
+        cause = tr(
+            "The heights are taken as ellipsoidal, but look to be above sea level by {source}.", source=witness.source
+        )
+        evidence.log.warnings.append(Message(Code.HEIGHTS_DOUBTED, cause, tr("Check which column is the height.")))
 
     def accepts(value: str) -> bool:
-        return value == kind or (value == "" and kind == ELLIPSOIDAL) or (value in ("", ABOVE_SEA) and bool(chosen))
+        return value == kind or (value == "" and kind is ELLIPSOIDAL) or (value in ("", ABOVE_SEA) and bool(chosen))
 
     for column in by_row:
-        column.require(accepts, kind, kind_label, about_heights=True)
+        column.require(accepts, kind, _label, about_heights=True)
     return kind
 
 
-def _weigh(evidence: Evidence, stated: list[Claim], chosen: str) -> str:
+def _weigh_depth(evidence: Evidence, depth: Claim, stated: list[Claim], chosen: HeightKind) -> HeightKind:
+    """No choice makes a depth a height: whether its numbers are positive down is not for us to guess."""
+    if chosen and not chosen.is_depth:
+        cause = tr(
+            "By {source}, Z is a depth, which is positive down, and {kind} heights are positive up. Make a column of "
+            "heights, which are negative below the surface, and use that.",
+            source=depth.source,
+            kind=chosen.label,
+        )
+        raise refused(Code.HEIGHTS_CONFLICT, cause)
+    exact = [claim for claim in stated if claim.value == HeightKind.CHART_DATUM]
+    return _weigh(evidence, exact or ([] if chosen else [depth]), chosen)
+
+
+def _weigh(evidence: Evidence, stated: list[Claim], chosen: HeightKind) -> HeightKind:
     choices, leading = evidence.choices, weightiest(stated)
-    certain = next((claim for claim in leading if claim.weight is Weight.CERTAIN), None)
     if choices.height_system != AUTO:
         firm = [claim.value for claim in leading if claim.weight >= Weight.STATED and choices.heights in (AUTO, KEEP)]
         if other := next((kind for kind in (chosen, *firm) if not _agree(kind, choices.height_system)), None):
-            raise Euref89Error(
-                tr(
-                    "The heights in {name} are given both as {first} and as {second}. Make the CRS, the data and "
-                    "the height system agree.",
-                    name=evidence.claims.name,
-                    first=kind_label(other),
-                    second=kind_label(choices.height_system),
-                )
-            )
-    if certain:
+            cause = given_as_both(evidence.claims.name, HeightKind(other), HeightKind(choices.height_system))
+            remedy = tr("If what the data says is wrong, overrule it with SOURCE_HEIGHTS (--source-heights).")
+            raise refused(Code.HEIGHTS_CONFLICT, cause, remedy if other != chosen else "")
+    if certain := next((claim for claim in leading if claim.weight is Weight.CERTAIN), None):
         if choices.heights not in (AUTO, ELLIPSOIDAL):
-            evidence.log.warnings.append(
-                tr(
-                    "The heights are ellipsoidal, from {source}, so the choice {chosen} does not apply.",
-                    source=certain.source,
-                    chosen=choices.heights,
-                )
+            text = tr(
+                "The heights are ellipsoidal, from {source}, so the choice {chosen} does not apply.",
+                source=certain.source,
+                chosen=choices.heights,
             )
-        evidence.find("heights", kind_label(ELLIPSOIDAL), Basis.STATED, certain.source)
+            evidence.log.warn(Code.HEIGHTS_DOUBTED, text)
+        evidence.find_by(certain, ELLIPSOIDAL.label)
         return ELLIPSOIDAL
     if chosen or choices.heights == KEEP:
         named = (claim.value for claim in leading if claim.value not in (ELLIPSOIDAL, ABOVE_SEA))
-        kind = chosen or next(named, ABOVE_SEA)
+        kind = chosen or HeightKind(next(named, ABOVE_SEA))
         for claim in leading:
             if claim.weight >= Weight.STATED and not _agree(claim.value, kind):
-                evidence.warn_overruled(kind_label(claim.value), claim.source, kind_label(kind))
-        evidence.find("heights", kind_label(kind), Basis.CHOSEN)
+                evidence.warn_overruled(Code.HEIGHTS_OVERRULED, _label(claim.value), claim.source, kind.label)
+        evidence.find(Topic.HEIGHTS, kind.label, Basis.CHOSEN)
         return kind
+    first = _agreed(evidence, stated)
+    evidence.find_by(first, _label(first.value))
+    if first.basis is Basis.ASSUMED:
+        cause = tr(
+            "The heights rest on an assumption: nothing stated what the first input's heights were. If it was wrong, "
+            "they are about 40 m off."
+        )
+        evidence.log.warn(Code.HEIGHTS_ASSUMED, cause)
+    return HeightKind(first.value)
+
+
+def _agreed(evidence: Evidence, stated: list[Claim]) -> Claim:
+    """The statement that the others bear out, or give way to."""
+    leading = weightiest(stated)
     # "Above sea level" is made exact by any statement of a system, however slight.
     first = next((claim for claim in leading if claim.value != ABOVE_SEA), leading[0])
     if first.value == ABOVE_SEA:
@@ -119,35 +170,28 @@ def _weigh(evidence: Evidence, stated: list[Claim], chosen: str) -> str:
     if first.value != ELLIPSOIDAL and all(claim.value != first.value for claim in hinted):
         rivals += hinted
     elif first.value == ELLIPSOIDAL and hinted:  # a receiver names its geoid whichever height it exports
-        evidence.log.warnings.append(
-            tr(
-                "The heights are taken as ellipsoidal, from {source}, although {other} names {kind}.",
-                source=first.source,
-                other=hinted[0].source,
-                kind=kind_label(hinted[0].value),
-            )
+        text = tr(
+            "The heights are taken as ellipsoidal, from {source}, although {other} names {kind}.",
+            source=first.source,
+            other=hinted[0].source,
+            kind=_label(hinted[0].value),
         )
+        evidence.log.warn(Code.HEIGHTS_DOUBTED, text)
     if rival := next((claim for claim in rivals if not _agree(claim.value, first.value)), None):
-        raise evidence.disagreement(
-            first, rival, kind_label, tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
-        )
-    evidence.find("heights", kind_label(first.value), Basis.STATED, first.source)
-    return first.value
+        raise evidence.disagreement(Code.HEIGHTS_CONFLICT, first, rival, _label, say_what_they_are())
+    return first
 
 
-def _assume(evidence: Evidence, crs: Crs | None) -> str:
-    default = evidence.choices.default_heights
+def _assume(evidence: Evidence, crs: Crs | None) -> HeightKind:
+    default, source = evidence.choices.default_heights, evidence.claims.height_source
     kind = ELLIPSOIDAL if default and crs and crs.ellipsoidal_heights else default
     if kind:
-        evidence.find("heights", kind_label(kind), Basis.ASSUMED)
+        evidence.find(Topic.HEIGHTS, kind.label, Basis.ASSUMED, source)
     if kind and not evidence.choices.is_control:
-        cause = tr(
-            "Nothing states what {source} is, so the heights are taken as ellipsoidal.",
-            source=evidence.claims.height_source,
-        )
+        cause = tr("Nothing states what {source} is, so the heights are taken as ellipsoidal.", source=source)
         if evidence.choices.wants_itrf:
             remedy = tr("If they are above sea level, set SOURCE_HEIGHTS (--source-heights).")
         else:
             remedy = tr("If they are NN2000, choose that height system.")
-        evidence.log.warnings.append(f"{cause} {remedy}")
+        evidence.log.warnings.append(Message(Code.HEIGHTS_ASSUMED, cause, remedy))
     return kind

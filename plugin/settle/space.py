@@ -9,10 +9,11 @@ import numpy as np
 from ..crs.system import Crs
 from ..engine import coverage
 from ..engine.fields import Field
-from ..engine.heights import ELLIPSOIDAL, MODELLED, HeightSystem, kind_label
+from ..engine.heights import EGM96, ELLIPSOIDAL, HeightKind, HeightSystem
 from ..grids import store
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Space:
     crs: Crs
     heights: HeightSystem | None = None
     geoid: Field | None = None
-    kept: str = ""  # the kind of a Z that is not ellipsoidal, and passes through unchanged
+    kept: HeightKind = HeightKind.NONE  # the kind of a Z that is not ellipsoidal, and passes through unchanged
 
     @classmethod
     def load(cls, crs: Crs, heights: HeightSystem | None, log: Log) -> Space:
@@ -37,19 +38,19 @@ class Space:
         return not (self.crs.projected or self.crs.geocentric)
 
     @property
-    def height_kind(self) -> str:
+    def height_kind(self) -> HeightKind:
         """What Z is."""
-        return self.kept or (self.heights.name if self.heights else ELLIPSOIDAL)
+        return self.kept or (HeightKind(self.heights.name) if self.heights else ELLIPSOIDAL)
 
     @property
     def heights_label(self) -> str:
         """The same, for people."""
-        return kind_label(self.height_kind)
+        return self.height_kind.label
 
     @property
     def is_depth(self) -> bool:
         """Whether Z is positive down."""
-        return self.height_kind in MODELLED and MODELLED[self.height_kind].sign < 0
+        return self.height_kind.is_depth
 
     def to_degrees(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, dict[int, str]]:
         """Longitude, latitude and Z, which is ellipsoidal if geocentric; and by row, any sign of the wrong CRS."""
@@ -130,6 +131,18 @@ class Space:
             **dict.fromkeys(rows[coverage.in_extent(*self.crs.to_degrees(y, x))].tolist(), swapped),
             **dict.fromkeys(rows[degrees].tolist(), wrong_crs),
         }
+
+
+def modelled(crs: Crs, kind: HeightKind, log: Log) -> Space:
+    """Coordinates whose heights are ellipsoidal, or of a system with a model."""
+    space = Space.load(crs, kind.system, log)
+    if kind.system is EGM96:
+        text = tr(
+            "The heights are taken back to the ellipsoid by EGM96. A receiver's own sea level comes from a coarse "
+            "table, often a metre from EGM96, and that error stays in the result."
+        )
+        log.warn(Code.HEIGHTS_DOUBTED, text)
+    return space
 
 
 def rows_where(which: np.ndarray) -> list[int]:

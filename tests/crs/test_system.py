@@ -3,8 +3,8 @@ import pytest
 from pyproj import CRS
 
 from euref89 import Euref89Error
-from euref89.plugin.crs.system import Datum, describe
-from euref89.plugin.engine.frames import FRAMES
+from euref89.plugin.crs.system import describe
+from euref89.plugin.engine.frames import FRAMES, Datum
 from euref89.plugin.engine.heights import HEIGHT_SYSTEMS
 from support.oracle import OSLO_EUREF89, OSLO_UTM32
 
@@ -32,19 +32,23 @@ def as_newer_proj_has_it(code):
 @pytest.mark.parametrize(
     ("code", "datum", "frame", "heights"),
     [
-        (9000, Datum.ITRF, "ITRF2014", None),
-        (9380, Datum.ITRF, "ITRF2014", None),
-        (9055, Datum.ITRF, "ITRF2000", None),
+        (9000, Datum.ITRF2014, "ITRF2014", None),
+        (9380, Datum.ITRF2014, "ITRF2014", None),
+        (9055, Datum.ITRF2000, "ITRF2000", None),
         (32632, Datum.WGS84, None, None),
         (25833, Datum.EUREF89, None, None),
         (5972, Datum.EUREF89, None, "NN2000"),
         (6172, Datum.EUREF89, None, "NN1954"),
-        *((code, Datum.OTHER, None, None) for code in (23032, 27393, 4273, 3006, 9069, 8888)),
+        *((code, None, None, None) for code in (23032, 27393, 4273, 3006, 9069, 8888)),
     ],
 )
 def test_a_crs_is_known_in_every_dialect(dialect, code, datum, frame, heights):
     crs = describe(CRS(code).to_wkt(dialect))
-    assert (crs.datum, crs.frame, crs.height_system) == (datum, FRAMES.get(frame), HEIGHT_SYSTEMS.get(heights))
+    assert (None if crs.datum.is_foreign else crs.datum, crs.frame, crs.height_system) == (
+        datum,
+        FRAMES.get(frame),
+        HEIGHT_SYSTEMS.get(heights),
+    )
 
 
 @pytest.mark.parametrize("code", [4258, 4936, 4937, 25832, 5972])
@@ -83,7 +87,7 @@ def test_a_projection_that_proj_does_not_know_is_a_message():
 
 def test_a_bound_datum_shift_is_never_applied():
     crs = describe("+proj=utm +zone=32 +ellps=GRS80 +towgs84=100,100,100 +type=crs")
-    assert crs.datum is Datum.UNNAMED
+    assert crs.datum is Datum.UNKNOWN
     assert crs.from_degrees(*np.array([OSLO_EUREF89[:2]]).T).ravel() == pytest.approx(OSLO_UTM32, abs=0.001)
 
 

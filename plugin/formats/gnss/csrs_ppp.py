@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ...claims.model import Axes, Claim, RowClaims, Topic, column_source, file_claims
+from ...claims.model import Axes, Claim, RowClaims, column_source, file_claims
 from ...engine.epochs import parse_epoch
 from ...engine.heights import ELLIPSOIDAL
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Topic
 from ...number_text import optional_number, parse_angle, parse_number
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointFile

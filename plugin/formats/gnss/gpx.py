@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...claims.model import WGS84, Axes, file_claims
+from ...claims.model import Axes, file_claims
+from ...engine.frames import Datum
 from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import parse_number
@@ -24,7 +25,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is GPX."""
     if not xml_stream.has_root(text, "gpx"):
         return None
-    claims = file_claims(Axes.GEOGRAPHIC, WGS84)
+    claims = file_claims(Axes.GEOGRAPHIC, Datum.WGS84)
     claims.has_z = None
     claims.by_row.append(rows.receiver_heights(tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")))
     return PointFile("GPX", claims, rows.batched(text, _points(text, hints)), _COLUMNS, by_lines=False)

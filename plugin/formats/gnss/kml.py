@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from itertools import chain, repeat
 
 from ...claims.columns import attribute_claims
-from ...claims.model import WGS84, Axes, Claim, RowClaims, Topic, Weight, file_claims
+from ...claims.model import Axes, Claim, RowClaims, Weight, file_claims
+from ...engine.frames import Datum
 from ...engine.heights import ABOVE_SEA
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Topic
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
@@ -43,7 +45,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is KML."""
     if not xml_stream.has_root(text, "kml"):
         return None
-    claims = file_claims(Axes.GEOGRAPHIC, WGS84)
+    claims = file_claims(Axes.GEOGRAPHIC, Datum.WGS84)
     claims.has_z = None
     claims.statements.append(kml_heights())
     claims.by_row.append(RowClaims(attribute_claims))

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import xor
 
-from ...claims.model import WGS84, Axes, file_claims
+from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
+from ...engine.frames import Datum
 from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import optional_number, parse_packed
@@ -69,7 +70,7 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     has_fixes = any(isinstance(each, _Sentence) and each.kind in ("GGA", "GNS") for each in _sentences(text))
     datum = re.search(r"\$[A-Z]{2}DTM,(\w+)", text.start)
     claims = file_claims(
-        Axes.GEOGRAPHIC, WGS84 if not datum or datum[1] == "W84" else datum[1], dated=bool(first_dated)
+        Axes.GEOGRAPHIC, Datum.WGS84 if not datum or datum[1] == "W84" else datum[1], dated=bool(first_dated)
     )
     claims.has_z = None if has_fixes else False
     claims.by_row.append(

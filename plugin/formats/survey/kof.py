@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...claims.model import Axes, Claim, Claims, RowClaims, Topic
+from ...claims.model import Axes, Claim, Claims, RowClaims
 from ...claims.statements import statements_in, statements_in_lines
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Topic
 from ...number_text import are_geocentric, are_norwegian_metres, loose_number, parse_number
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointFile

@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...claims.model import Axes, Claim, RowClaims, Topic, file_claims
+from ...claims.model import Axes, Claim, RowClaims, file_claims
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Topic
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...claims.model import Claim, Topic
+from ...claims.model import Claim
+from ...messages import Topic
 
 EPSG_BY_SYSTEM = {
     **{zone - 10: 25800 + zone for zone in range(29, 37)},  # EUREF89 UTM

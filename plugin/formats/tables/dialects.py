@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...claims.model import Claim, Topic
+from ...claims.model import Claim
 from ...claims.statements import statements_in, statements_in_lines
 from ...i18n import tr
+from ...messages import Topic
 from ...number_text import optional_number
 from .. import rows
 from ..points import Hints

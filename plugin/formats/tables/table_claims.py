@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from ...claims.columns import height_claims, position_claims, stating_columns
 from ...claims.headers import read_header
-from ...claims.model import Claims, RowClaims, Topic, column_source
+from ...claims.model import Basis, Claims, RowClaims, column_source
 from ...claims.own_results import OwnResult, find_own_result
 from ...claims.statements import datum_name, statements_in_lines
 from ...engine.heights import ELLIPSOIDAL
 from ...i18n import tr
+from ...messages import Topic
 from ..text import cells
 from ..text.text_file import Line
 from .by_headers import names_a_position
@@ -36,7 +37,7 @@ def collect(reading: Reading) -> tuple[Claims, dict[tuple[int, ...], RowClaims]]
         claims.height_source = column_source(names[reading.height])
     if reading.epoch:
         claims.epoch_source = column_source(names[reading.epoch.columns[0]])
-    claims.layout, claims.layout_is_inferred = str(reading), reading.inferred
+    claims.layout, claims.layout_basis = str(reading), Basis.INFERRED if reading.inferred else Basis.STATED
     claims.is_leftover = bool(own and own.is_leftover and not own.of_heights)
     return claims, stating
 

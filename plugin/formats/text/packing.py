@@ -13,6 +13,7 @@ from typing import IO, Callable
 
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Code, Message
 
 LARGEST_UNPACKED = 1 << 30  # bytes
 _CHUNK = 1 << 22
@@ -32,7 +33,7 @@ class Content:
 
 def unreadable(path: Path, cause: object) -> Euref89Error:
     """Why a file as a whole cannot be read."""
-    return Euref89Error(tr("Cannot read {path}. {cause}", path=path, cause=cause))
+    return Euref89Error(Message.of(cause, Code.UNREADABLE).within(tr("Cannot read {path}.", path=path)))
 
 
 @contextmanager

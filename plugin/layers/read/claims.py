@@ -14,12 +14,13 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry, QgsVect
 
 from ...claims.columns import height_claims
 from ...claims.headers import read_header
-from ...claims.model import Claim, Topic, Weight
+from ...claims.model import Claim, Weight
 from ...crs.system import describe
 from ...engine.heights import ABOVE_SEA
 from ...errors import Euref89Error
 from ...formats.gnss.kml import kml_heights
 from ...i18n import tr
+from ...messages import Topic
 from ...settle.heights import crs_heights
 from ..values import crs_definition, shares_its_epoch
 from . import field_numbers

@@ -29,6 +29,7 @@ from ...i18n import tr
 from ...jobs.import_history import assumed_in
 from ...jobs.points import Points, gather
 from ...log import Log
+from ...messages import Code
 from ...settle import Description
 from ..compat import crs_with_heights, plain_values
 from ..values import Values, qgis_crs
@@ -113,13 +114,14 @@ class FeatureReader:
             self._parsers = list(map(field_numbers.coordinate_parser, (x, y, z), (in_degrees, in_degrees, False)))
             self.wkb_type = QgsWkbTypes.Type.PointZ if z else QgsWkbTypes.Type.Point
         elif chosen.isValid() and self.crs.isValid() and chosen != self.crs:
-            self.log.warnings.append(
+            self.log.warn(
+                Code.CRS_OVERRULED,
                 tr(
                     "{name} is labelled {stated}, but is taken as {chosen}, as chosen.",
                     name=tr("The input"),
                     stated=self.crs.userFriendlyIdentifier(),
                     chosen=chosen.userFriendlyIdentifier(),
-                )
+                ),
             )
         if chosen.isValid():
             self.crs = chosen
@@ -189,7 +191,7 @@ class FeatureReader:
         claims = Claims(None, stated, list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
         claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
         if self.layer is not None:
-            claims.heights_were_assumed = "heights" in assumed_in(self.layer.metadata().history())
+            claims.heights_are_open = "heights" in assumed_in(self.layer.metadata().history())
         if self.coordinate_fields:
             claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
             claims.height_source = column_source(names[self.coordinate_fields[-1]])
@@ -221,7 +223,7 @@ class FeatureReader:
     def _warn_of_unused_heights(self) -> None:
         headed = [each.name() for each in self.fields if each.isNumeric() and is_height_name(each.name())]
         if headed and self.layer is not self.values.layer("CONTROL"):
-            self.log.warnings.append(column_claims.unused_height_warning(headed))
+            self.log.warn(Code.CRS_OVERRULED, column_claims.unused_height_warning(headed))
 
     def _every_z_is_zero(self) -> bool:
         batches = chain(islice(self.batches(10), 1), self.batches())  # the first few nearly always tell

@@ -11,6 +11,7 @@ from qgis.core import QgsProviderRegistry, QgsVectorFileWriter
 
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Code
 from ..file_formats import CSV, FILE_FORMATS, FLATGEOBUF, GEOJSON, SHAPEFILE, files_of
 from ..gdal_calls import copy_layer, failing_loudly, looking_into, make_sure_of_room
 from .draft import Draft
@@ -53,7 +54,7 @@ class FileStore(Store):
             copy_layer(draft.path, str(staged), self._options(draft), self.cancelled)
             heard.check()
             said = [text for text in dict.fromkeys(heard.warnings) if not _SAID_ALREADY.search(text)]
-            self.log.warnings += [f"{target.name}: {text}" for text in said[:_WARNINGS_SHOWN]]
+            self.log.warn(Code.OUTPUT_LOSS, *[f"{target.name}: {text}" for text in said[:_WARNINGS_SHOWN]])
             if not staged.exists() and known is SHAPEFILE:  # a table is a .dbf alone
                 staged = staged.with_suffix(".dbf")
             make_sure_of_room(staged.parent)
@@ -122,12 +123,13 @@ class FileStore(Store):
             shutil.move(recoded, staged)
         except UnicodeError:
             recoded.unlink()
-            self.log.warnings.append(
+            self.log.warn(
+                Code.OUTPUT_LOSS,
                 tr(
                     "{encoding} lacks some of the characters, so {path} is UTF-8.",
                     encoding=self._encoding,
                     path=staged.name,
-                )
+                ),
             )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...i18n import tr
+from ...messages import Code
 from ..file_formats import files_of
 from ..gdal_calls import listening
 from ..sql import quoted
@@ -31,12 +32,13 @@ class SqliteStore(Store):
     def say_that_others_stay(self, destination: Destination) -> None:
         """For one who named the file alone, and may think that all of it is replaced."""
         if not destination.chosen_table:
-            self.log.warnings.append(
+            self.log.warn(
+                Code.OUTPUT_LOSS,
                 tr(
                     "The other layers in {path} are kept. The result is its layer “{layer}”.",
                     path=self.target,
                     layer=destination.table,
-                )
+                ),
             )
 
 

@@ -23,6 +23,7 @@ from ...files import InUseError, Replacement, behind_links, overwrite_error, sam
 from ...i18n import tr
 from ...jobs.attributes import Attribute
 from ...log import Log
+from ...messages import Code
 from ..file_formats import GEOPACKAGE, POSTGIS
 from ..places import FilePlace, Place, loaded_from, places_read
 from ..postgres import Server
@@ -99,8 +100,9 @@ class Outputs(ExitStack):
         if isinstance(sink, StoredSink):
             check_label(sink.draft)
         if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:
-            self._log.warnings.append(
-                tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed))
+            self._log.warn(
+                Code.OUTPUT_LOSS,
+                tr("Some field names were taken, so these are renamed: {names}.", names=", ".join(renamed)),
             )
         return sink
 

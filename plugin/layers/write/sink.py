@@ -27,6 +27,7 @@ from ...files import write_error
 from ...i18n import tr
 from ...jobs.attributes import Attribute, free_names
 from ...log import Log
+from ...messages import Code
 from .. import style
 from ..compat import new_field
 from ..curves import Densifier, straight_type
@@ -151,7 +152,7 @@ class MemorySink(Sink):
 
     def finish(self, log: Log) -> None:
         if self.schema.domains and self.count:
-            log.warnings.append(domains_lost(list(self.schema.domains), tr("Temporary layer")))
+            log.warn(Code.OUTPUT_LOSS, domains_lost(list(self.schema.domains), tr("Temporary layer")))
 
     def release(self) -> None:
         sip.delete(self._sink)
@@ -186,14 +187,15 @@ class StoredSink(Sink):
     def finish(self, log: Log) -> None:
         self.draft.finish()
         self.draft.metadata = self.metadata()
-        log.warnings += losses(self.draft)
+        log.warn(Code.OUTPUT_LOSS, *losses(self.draft))
         if self._densify and self._densify.count:
-            log.warnings.append(
+            log.warn(
+                Code.OUTPUT_LOSS,
                 tr(
                     "{format} has no arcs. Features whose arcs became straight segments, within 1 mm: {count}.",
                     format=self.destination.format.name,
                     count=self._densify.count,
-                )
+                ),
             )
 
     def announce(self, source: LayerAddress) -> None:

@@ -14,6 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from ...i18n import tr
 from ...jobs import attributes
 from ...jobs.job import Job, Outcome
+from ...messages import Code
 from ..curves import Densifier, straight_type
 from ..file_formats import GEOPACKAGE
 from ..progress import Progress
@@ -47,7 +48,7 @@ def transfer(
         *(attributes.coordinates(job.target.in_degrees, job.target.is_depth) if as_columns else ()),
     ]
     table = TableReader.of(reader) if stored or set(map(kind_of, reader.fields)) <= _ALIKE_IN_SQLITE_AND_QGIS else None
-    log.warnings += () if table else unread_zones(reader)
+    log.warn(Code.OUTPUT_LOSS, *(() if table else unread_zones(reader)))
     keyed = any(each and each.format is GEOPACKAGE for each in (stored, stored_rejected)) and (
         bool(table and reader.fields.at(0).name().lower() == KEY) or has_key(reader)
     )
@@ -83,21 +84,23 @@ def transfer(
                 rejected.write(left[0], [[outcome.reasons[row] for row in bad]], left[1])
             progress.advance(len(rows))
     if densify and densify.count:
-        log.warnings.append(
+        log.warn(
+            Code.OUTPUT_LOSS,
             tr(
                 "An arc is no arc in another projection. Features whose arcs became straight segments, within "
                 "1 mm: {count}.",
                 count=densify.count,
-            )
+            ),
         )
     job.close()
     if progress.total >= 0 and progress.total != progress.done:
-        log.warnings.append(
+        log.warn(
+            Code.OUTPUT_LOSS,
             tr(
                 "The layer reports {total} features, but {done} could be read. Check it.",
                 total=progress.total,
                 done=progress.done,
-            )
+            ),
         )
 
     return output, rejected

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...errors import Euref89Error
-from ...layers.progress import Progress
+from ...layers.progress import KeepingFeedback, Progress
 from ...layers.values import Values
 from ...layers.write.outputs import Outputs
 from ...log import Log
@@ -88,7 +88,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        log, values = Log(), Values(self, parameters, context)
+        keeper = feedback if isinstance(feedback, KeepingFeedback) else KeepingFeedback()
+        log, values = keeper.log, Values(self, parameters, context)
         progress = Progress(feedback or QgsProcessingFeedback(), log)
         try:
             with Outputs(values, log, progress) as self._outputs:
@@ -97,6 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 results.update(self._outputs.publish())
             return results
         except Euref89Error as error:
+            keeper.refusal = error.message
             raise QgsProcessingException(str(error)) from None
         finally:
             progress.flush()

@@ -24,7 +24,7 @@ from ...layers.read.features import FeatureReader
 from ...layers.values import Values
 from ...log import Log
 from ...settle import AUTO
-from ...settle.roles import HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ...settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 from .algorithm import Algorithm
 
 _USUAL_ID_FIELDS = ("name", "station")
@@ -55,17 +55,26 @@ def define_input(algorithm: Algorithm, inverse: bool = False) -> None:
         ),
     )
     algorithm.add_field("EPOCH_FIELD", tr("Epoch field"), tr("Each feature's own epoch: a date, a number or text."))
-    if not inverse:
+    if inverse:
+        define_overruling_heights(algorithm)
+    else:
         define_source_heights(algorithm)
 
 
-def define_source_heights(algorithm: Algorithm) -> None:
+def define_source_heights(algorithm: Algorithm, choices: tuple[str, ...] = SOURCE_HEIGHT_CHOICES) -> None:
     """What the Z of ITRF data is."""
     explanation = tr(
         "What the input's Z is. AUTO reads the CRS, the format and the headers, and never takes heights that may be "
         "above sea level for ellipsoidal. KEEP moves the points, and carries Z unchanged."
     )
-    algorithm.add_choice("SOURCE_HEIGHTS", tr("Source heights"), SOURCE_HEIGHT_CHOICES, explanation)
+    algorithm.add_choice("SOURCE_HEIGHTS", tr("Source heights"), choices, explanation)
+    allow_omission(algorithm, "SOURCE_HEIGHTS")
+
+
+def define_overruling_heights(algorithm: Algorithm) -> None:
+    """Beside a HEIGHT_SYSTEM that only labels the heights, and so must agree with the data."""
+    explanation = tr("What the input's Z is, where the data itself says otherwise and is wrong.")
+    algorithm.add_choice("SOURCE_HEIGHTS", tr("Source heights"), ANY_HEIGHT_CHOICES, explanation, advanced=True)
     allow_omission(algorithm, "SOURCE_HEIGHTS")
 
 

@@ -11,11 +11,15 @@ from ...i18n import mark, tr
 from ...report.manual import write_manual, write_signpost
 
 _GROUPS = {
-    "coordinates": (mark("Coordinates and heights"), ("transform", "inverse", "heights", "cloud")),
-    "files": (mark("Files and grids"), ("import", "exportkof", "downloadgrids")),
-    "quality": (mark("Quality control"), ("compare", "fit", "checkresiduals")),
+    "coordinates": (
+        mark("Coordinates and heights"),
+        ("transform", "inverse", "heights", "surveyfile", "cloud", "raster"),
+    ),
+    "files": (mark("Files and grids"), ("import", "exportkof", "exportsosi", "exportlist", "downloadgrids")),
+    "quality": (mark("Quality control"), ("compare", "fit", "checkresiduals", "selfcheck")),
 }
 _GROUP_IDS = {algorithm: group for group, (_, algorithms) in _GROUPS.items() for algorithm in algorithms}
+_PAGES = {"surveyfile": "survey-files", "exportsosi": "survey-files", "raster": "rasters", "selfcheck": "platforms"}
 _HEADINGS = {"checkresiduals": "example model"}  # where the heading does not hold the id
 
 
@@ -40,6 +44,8 @@ def manual_folder() -> Path:
 def help_url(algorithm: str) -> str:
     """Its section of the manual. QGIS asks for this on opening the algorithm, which a full disk must not stop."""
     try:
-        return write_signpost(manual_folder(), "algorithms", _HEADINGS.get(algorithm, f"euref89:{algorithm}")).as_uri()
+        return write_signpost(
+            manual_folder(), _PAGES.get(algorithm, "algorithms"), _HEADINGS.get(algorithm, f"euref89:{algorithm}")
+        ).as_uri()
     except OSError:
         return ""

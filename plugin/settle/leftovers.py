@@ -1,0 +1,63 @@
+"""Hold the columns that a reading leaves unused against it, by their values: no list of header words is complete."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..claims.model import Claim, Claims, Weight, column_source
+from ..crs.system import Crs
+from ..engine.heights import ABOVE_SEA, EGM96, NN2000
+from ..grids import store
+from ..i18n import tr
+from ..messages import Topic
+
+_GEOID_M = 16, 50  # Norway's, with room for a receiver's coarse table
+_TABLE_ERROR_M = 6.0  # of such a table, against the model
+_ROUNDING_M, _SLOPE_M_PER_KM = 0.15, 0.2  # of the two columns; and the geoid at its steepest
+_FIRST_YEAR = 1988  # the oldest frame's
+
+
+def geoid_witness(claims: Claims, crs: Crs | None) -> Claim | None:
+    """A column that lies a geoid's height above the one in use, row after row, shows that one to be above sea level."""
+    x, y, z = claims.positions.T
+    for name, values in claims.spare.items():
+        rows = np.isfinite(values - z) & np.isfinite(x + y)
+        gap_m = (values - z)[rows]
+        # Whole numbers beside decimals are ids or codes.
+        if not rows.any() or not _GEOID_M[0] < np.median(gap_m) < _GEOID_M[1] or _is_coarser(values[rows], z[rows]):
+            continue
+        if _is_geoid(gap_m, x[rows], y[rows], crs):
+            source = tr("the column “{name}”, which lies a geoid's height above them", name=name)
+            return Claim(Topic.HEIGHTS, ABOVE_SEA, source, Weight.HINT)
+    return None
+
+
+def _is_coarser(values: np.ndarray, heights: np.ndarray) -> bool:
+    return len(values) < 3 and not (values % 1).any() and not (heights % 1).any()
+
+
+def _is_geoid(gap_m: np.ndarray, x: np.ndarray, y: np.ndarray, crs: Crs | None) -> bool:
+    """The gap may vary no more than a geoid does over the site. Where a model is installed, it must be near that."""
+    km_per_unit = 111.0 if np.abs(y).max() <= 90 else 0.001
+    room_m = _ROUNDING_M + _SLOPE_M_PER_KM * km_per_unit * np.hypot(np.ptp(x), np.ptp(y))
+    if crs and not crs.geocentric:
+        lon, lat = crs.to_degrees(x, y)
+        for system in (NN2000, EGM96):
+            grid = store.find(system.grid_name).grid
+            if grid and np.isfinite(model_m := grid.sample(lon, lat)[0]).all():
+                gap_m, room_m = gap_m - model_m, min(room_m, _TABLE_ERROR_M / 2)
+                if abs(np.median(gap_m)) > _TABLE_ERROR_M:
+                    return False
+                break
+    return bool((np.abs(gap_m - np.median(gap_m)) <= room_m).mean() >= 0.8)
+
+
+def other_epochs(claims: Claims) -> Iterator[tuple[str, float, float]]:
+    """Each unused column of plausible decimal years: as a source, with its earliest and its latest."""
+    for name, values in claims.spare.items():
+        years = values[np.isfinite(values)]
+        if len(years) and years.min() >= _FIRST_YEAR and years.max() <= dt.date.today().year + 1:
+            yield column_source(name), float(years.min()), float(years.max())
