@@ -21,6 +21,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     findings: list[Any] = field(default_factory=list)  # what the input has been settled to be
+    causes: list[Any] = field(default_factory=list)  # what the residuals against control point to
     _shown: set[str] = field(default_factory=set)
 
     def warn(self, code: Code, *texts: object) -> None:
