@@ -34,6 +34,8 @@ def parse_number(text: str, decimal_mark: str = "") -> float:
     (6642680.879, 6642680.879, 2100000.0)
     """
     text = text.translate(_SPELLINGS).strip()
+    if not text:
+        raise Euref89Error(tr("A cell is empty where a number should be."))
     grouped = _GROUPED.fullmatch(text)
     if _PLAIN.fullmatch(text):
         if grouped and decimal_mark not in ("", grouped["gap"]):
@@ -63,7 +65,7 @@ def parse_angle(text: str, kind: str = "") -> float:
     (59.91, -0.75, 10.75)
     """
     text = text.translate(_SPELLINGS).strip()
-    if _PLAIN.fullmatch(text):
+    if not text or _PLAIN.fullmatch(text):
         return parse_number(text)
     if match := _ANGLE.fullmatch(text[:80].replace(" deg", "°")):  # as exiftool writes it
         parts = [float(part.replace(",", ".")) for part in match.group("degrees", "minutes", "seconds") if part]

@@ -20,6 +20,10 @@ from . import dates
 EARLIEST, LATEST = 1980.0, 2100.0
 UNIX_START, GPS_START, MJD_START = (np.datetime64(day, "us") for day in ("1970-01-01", "1980-01-06", "1858-11-17"))
 WEEK_SECONDS = 604_800
+_EXCEL_START, _EXCEL_DAYS = (
+    dt.date(1899, 12, 30),
+    (29_221, 51_136),
+)  # 1980 to 2040; Julian days of this century are more
 
 _NUMBER = re.compile(r"[+-]?(?:[12][ \u00a0\u202f]\d{3}|\d+)(?:[.,]\d*)?(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _COMPACT_DATE = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d(?:\d{6})?", re.ASCII)
@@ -43,6 +47,13 @@ def refusal(value: float) -> str:
     """Why a number that `is_plausible` refuses is no epoch."""
     if np.isnan(value):
         return tr("The observation epoch is missing. Give the date or decimal year of the observation.")
+    if _EXCEL_DAYS[0] <= value < _EXCEL_DAYS[1]:
+        return tr(
+            "The epoch {value} is implausible. It looks like Excel's serial number for {date}. Format the cell as a "
+            "date, or write the date.",
+            value=f"{value:.15g}",
+            date=_EXCEL_START + dt.timedelta(days=int(value)),
+        )
     return tr(
         "The epoch {value} is implausible. Give a date, or a decimal year from {first} to {last}.",
         value=f"{value:.15g}",

@@ -9,7 +9,7 @@ from typing import Any, Callable
 from ..i18n import tr
 from .gnss import bernese, csrs_ppp, gpx, kml, nmea, rtklib, sinex, sinex_tms, ssc, tenv3
 from .points import Hints, PointFile
-from .signatures import is_cloud
+from .signatures import refuse_other_kind
 from .survey import kof, sosi
 from .tables import dialects, gcp_list
 from .tables.table import Table
@@ -42,15 +42,9 @@ _BY_LINES = (
 
 def open_texts(path: Path) -> tuple[list[TextFile], bool]:
     """The text in a file or an archive, or that of each sheet; and whether they are sheets."""
-    if is_cloud(path):
-        advice = tr(
-            "It is a point cloud. Use “Transform point cloud” (euref89:cloud), or give its name to euref89 transform "
-            "or euref89 heights."
-        )
-        raise packing.unreadable(path, advice)
     if sheets := spreadsheets.sheets(path):
         return list(map(TextFile, sheets)), True
-    text = TextFile(packing.unpack(path))
+    refuse_other_kind(text := TextFile(packing.unpack(path)))
     if text.start.startswith("PK\x03\x04") and (sheets := spreadsheets.packed_sheets(text.content)):
         return list(map(TextFile, sheets)), True
     return [text], False

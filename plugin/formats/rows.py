@@ -10,12 +10,12 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..claims.model import Claim, RowClaims, Weight
+from ..claims.model import Claim, Claims, RowClaims, Weight
 from ..engine.epochs import parse_epoch
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
 from ..errors import Euref89Error
 from ..i18n import tr
-from ..messages import Topic
+from ..messages import Code, Message, Topic
 from ..number_text import parse_number, placeholder_rows
 from .points import BadRow, ExtraColumn, Hints, PointBatch
 from .text.cells import count_mismatch
@@ -99,23 +99,38 @@ def relative_warning() -> str:
     )
 
 
-def receiver_height(altitude_m: float, separation_m: float | None, hints: Hints) -> tuple[float, str]:
-    """A receiver's height and its kind. With the geoid separation that it used, that is ellipsoidal."""
-    if math.isnan(altitude_m):
-        return altitude_m, ""
-    if separation_m is None or hints.heights == KEEP:
-        return altitude_m, ABOVE_SEA
-    is_placeholder = abs(altitude_m) >= 999 and placeholder_rows(np.array([altitude_m]))  # which the sum would hide
-    return altitude_m + (0 if is_placeholder else separation_m), ELLIPSOIDAL
+class ReceiverHeights:
+    """A receiver's altitudes. With the geoid separation that it used, they are ellipsoidal."""
 
+    def __init__(self, claims: Claims, hints: Hints, alone: str, summed: str) -> None:
+        """`alone` and `summed` are the sources of the claims for an altitude without, and with, a separation."""
+        by_kind = {
+            ABOVE_SEA: (Claim(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
+            ELLIPSOIDAL: (Claim(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
+        }
+        claims.by_row.append(RowClaims(lambda kind: by_kind.get(kind, ())))
+        claims.height_source = tr("an altitude with a geoid separation of 0")  # the only kind that states nothing
+        self.warnings: list[str] = []
+        self._keep = hints.heights == KEEP
+        self._zero_or_not: set[bool] = set()
 
-def receiver_heights(alone: str, summed: str) -> RowClaims:
-    """The claims of rows whose cell is `receiver_height`'s kind. The arguments are the sources of its two cases."""
-    claims = {
-        ABOVE_SEA: (Claim(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
-        ELLIPSOIDAL: (Claim(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
-    }
-    return RowClaims(lambda kind: claims.get(kind, ()))
+    def of(self, altitude_m: float | None, separation_m: float | None) -> tuple[float, str]:
+        """The height, and its kind as the row's cell of statements."""
+        if altitude_m is None:
+            return math.nan, ""
+        if separation_m is None or self._keep:
+            return altitude_m, ABOVE_SEA
+        if len(self._zero_or_not) == 1 and (separation_m == 0) not in self._zero_or_not:
+            cause = tr(
+                "Some points have a geoid separation of 0, and others a real one. The altitudes with 0 are taken as "
+                "ellipsoidal. If they are above sea level, they end about 40 m too low."
+            )
+            self.warnings.append(Message(Code.HEIGHTS_DOUBTED, cause))
+        self._zero_or_not.add(separation_m == 0)
+        if separation_m == 0:  # written by programs that have none, whatever their altitude is
+            return altitude_m, ""
+        is_placeholder = abs(altitude_m) >= 999 and placeholder_rows(np.array([altitude_m]))  # which the sum would hide
+        return altitude_m + (0 if is_placeholder else separation_m), ELLIPSOIDAL
 
 
 def no_fix() -> Euref89Error:

@@ -5,6 +5,7 @@ import io
 import struct
 import sys
 import zipfile
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from osgeo import gdal
 from euref89 import Euref89Error
 from euref89.plugin.claims.model import Axes
 from euref89.plugin.formats.text import packing
+from euref89.plugin.messages import Code
 from support.files import read
 from support.oracle import OSLO, geocentric, worst_mm
 from support.synthetic_files import FIELD_FILES, KOF, SOSI, UNDATED_FILES, gga, rmc, sentence
@@ -64,6 +66,84 @@ def test_nmea_with_damage_no_fix_and_binary_messages(path):
         path, b"\xb5b\x01\x07\x00\x00".join(line.encode() for line in (log + gga("120004", 4)).splitlines(True))
     )
     assert len(file.names) == 2 and [row.line for row in file.bad] == [3, 4, 5] and "base station" in file.warnings
+
+
+COARSE_GNS = "GNGNS,{},5954.60,N,01045.01,E,RRN,18,0.6,59.9,40.1,,"
+
+
+@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("late", ["00", "02", "90"])
+def test_nmea_gives_one_point_a_fix_from_its_most_exact_sentence(path, order, late):
+    def second(time):
+        said = gga(f"{time}.00"), sentence(f"GNZDA,{time}.{late},02,07,2025,00,00"), sentence(COARSE_GNS.format(time))
+        return "".join(said[at] for at in order)
+
+    file = read(path, second("120001") + second("120002"))
+    np.testing.assert_allclose(file.coordinates, [[10.75, 59.91, 100]] * 2, rtol=0, atol=1e-10)
+    assert [row["time"] for row in file.rows] == ["2025-07-02T12:00:01.00Z", "2025-07-02T12:00:02.00Z"]
+
+
+def test_a_date_that_is_stamped_after_midnight_leaves_its_fix_in_the_old_day(path):
+    file = read(path, gga("235959.95") + sentence("GNZDA,000000.01,01,01,2025,00,00") + gga("000000.95"))
+    assert [row["time"][:10] for row in file.rows] == ["2024-12-31", "2025-01-01"]
+
+
+@pytest.mark.parametrize(
+    "text", [gga("120000", rest="100.0,M,0.0,M"), FIELD_FILES["GPX"].replace("40.1", "0").replace(">59.9<", ">100<")]
+)
+def test_a_separation_of_zero_states_nothing(path, text):
+    file = read(path, text)
+    assert (file.heights, file.coordinates[0, 2]) == ("ELLIPSOIDAL", 100) and "separation of 0 is" in file.warnings
+    assert read(path, heights="EGM96").heights == "EGM96"
+
+
+def test_a_separation_of_zero_among_real_ones_is_warned_of(path):
+    assert "others a real one" in read(path, gga("120000") + gga("120001", rest="100.0,M,0.0,M")).warnings
+
+
+def test_a_gpx_point_with_no_fix_is_no_position(path):
+    point = '<wpt lat="59.91" lon="10.75"><fix>{}</fix></wpt>'
+    file = read(path, f"<gpx>{point.format('none')}\n{point.format('3d')}</gpx>")
+    assert len(file.names) == 1 and [row.line for row in file.bad] == [1]
+
+
+def test_a_kml_model_is_its_place_and_a_placemark_with_none_is_rejected(path):
+    model = (
+        "<Placemark><name>Hus</name><LookAt><longitude>1</longitude></LookAt><Model><altitudeMode>absolute</altitudeMode>"
+        "<Location><latitude>59.91</latitude><longitude>10.75</longitude><altitude>60</altitude></Location></Model>"
+    )
+    file = read(path, f"<kml>{model}</Placemark><Placemark><name>Adresse</name></Placemark></kml>")
+    assert (file.names, file.coordinates.tolist()) == (["Hus"], [[10.75, 59.91, 60]])
+    assert [row.text for row in file.bad] == ["Adresse"]
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    ("content", "kind", "remedy"),
+    [
+        (b"     3.04           OBSERVATION DATA    M".ljust(60) + b"RINEX VERSION / TYPE\n", "RINEX", "Process"),
+        (b"3.0                 COMPACT RINEX FORMAT".ljust(60) + b"CRINEX VERS   / TYPE\n", "RINEX", "Process"),
+        (b'<?xml version="1.0"?>\r\n<JOBFile jobName="a"><North>6642681.510</North>', "JobXML", "CSV"),
+        ("<!-- a -->\n<LandXML><CgPoint>6642681.51 597868.38 100.0</CgPoint>".encode("utf-16"), "LandXML", "CSV"),
+        (b"*110001+00000000000000P1 81..10+0000000597868380 82..10+0000006642681510\n", "GSI", "CSV"),
+        (b"110001+000000P1 81..00+97868380 82..00+42681510\n", "GSI", "CSV"),
+        (b"999\r\nmade up\r\n  0\r\nSECTION\r\n  2\r\nENTITIES\r\n", "DXF", "as a layer"),
+        (b'{"type": "FeatureCollection", "features": []}', "GeoJSON", "as a layer"),
+        (b"II*\0\x08\0\0\0", "TIFF", "euref89:raster"),
+        (b"MM\0+\0\x08\0\0", "TIFF", "euref89:raster"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_file_of_another_kind_is_named_with_what_to_do(path, content, kind, remedy, pack):
+    with pytest.raises(Euref89Error) as refusal:
+        read(path, pack(content))
+    message = refusal.value.message
+    assert message.code is Code.UNREADABLE and kind in message.cause and remedy in message.remedy
+
+
+def test_a_folder_is_called_a_folder(tmp_path):
+    with pytest.raises(Euref89Error, match="is a folder"):
+        read(tmp_path)
 
 
 def test_a_point_with_no_separation_does_not_pass_among_ellipsoidal_ones(path):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from ...claims.model import Axes, file_claims
@@ -27,11 +26,14 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         return None
     claims = file_claims(Axes.GEOGRAPHIC, Datum.WGS84)
     claims.has_z = None
-    claims.by_row.append(rows.receiver_heights(tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")))
-    return PointFile("GPX", claims, rows.batched(text, _points(text, hints)), _COLUMNS, by_lines=False)
+    heights = rows.ReceiverHeights(
+        claims, hints, tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")
+    )
+    batches = rows.batched(text, _points(text, hints, heights))
+    return PointFile("GPX", claims, batches, _COLUMNS, heights.warnings, by_lines=False)
 
 
-def _points(text: TextFile, hints: Hints) -> Iterator[Row | BadRow]:
+def _points(text: TextFile, hints: Hints, heights: rows.ReceiverHeights) -> Iterator[Row | BadRow]:
     cells: dict[str, str] = {}
     track = ""
     for element in xml_stream.elements(text, {*_POINTS, *_TEXTS, "name", "trk", "rte"}):
@@ -39,7 +41,7 @@ def _points(text: TextFile, hints: Hints) -> Iterator[Row | BadRow]:
         if name in _POINTS:
             cells.update(element.attributes, kind=name, track=track)
             try:
-                yield _point(element.line, cells, hints)
+                yield _point(element.line, cells, hints, heights)
             except Euref89Error as error:
                 yield BadRow(
                     element.line, " ".join(cells.get(key, "") for key in ("name", "lat", "lon", "ele")), str(error)
@@ -51,10 +53,12 @@ def _points(text: TextFile, hints: Hints) -> Iterator[Row | BadRow]:
             track = element.text if name == "name" else ""
 
 
-def _point(line: int, cells: dict[str, str], hints: Hints) -> Row:
+def _point(line: int, cells: dict[str, str], hints: Hints, heights: rows.ReceiverHeights) -> Row:
+    if cells.get("fix", "").lower() == "none":
+        raise rows.no_fix()
     lon, lat = rows.degrees(cells.get("lon", ""), cells.get("lat", ""))
     altitude, separation = (parse_number(cells[key]) if cells.get(key) else None for key in ("ele", "geoidheight"))
-    height, kind = rows.receiver_height(math.nan if altitude is None else altitude, separation, hints)
+    height, kind = heights.of(altitude, separation)
     epoch = rows.optional_epoch(cells.get("time", ""), hints)
     return Row(
         line, cells.get("name", ""), (lon, lat, height), epoch, [cells.get(each.name) for each in _COLUMNS], [kind]

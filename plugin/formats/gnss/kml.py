@@ -1,4 +1,4 @@
-"""KML and KMZ: points and tracks. Lines and polygons come as their points."""
+"""KML and KMZ: points, tracks and the places of models. Lines and polygons come as their points."""
 
 from __future__ import annotations
 
@@ -20,9 +20,12 @@ from ..rows import Row
 from ..text import xml_stream
 from ..text.text_file import TextFile
 
-_SHAPES = ("Point", "LineString", "LinearRing", "Track")
+_SHAPES = ("Point", "LineString", "LinearRing", "Track", "Model")
+_LOCATION = ("longitude", "latitude", "altitude")  # of a model
 _WANTED = {
     *_SHAPES,
+    *_LOCATION,
+    "Location",
     "Placemark",
     "MultiTrack",
     "Polygon",
@@ -70,7 +73,7 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
     modes: dict[str, str] = {}  # by the element that has it
     for element in xml_stream.elements(text, _WANTED):
         parent, name = ("", *element.path)[-2:]
-        if "Placemark" not in element.path:
+        if "Placemark" not in element.path or {"Track", "Model"} <= set(element.path):  # a track's model is its icon
             continue
         if name in ("Data", "SimpleData"):
             data.append((element.attributes.get("name", ""), own.pop("value", element.text)))
@@ -83,6 +86,10 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
                 else re.sub(r"\s+(?=,)|(?<=,)\s+", "", " ".join(element.text.split())).split()
             )
             places += zip(repeat(element.line), tuples)
+        elif name == "Location":
+            places.append(
+                (element.line, ",".join(own.pop(part, "0" if part == "altitude" else "?") for part in _LOCATION))
+            )
         elif name == "when" and parent == "Track":
             times.append(element.text)
         elif name in _SHAPES:
@@ -90,16 +97,15 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
             paired = chain(times if len(times) == len(places) else (), repeat(""))
             vertices += [(line, place, time, name, mode) for (line, place), time in zip(places, paired) if place]
             if name in ("LineString", "LinearRing"):
-                rows.warn_once(
-                    warnings,
-                    tr("Lines and polygons come as their points."),
-                )
+                rows.warn_once(warnings, tr("Lines and polygons come as their points."))
             places, times = [], []
         elif name == "Placemark":
+            if not vertices:
+                yield BadRow(element.line, own.get("name", ""), tr("The placemark has no position."))
             yield from (_point(vertex, own, tuple(data), hints) for vertex in vertices)
             own, vertices, modes, data = {}, [], {}, []
         elif (
-            parent in ("Placemark", "TimeStamp", "TimeSpan", "Data")
+            parent in ("Placemark", "TimeStamp", "TimeSpan", "Data", "Location")
             and "LookAt" not in element.path
             and "Camera" not in element.path
         ):

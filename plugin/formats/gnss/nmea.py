@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from operator import xor
+from operator import attrgetter, xor
 
 from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
@@ -31,7 +31,8 @@ _COLUMNS = (
     ExtraColumn("quality", str),
     *rows.number_columns(["satellites", "hdop", "altitude", "separation"]),
 )
-_HALF_DAY_S = 43_200
+_DAY_S, _HALF_DAY_S = 86_400, 43_200
+_LATE_S = 1.0  # a date's sentence may be stamped when it is sent, up to so long after its fix
 
 
 @dataclass
@@ -54,6 +55,20 @@ class _Sentence:
             pass
         return None
 
+    def is_near(self, other: _Sentence) -> bool:
+        """Whether the two are of one instant, as far as a date goes. Midnight may lie between."""
+        return abs((self.second - other.second + _HALF_DAY_S) % _DAY_S - _HALF_DAY_S) < _LATE_S
+
+    @property
+    def merit(self) -> tuple[int, ...]:
+        """Of a GGA or a GNS: it has a position, a height and a separation; and then by their decimals."""
+        if self.kind == "RMC":
+            return (self.fields[2] == "A",)
+        lat, altitude, separation = (self.fields[at] for at in (2, 9, 11 if self.kind == "GGA" else 10))
+        is_measured = not (self.fields[6] and set(self.fields[6]) <= _NOT_MEASURED)
+        decimals = (len(each.partition(".")[2]) for each in (lat, altitude))
+        return bool(lat), is_measured, bool(altitude), bool(optional_number(separation)), *decimals
+
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is NMEA."""
@@ -73,12 +88,11 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         Axes.GEOGRAPHIC, Datum.WGS84 if not datum or datum[1] == "W84" else datum[1], dated=bool(first_dated)
     )
     claims.has_z = None if has_fixes else False
-    claims.by_row.append(
-        rows.receiver_heights(tr("an altitude with no geoid separation"), tr("altitude plus geoid separation"))
+    heights = rows.ReceiverHeights(
+        claims, hints, tr("an altitude with no geoid separation"), tr("altitude plus geoid separation")
     )
-    warnings: list[str] = []
-    points = _points(text, ("GGA", "GNS") if has_fixes else ("RMC",), first_dated, hints, warnings)
-    return PointFile("NMEA", claims, rows.batched(text, points), _COLUMNS, warnings)
+    points = _points(text, ("GGA", "GNS") if has_fixes else ("RMC",), first_dated, heights)
+    return PointFile("NMEA", claims, rows.batched(text, points), _COLUMNS, heights.warnings)
 
 
 def _sentences(text: TextFile) -> Iterator[_Sentence | BadRow]:
@@ -101,44 +115,54 @@ def _sentences(text: TextFile) -> Iterator[_Sentence | BadRow]:
                 )
 
 
-def _moments(text: TextFile) -> Iterator[list[_Sentence] | BadRow]:
-    """The sentences of each instant. The one with the date may come before the fix, or after it."""
+def _fixes(text: TextFile, kinds: tuple[str, ...]) -> Iterator[tuple[_Sentence, _Sentence | None] | BadRow]:
+    """Each fix's most exact sentence, and the one that dates it, if any: of its instant, or else since the last fix."""
     moment: list[_Sentence] = []
+    own = following = None
     for each in _sentences(text):
         if isinstance(each, BadRow):
             yield each
             continue
-        # The same sentence again, at the same time of day, is another day's or a joined file's.
-        if moment and (each.second != moment[0].second or any(each.fields[0] == other.fields[0] for other in moment)):
-            yield moment
-            moment = []
-        moment.append(each)
+        if each.kind in kinds:
+            # The same sentence again, at the same time of day, is another day's or a joined file's.
+            if moment and (each.second != moment[0].second or any(each.fields[0] == one.fields[0] for one in moment)):
+                yield max(moment, key=attrgetter("merit")), own
+                moment = []
+            if not moment:
+                own, following = following, None
+            moment.append(each)
+        if each.date:
+            if moment and each.is_near(moment[0]) and not (own and own.is_near(moment[0])):
+                own = each
+            elif not (own and own.date == each.date and own.is_near(each)):
+                following = each
     if moment:
-        yield moment
+        yield max(moment, key=attrgetter("merit")), own
 
 
 def _points(
-    text: TextFile, kinds: tuple[str, ...], dated: _Sentence | None, hints: Hints, warnings: list[str]
+    text: TextFile, kinds: tuple[str, ...], dated: _Sentence | None, heights: rows.ReceiverHeights
 ) -> Iterator[Row | BadRow]:
     date, second = (dated.date, dated.second) if dated else (None, 0.0)
-    for moment in _moments(text):
-        if isinstance(moment, BadRow):
-            yield moment
+    for found in _fixes(text, kinds):
+        if isinstance(found, BadRow):
+            yield found
             continue
-        own_date = next(filter(None, (each.date for each in moment)), None)
-        if date and not own_date:  # past midnight; or, for a fix above the first date, not yet there
-            ahead = moment[0].second - second
-            date += dt.timedelta(days=(ahead < -_HALF_DAY_S) - (ahead > _HALF_DAY_S and moment[0].line < dated.line))  # type: ignore[union-attr]
-        date, second = own_date or date, moment[0].second
-        fix = next((each for kind in kinds for each in moment if each.kind == kind), None)
-        if fix and fix.fields[3 if fix.kind == "RMC" else 2]:  # with no position, the receiver is still searching
+        fix, own = found
+        if own:
+            date, second = own.date, own.second
+        if date and dated:  # past midnight; or, for a fix above its date, not yet there
+            ahead, is_above = fix.second - second, fix.line < (own or dated).line
+            date += dt.timedelta(days=(ahead < -_HALF_DAY_S) - (ahead > _HALF_DAY_S and is_above))
+        second = fix.second
+        if fix.fields[3 if fix.kind == "RMC" else 2]:  # with no position, the receiver is still searching
             try:
-                yield _point(fix, date, hints, warnings)
+                yield _point(fix, date, heights)
             except Euref89Error as error:
                 yield BadRow(fix.line, fix.text, str(error))
 
 
-def _point(fix: _Sentence, date: dt.date | None, hints: Hints, warnings: list[str]) -> Row:
+def _point(fix: _Sentence, date: dt.date | None, heights: rows.ReceiverHeights) -> Row:
     fields = [*fix.fields, *[""] * 4]
     if fix.kind == "RMC":
         position, quality, others = fields[3:7], fields[12] if fields[2] == "A" else "V", [""] * 4
@@ -150,7 +174,7 @@ def _point(fix: _Sentence, date: dt.date | None, hints: Hints, warnings: list[st
     if quality and set(quality) <= _NOT_MEASURED:
         raise rows.no_fix()
     if set(quality) & _RELATIVE:
-        rows.warn_once(warnings, rows.relative_warning())
+        rows.warn_once(heights.warnings, rows.relative_warning())
     lat, lon = (
         parse_packed("".join(position[at : at + 2]), "DDMM.MM", kind)
         for at, kind in ((0, "latitude"), (2, "longitude"))
@@ -158,7 +182,7 @@ def _point(fix: _Sentence, date: dt.date | None, hints: Hints, warnings: list[st
     if not (position[1] and position[3]) or abs(lat) > 90 or abs(lon) > 180:
         raise rows.malformed("NMEA")
     altitude, separation = (rows.numbers([word])[0] if word else None for word in others[2:])
-    height, kind = rows.receiver_height(math.nan if altitude is None else altitude, separation, hints)
+    height, kind = heights.of(altitude, separation)
     time = f"{fields[1][:2]}:{fields[1][2:4]}:{fields[1][4:]}".rstrip(".")
     epoch = parse_epoch(f"{date} {time}") if date else math.nan
     values = [

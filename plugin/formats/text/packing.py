@@ -57,6 +57,8 @@ def too_large(path: Path, limit_bytes: int) -> Euref89Error:
 
 def zip_members(path: Path) -> list[zipfile.ZipInfo]:
     """The files in a ZIP, less folders and macOS's shadows; none if it is no ZIP."""
+    if path.is_dir():
+        raise unreadable(path, tr("It is a folder. Choose one of the files in it."))
     if not path.is_file():
         raise unreadable(path, tr("There is no such file."))
     with reading(path), path.open("rb") as file:

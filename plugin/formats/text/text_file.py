@@ -44,7 +44,8 @@ class TextFile:
         self.ends_in_line_end = True
         with reading(content.path), content.open() as raw:
             start = raw.read(_START_BYTES)
-        self._encoding = _encoding(start[:1024])
+        self.first_bytes = start[:1024]
+        self._encoding = _encoding(self.first_bytes)
         self.start = start.decode(self._encoding, "replace").lstrip("\ufeff")  # unchecked: it may be binary
 
     @cached_property

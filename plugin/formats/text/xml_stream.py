@@ -12,7 +12,7 @@ from .text_file import TextFile
 
 DEEPEST = 100  # elements inside each other
 _LONGEST_TAG = 4_000_000  # characters; older parsers read an unfinished tag again for every piece of it
-_PROLOGUE = r"(?s)\s*(?:(?:<\?(?:(?!\?>).)*\?>|<!--(?:(?!-->).)*-->)\s*)*"
+PROLOGUE = r"(?s)\s*(?:(?:<\?(?:(?!\?>).)*\?>|<!--(?:(?!-->).)*-->)\s*)*"
 
 
 class Element(NamedTuple):
@@ -26,7 +26,7 @@ class Element(NamedTuple):
 
 def has_root(text: TextFile, name: str) -> bool:
     """Whether the file is XML of this kind."""
-    rest = text.start[re.match(_PROLOGUE, text.start).end() :]  # type: ignore[union-attr]
+    rest = text.start[re.match(PROLOGUE, text.start).end() :]  # type: ignore[union-attr]
     return bool(re.match(rf"<(?:\w+:)?{name}[\s>]", rest) or (rest.startswith("<!DOCTYPE") and f"<{name}" in rest))
 
 
