@@ -38,7 +38,7 @@ def set_up(source: PointSource, arguments: Namespace, options: Options, console:
 
 def write_report(job: Job, arguments: Namespace, stack: ExitStack, unread: Counter[str] | None = None) -> None:
     """The report of a job that is closed, if one is asked for. `unread` counts the rows that never reached it."""
-    if isinstance(job, TransformJob) and job.statistics:
+    if isinstance(job, TransformJob) and job.statistics and arguments.report:
         page = run_report(job, job.statistics, command_line(["euref89", *arguments.argv]), {}, unread)
         stack.enter_context(output_file(arguments.report)).write(page)
 

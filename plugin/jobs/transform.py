@@ -13,7 +13,6 @@ from ..engine.ellipsoid import GRS80
 from ..engine.epochs import parse_epoch
 from ..engine.frames import Datum
 from ..engine.heights import EGM96, ELLIPSOIDAL
-from ..engine.residuals import Control, local_mm
 from ..engine.strategy import Strategy
 from ..engine.transform import Result, Velocities, transform
 from ..i18n import tr
@@ -22,13 +21,13 @@ from ..messages import Code, Message
 from ..settle import AUTO, roles, settle_epoch, targets
 from . import attributes, strategies
 from .attributes import Attribute
-from .control import build_control
+from .causes import one_point_caveat
+from .control_check import ControlCheck
 from .job import Job, Options, Outcome
 from .points import Points, PointSource, WholeSource
 from .statistics import RunStatistics
 
 _NOTABLE_GAP_M = 0.02
-_SUSPECT_HORIZONTAL_MM, _SUSPECT_VERTICAL_MM = 500, 5000
 
 
 class TransformJob(Job):
@@ -45,7 +44,7 @@ class TransformJob(Job):
         self.input = settle_epoch(given, options.epoch, log)
         source.adopt(self.input)
         self.strategy = strategies.choose(options.strategy, options.strategy_file, log)
-        self.control: Control | None = None
+        self.control: ControlCheck | None = None
         # If the input carries a `geoid` attribute, a newer one must overrule it.
         self._names_geoid = (
             source.claims.names_geoid or self.target.height_kind != ELLIPSOIDAL or self.source.heights is EGM96
@@ -53,7 +52,6 @@ class TransformJob(Job):
         self._best = None if self.strategy.name in (NKG2020.name, COMPACT.name) else strategies.best_at_hand(Log())
         self._largest_gap_m = 0.0
         self._next_year = parse_epoch(dt.date.today()) + 1
-        self._squares_mm2, self._matches = np.zeros(2), np.zeros(2, dtype=int)  # horizontal, up
         self.largest_shift_m = 0.0
         self.statistics: RunStatistics | None = None
         log.notes += self.provenance()
@@ -69,10 +67,12 @@ class TransformJob(Job):
         return Datum(self.frame.name) if self.options.inverse else Datum.EUREF89
 
     def keep_statistics(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
-        """Gather what a report needs, if one is wanted. This follows `set_control`."""
-        self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm) if wanted else None
-        if (tolerance_h_mm, tolerance_u_mm) != (None, None) and not (wanted and self.control):
-            self.log.warn(Code.CONTROL, tr("The tolerances are not used: they need control points and a report."))
+        """Gather what the tolerances need, and a report if one is `wanted`. This follows `set_control`."""
+        has_tolerance = (tolerance_h_mm, tolerance_u_mm) != (None, None)
+        if wanted or (has_tolerance and self.control):
+            self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm)
+        if has_tolerance and not self.control:
+            self.log.warn(Code.CONTROL, tr("The tolerances are not used: they need control points."))
 
     def describe_pipeline(self) -> str:
         """The datum step in PROJ's words, for the log."""
@@ -89,7 +89,7 @@ class TransformJob(Job):
             # Heights that are kept cannot be compared, so the control's need not be known.
             source.claims.has_z = source.claims.has_z and not self.source.kept
             space = roles.euref89_control(source, self.options.control_height_system, as_target, self.log)
-        self.control = build_control(source.all_points(), space, bool(source.claims.has_z), self.log)
+        self.control = ControlCheck(source, space, self.options.control_height_system, self.log)
 
     @property
     def pipeline(self) -> str | None:
@@ -106,14 +106,20 @@ class TransformJob(Job):
     @property
     def matched_count(self) -> int:
         """How many features have had a control point so far."""
-        return int(self._matches[0])
+        return self.control.matched_count if self.control else 0
 
     @property
     def rms_mm(self) -> list[float | None]:
         """Horizontal and up against control so far; None without a match."""
-        return [
-            float(np.sqrt(total / count)) if count else None for total, count in zip(self._squares_mm2, self._matches)
-        ]
+        return self.control.rms_mm if self.control else [None, None]
+
+    @property
+    def over_count(self) -> int | None:
+        """How many features are over a tolerance so far; None if nothing has been held against one."""
+        if not self.statistics:
+            return None
+        tolerances = self.statistics.tolerance_h_mm, self.statistics.tolerance_u_mm
+        return self.statistics.over_count if any(None not in each for each in zip(tolerances, self.rms_mm)) else None
 
     @property
     def grid_names(self) -> list[str]:
@@ -159,14 +165,12 @@ class TransformJob(Job):
 
         first = points.first_vertices
         columns = [points.epochs, self.strategy.name, *result.shift[first].T, *result.vres[first].T]
+        difference_m = None
+        if self._best:
+            difference_m = result.shift - self._transform(self._best, xyz, points).shift
+            self._largest_gap_m = np.fmax.reduce(np.linalg.norm(difference_m, axis=1), initial=self._largest_gap_m)
         if self.control:
-            known, known_height = self.control.matching(points.ids)
-            north, east, up = local_mm(result.xyz[first], known, known_height & has_height[first]).T
-            horizontal = np.hypot(north, east)
-            columns += [north, east, up, horizontal]
-            sizes = np.array([horizontal[good], up[good]])
-            self._squares_mm2 += np.nansum(sizes**2, axis=1)
-            self._matches += np.isfinite(sizes).sum(axis=1)
+            columns += self.control.add(points, xyz, result, difference_m, good)
         if self._names_geoid:
             columns.append(self.target.height_kind.model)
 
@@ -174,10 +178,6 @@ class TransformJob(Job):
         if not self.options.inverse and (future := int(np.count_nonzero(points.epochs[good] > self._next_year))):
             self.tally.cautions[tr("The observation epoch lies in the future. Check it.")] += future
         self.largest_shift_m = np.hypot(*result.shift[first][good, :2].T).max(initial=self.largest_shift_m)
-        difference_m = None
-        if self._best:
-            difference_m = result.shift - self._transform(self._best, xyz, points).shift
-            self._largest_gap_m = np.fmax.reduce(np.linalg.norm(difference_m, axis=1), initial=self._largest_gap_m)
         if self.options.uncertainty:
             sigma_mm = self._sigma_mm(xyz[first], points.epochs, None if difference_m is None else difference_m[first])
             sigma_mm[~has_height[first] | bool(self.source.kept), 2] = np.nan
@@ -209,7 +209,7 @@ class TransformJob(Job):
         super().close()
         self.log.warnings += self.gap_warning()
         if self.control and self.tally.accepted:
-            self._sum_up_control()
+            self._sum_up(self.control)
 
     def gap_warning(self) -> list[Message]:
         """A warning, if the strategy has been more than 2 cm from the best one at hand."""
@@ -223,20 +223,38 @@ class TransformJob(Job):
         )
         return [Message(Code.STRATEGY_DOUBTED, text)]
 
-    def _sum_up_control(self) -> None:
+    def _sum_up(self, control: ControlCheck) -> None:
         horizontal, up = self.rms_mm
         if horizontal is None:
             self.log.warn(Code.CONTROL, tr("No id matches a control point. Check the id fields."))
             return
         self.log.notes.append(describe_rms(self.matched_count, horizontal, up))
-        if horizontal > _SUSPECT_HORIZONTAL_MM:
-            self.log.warn(
-                Code.RESIDUALS, tr("The residuals are over half a metre. Check the control's CRS and the ids.")
+        self.log.notes += self.tolerance_verdict()
+
+        def rerun(xyz: np.ndarray, epochs: np.ndarray, velocities: Velocities | None) -> Result:
+            return transform(self.strategy, xyz, epochs, self.frame.name, velocities, self.options.inverse)
+
+        causes = control.causes(self.input, self.source, self.target, self.options.inverse, rerun)
+        self.log.causes += causes
+        self.log.warnings += [cause.message for cause in causes]
+        if control.rests_on_one_point and not causes:
+            self.log.notes.append(one_point_caveat())
+
+    def tolerance_verdict(self) -> list[str]:
+        """Sentences on how the matches stand to the tolerances; none without both."""
+        sentences = []
+        if self.over_count is not None:
+            sentences.append(
+                tr(
+                    "{over} of the {count} with a control point are over the tolerance.",
+                    over=self.over_count,
+                    count=self.matched_count,
+                )
             )
-        if up is not None and up > _SUSPECT_VERTICAL_MM:
-            self.log.warn(
-                Code.RESIDUALS, tr("The height residuals are several metres. Check the control's height system.")
-            )
+        has_vertical = self.statistics and self.statistics.tolerance_u_mm is not None
+        if has_vertical and self.matched_count and self.rms_mm[1] is None:
+            sentences.append(tr("No height could be checked."))
+        return sentences
 
 
 def uncertainty_note() -> str:

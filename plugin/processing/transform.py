@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ... import __version__
 from ..i18n import tr
-from ..jobs import attributes
+from ..jobs import attributes, causes
 from ..jobs.attributes import Attribute
 from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
@@ -77,7 +77,11 @@ class Transform(Algorithm):
             number = QgsProcessingParameterNumber(
                 name, label, QgsProcessingParameterNumber.Type.Double, optional=True, minValue=0
             )
-            self.add(number, tr("The report lists the points whose residual against control is larger."), advanced=True)
+            self.add(
+                number,
+                tr("Points whose residual against control is larger are counted, and the report lists them."),
+                advanced=True,
+            )
         inputs.define_results(self)
         self.add(
             QgsProcessingParameterFileDestination(
@@ -90,6 +94,8 @@ class Transform(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("RMS_U", tr("Vertical rms against control (mm)")))
         self.addOutput(QgsProcessingOutputString("STRATEGY_USED", tr("The strategy that ran")))
         self.addOutput(QgsProcessingOutputString("PROJ_PIPELINE", tr("PROJ pipeline")))
+        self.addOutput(QgsProcessingOutputString("CAUSES", tr("What the residuals point to")))
+        self.addOutput(QgsProcessingOutputNumber("OVER_COUNT", tr("Number over the tolerances")))
 
     def set_up(self, values: Values, log: Log) -> tuple[FeatureReader, TransformJob]:
         """Check all that can be checked before the first feature. The dialog's preview starts here too."""
@@ -113,7 +119,7 @@ class Transform(Algorithm):
             crs.setCoordinateEpoch(reader.epoch)
         output, rejected = transfer(reader, job, crs, outputs, progress, values.flag("COORDINATE_FIELDS"))
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
-        if job.statistics:
+        if job.statistics and values.text("REPORT"):
             outputs.text_file("REPORT", run_report(job, job.statistics, process_command(values), program_versions()))
 
         horizontal, up = job.rms_mm
@@ -131,4 +137,6 @@ class Transform(Algorithm):
             "RMS_U": up,
             "STRATEGY_USED": job.strategy.name,
             "PROJ_PIPELINE": job.pipeline or "",
+            "CAUSES": causes.codes(log.causes),
+            "OVER_COUNT": job.over_count,
         }

@@ -54,7 +54,7 @@ def run_report(
         None,
         [message for message in job.log.warnings if message.code is not Code.REJECTION_REASON],
         title=tr("Transformation report: {name}", name=job.input.claims.name),
-        verdict=" ".join(_outcome(job, record, rejected)),
+        verdict=" ".join(_outcome(job, rejected)),
         findings=[(each, each.basis is Basis.ASSUMED) for each in job.input.findings],
         job=job,
         grids=[GRID_FILES[name] for name in job.grid_names],
@@ -79,7 +79,7 @@ def run_report(
     )
 
 
-def _outcome(job: TransformJob, record: RunStatistics, rejected: int) -> list[str]:
+def _outcome(job: TransformJob, rejected: int) -> list[str]:
     ends = [job.frame.name, Datum.EUREF89][:: -1 if job.options.inverse else 1]
     sentences = [
         tr(
@@ -93,17 +93,7 @@ def _outcome(job: TransformJob, record: RunStatistics, rejected: int) -> list[st
     ]
     if job.control and not job.matched_count:
         sentences.append(tr("No id matches a control point. Check the id fields."))
-    elif job.control and (record.tolerance_h_mm, record.tolerance_u_mm) != (None, None):
-        sentences.append(
-            tr(
-                "{over} of the {count} with a control point are over the tolerance.",
-                over=record.over_count,
-                count=job.matched_count,
-            )
-        )
-    if job.matched_count and record.tolerance_u_mm is not None and job.rms_mm[1] is None:
-        sentences.append(tr("No height could be checked."))
-    return sentences
+    return sentences + job.tolerance_verdict()
 
 
 def _round_up(value: float) -> float:

@@ -1,0 +1,112 @@
+"""Synthetic surveys all over Norway, whose right coordinates come from PROJ, and mistakes to plant in them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+from pyproj import Transformer
+
+from euref89.plugin.claims.model import Axes, Claims
+from euref89.plugin.engine.coverage import on_mainland
+from euref89.plugin.jobs.job import Options
+from euref89.plugin.jobs.points import Points
+from euref89.plugin.jobs.transform import TransformJob
+from euref89.plugin.log import Log
+
+from .oracle import geocentric, geographic, mainland_places, proj
+
+SITES, POINTS = 30, 30
+EPOCHS = (2008.3, 2016.0, 2021.5, 2025.0)
+_GRIDS = {
+    "NN2000": "no_kv_HREF2018B_NN2000_EUREF89.tif",
+    "NN2000:2025": "no_kv_HREF2025A_NN2000_EUREF89.tif",
+    "NN1954": "no_kv_href2008a.tif",
+    "EGM96": "us_nga_egm96_15.tif",
+}
+_METRES_PER_DEGREE = 111_400
+
+
+def _surface_m(grid, places):
+    pipeline = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid} +multiplier=1")
+    return np.array(pipeline.transform(*places[:, :2].T.tolist(), [0.0] * len(places))[2])
+
+
+def moved(places, north_east_up_mm):
+    """Longitudes, latitudes and heights, a little way off."""
+    north, east, up = np.transpose(north_east_up_mm) / 1000
+    east = east / np.cos(np.radians(places[:, 1]))
+    return places + np.column_stack([east / _METRES_PER_DEGREE, north / _METRES_PER_DEGREE, up])
+
+
+@cache
+def country():
+    """Sites of some kilometres: EUREF89 places, the same in ITRF2014 by epoch, and the height systems' surfaces."""
+    random, sites = np.random.default_rng(19), []
+    for centre in random.permutation(mainland_places(4 * SITES, 19)):
+        site = moved(np.tile(centre, (POINTS, 1)), random.uniform(-1, 1, (POINTS, 3)) * [2e6, 2e6, 1e4])
+        on_land = on_mainland(*site[:, :2].T).all()
+        if len(sites) < SITES and on_land and all((abs(_surface_m(grid, site)) < 99).all() for grid in _GRIDS.values()):
+            sites.append(site)
+    places = np.vstack(sites)
+    assert len(places) == SITES * POINTS
+    itrf = {epoch: geographic(proj("NKG:ITRF2014_TO_NO", geocentric(places), epoch, "INVERSE")) for epoch in EPOCHS}
+    return places, itrf, {name: _surface_m(grid, places) for name, grid in _GRIDS.items()}
+
+
+class _Source:
+    def __init__(self, places, crs, names):
+        self.chosen_crs, self.claims = crs, Claims(Axes.GEOGRAPHIC, name="points")
+        self._places, self._names, self._epoch = places, names, np.nan
+
+    def adopt(self, description):
+        self._epoch = description.epoch
+
+    def all_points(self):
+        return Points(self._places.copy(), np.full(len(self._places), self._epoch), self._names)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The same points on both sides, as longitude, latitude and Z, with what the user says of them."""
+
+    itrf: np.ndarray
+    euref89: np.ndarray
+    surfaces: dict
+    noise_mm: float
+    true_epoch: float
+    epoch: float
+    height_system: str = "ELLIPSOIDAL"  # of the EUREF89 side
+    names: list = field(default_factory=list)
+
+    def changed(self, **values):
+        return replace(self, **values)
+
+    def lowered(self, side, system):
+        """With one side's heights in a system."""
+        return self.changed(**{side: getattr(self, side) - np.outer(self.surfaces[system], [0, 0, 1])})
+
+    def causes(self, inverse=False, **options):
+        """What a run says."""
+        ends = [_Source(self.itrf, "EPSG:9000", self.names), _Source(self.euref89, "EPSG:4258", self.names)]
+        source, control = ends[:: -1 if inverse else 1]
+        heights = {"height_system" if inverse else "control_height_system": self.height_system}
+        job = TransformJob(source, Options("ITRF2014", self.epoch, inverse=inverse, **{**heights, **options}), Log())
+        job.set_control(control)
+        job.run(source.all_points())
+        job.close()
+        assert job.matched_count == len(self.names)
+        return job.log.causes
+
+
+def draw(random, count=None, noise_mm=None, up_factor=1.0, is_one_site=None):
+    """A sound survey of 3-30 points with 5-30 mm of noise: of one site, or of the whole country."""
+    places, itrf, surfaces = country()
+    count, noise_mm = count or random.integers(3, 31), noise_mm or random.uniform(5, 30)
+    rows = random.permutation(POINTS)[:count]
+    is_one_site = random.random() < 0.7 if is_one_site is None else is_one_site
+    rows += POINTS * (random.integers(SITES) if is_one_site else random.permutation(SITES)[:count])
+    epoch = float(random.choice(EPOCHS))
+    known = moved(places[rows], random.normal(0, noise_mm, (count, 3)) * [1, 1, up_factor])
+    surfaces = {name: values[rows] for name, values in surfaces.items()}
+    survey = Survey(itrf[epoch][rows], known, surfaces, noise_mm, epoch, epoch, names=[f"P{row}" for row in rows])
+    return survey, places[rows]
