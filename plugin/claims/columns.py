@@ -1,60 +1,229 @@
-"""What the columns of a table, or the fields of a layer, state by their names and their cells."""
+"""The one collector of what columns state, be they a file's or a layer's."""
 
 from __future__ import annotations
 
-import contextlib
 import re
-from collections.abc import Sequence
-from functools import lru_cache, partial
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 from typing import Any, Callable
 
-from ..crs.system import describe
-from ..engine.frames import Datum
-from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, kind_of_model, named_kind
-from ..errors import Euref89Error
+import numpy as np
+
+from ..crs.system import Crs, known_crs
+from ..engine.heights import ELLIPSOIDAL
 from ..i18n import tr
 from ..messages import Code, Message, Topic
-from .headers import Header, read_header
-from .model import Claim, RowClaims, Weight, column_source
-from .own_results import OwnResult, find_own_result, geoid_columns
-from .statements import FRAME_NAME, statements_in
+from ..number_text import optional_number
+from .cells import read_cell, read_datum_only, role_of
+from .coordinates import HEIGHT_ROLES, height_claims, is_height_name, position_claims
+from .headers import read_header
+from .model import Basis, Claim, Claims, RowClaims, column_source
+from .own_results import Z_ASSUMED, Z_BASIS, Z_STATED, OwnResult, find_own_result, geoid_columns
+from .record import Record
 
-_STATING_ROLES = ("frame", "crs", "zone", "geoid")
-_PHOTO_FIELDS = {"photo", "filename", "altitude", "direction"}  # of QGIS's "Import geotagged photos"
-_UTM_ZONE = re.compile(r"3[1-6] ?[NVWX]?")
+Stating = dict[tuple[int, ...], RowClaims]  # by the columns whose cells each one reads, as a tuple
+_Roles = dict[tuple[int, ...], str]
+_HORIZONTAL = ({"lon", "east", "x", "y", "length"}, {"lat", "north", "x", "y", "breadth"})
 
 
-def stating_columns(
-    names: Sequence[str],
-    own: OwnResult | None,
-    sample: Callable[[int], list[str]] | None = None,
-    with_geoid: bool = True,
-) -> dict[tuple[int, ...], RowClaims]:
-    """The columns whose cells may name a CRS, a frame or a kind of height. Each claim reads a tuple of cells.
+@dataclass(frozen=True)
+class Sample:
+    """The first rows of a table or a layer."""
 
-    A table gives a `sample` of each column. A layer gives none; and it may have been reprojected since its cells were
-    written, so of a CRS there only the datum counts.
-    """
-    roles = {at: _role(name, sample(at) if sample else []) for at, name in enumerate(names)}
-    geoids = geoid_columns(names)[::-1]
-    if own and own.is_leftover:
-        roles = {at: role for at, role in roles.items() if at < min(own.shifts)}
-        geoids = [at for at in geoids if at in roles]
-    elif own:
-        roles, geoids = {at: roles[at] for at in own.labels}, list(own.geoids)
-    groups: dict[tuple[int, ...], str] = {
-        (at,): role for at, role in roles.items() if role in _STATING_ROLES and at not in geoids
-    }
-    groups.update({tuple(geoids): "geoid"} if geoids else {})
-    read = _read_cell if sample else _read_layers_cell
-    stating = {
-        columns: RowClaims(
-            partial(_read_newest, read, role, column_source(names[columns[0]] or f"column_{columns[0] + 1}"))
+    names: Sequence[str]  # empty texts where there is no header
+    cells: Callable[[int], Sequence[Any]]  # of a column: text, or Python's own values
+    positions: np.ndarray  # (rows, 3)
+    sources: tuple[int | None, int | None, int | None] = (None, None, None)  # the columns of x, y and z, if known
+    used: Collection[int] = ()  # for a coordinate, the name or the epoch
+    label: Crs | None = None  # a layer's
+
+    def source(self, column: int) -> str:
+        """A column, as a claim's source."""
+        return column_source(self.names[column] or f"column_{column + 1}")
+
+    def numbers(self, column: int) -> np.ndarray:
+        """NaN where a cell is none."""
+        cells = (optional_number(cell) if isinstance(cell, str) else cell for cell in self.cells(column))
+        return np.array([cell if isinstance(cell, (int, float)) else np.nan for cell in cells], dtype=float)
+
+    @cached_property
+    def own(self) -> OwnResult | None:
+        """The columns as those of one of our results, if they are."""
+        own, x = find_own_result(self.names), self.sources[0]
+        return own.read_by(x, self.names[x]) if own and x is not None else own
+
+    @property
+    def is_result(self) -> bool:
+        """Whether the coordinates are those that an earlier run gave."""
+        return bool(self.own and not self.own.is_leftover)
+
+
+def collect(sample: Sample, claims: Claims, record: Record | None = None) -> Stating:
+    """Add what the columns state to `claims`. Data that we wrote says what it is, and its other columns say nothing."""
+    own, names = sample.own, sample.names
+    claims.positions, claims.is_leftover = sample.positions, bool(own and own.is_leftover and not own.of_heights)
+    claims.names_geoid = bool(own and own.geoids) or any(
+        read_cell("geoid", "", cell) for at in geoid_columns(names) for cell in set(sample.cells(at))
+    )
+    if sample.sources[2] is not None:
+        claims.height_source = sample.source(sample.sources[2])
+    if record and not (own and own.is_leftover) and _believe(record, sample, claims):
+        stating = _own_labels(sample, record)
+    elif sample.is_result or (Z_BASIS in names and sample.sources[2] is None):
+        stating, record = _own_labels(sample, None), None
+        claims.heights_are_open = not sample.is_result and _was_assumed(sample)
+    else:
+        sample, record = sample if own else _with_twins(sample), None
+        stating = _of_anyones(sample, claims)
+    if record and not record.is_result:  # an import's epoch may be chosen later, so its years still need their warning
+        claims.spare = {
+            name: values
+            for name, values in _spare(sample, stating).items()
+            if values.size and not (values < 1900).any()
+        }
+    claims.by_row += stating.values()
+    for columns, each in stating.items():
+        each.sample = list(zip(*map(sample.cells, columns)))
+    return stating
+
+
+def _believe(record: Record, sample: Sample, claims: Claims) -> bool:
+    """A record may have outlived its data: beside a file that was written anew, or in a project."""
+    labels = [
+        claim
+        for columns, each in _own_labels(sample, record).items()
+        for cells in set(zip(*map(sample.cells, columns)))
+        for claim in each.read(cells)
+    ]
+    kinds = {claim.value for claim in labels if claim.topic is Topic.HEIGHTS}
+    stated = {claim.value for claim in claims.statements if claim.topic is Topic.HEIGHTS}
+    agreeing = {record.heights, record.heights.model}
+    is_stale = claims.has_z and any(each and not each & agreeing for each in (kinds, stated))
+    if is_stale or not record.fits(sample.label) or (sample.is_result and not record.is_result):
+        text = tr("{name} has changed since its record was written, so the record is ignored.", name=claims.name)
+        claims.remarks.append(Message(Code.RECORD_IGNORED, text))
+        return False
+    record.speak(claims)
+    return True
+
+
+def _was_assumed(sample: Sample) -> bool:
+    return Z_BASIS in sample.names and Z_ASSUMED in sample.cells(sample.names.index(Z_BASIS))
+
+
+def _own_labels(sample: Sample, record: Record | None) -> Stating:
+    """The columns that we added. Rows may have come from elsewhere since, so these are checked beside a record too."""
+    names, own = sample.names, sample.own
+    if own and (record is None or record.is_result):
+        basis = Basis.ASSUMED if _was_assumed(sample) else Basis.STATED
+        roles: _Roles = {(at,): read_header(names[at]).role for at in own.labels}
+        read_run = partial(_read_run, own, [sample.source(at) for at in own.geoids], basis, record)
+        return {**_stating(sample, roles), own.shifts + own.geoids: RowClaims(read_run)}
+    if record and record.is_result:
+        return {}
+    stating = _stating(sample, {(names.index(name),): name for name in ("frame", "geoid") if name in names})
+    if Z_BASIS in names:  # then a `geoid` is the file's, and no label of ours
+        stating = {columns: each for columns, each in stating.items() if names[columns[0]] != "geoid"}
+        stated = (Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the attributes of an earlier run")),) * (
+            not _was_assumed(sample)
         )
-        for columns, role in groups.items()
-        if with_geoid or role != "geoid"
+        stating[names.index(Z_BASIS),] = RowClaims(lambda cells: stated if cells[0] == Z_STATED else ())
+        merged: _Roles = {
+            (at,): "geoid" for at in geoid_columns(names)[:1] if None in sample.cells(names.index(Z_BASIS))
+        }
+        stating.update(_stating(sample, merged))  # with another import, whose label it is
+    return stating
+
+
+def _read_run(
+    own: OwnResult, sources: list[str], basis: Basis, record: Record | None, cells: Sequence[Any]
+) -> tuple[Claim, ...]:
+    """A row of a result, by its shifts and then its geoids. With no geoid, it is ellipsoidal."""
+    shifts, geoids = cells[: len(own.shifts)], cells[len(own.shifts) :]
+    heights = next(filter(None, map(partial(read_cell, "geoid"), sources, geoids)), ())
+    if not (heights or record) and any(cell not in (None, "") for cell in shifts):
+        heights = (Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the attributes of an earlier run")),)
+    frame = () if record and record.datum.frame else own.read_shifts(shifts)
+    return (*frame, *(claim._replace(basis=basis) for claim in heights))
+
+
+def _with_twins(sample: Sample) -> Sample:
+    """A geometry was made from the fields that hold its numbers, and so their names speak of it."""
+
+    def twin(axis: int, roles: set[str], within: float) -> int | None:
+        values = sample.positions[:, axis]
+        named = (
+            at for at, name in enumerate(sample.names) if read_header(name).role in roles and np.isfinite(values).any()
+        )
+        same = [at for at in named if np.allclose(sample.numbers(at), values, rtol=0, atol=within, equal_nan=True)]
+        return max(same, key=lambda at: bool(height_claims(sample.names[at], sample.names)), default=None)
+
+    if sample.sources[0] is not None or sample.label is None:
+        return sample
+    within = 1e-3 if sample.label.projected else 1e-8
+    x, y = (twin(axis, roles, within) for axis, roles in enumerate(_HORIZONTAL))
+    z = twin(2, HEIGHT_ROLES, 1e-3)
+    sources = (None, None, z) if None in (x, y) else (x, y, z)
+    return replace(sample, sources=sources, used={*sample.used, *(at for at in sources if at is not None)})
+
+
+def _of_anyones(sample: Sample, claims: Claims) -> Stating:
+    names, (x, y, z) = sample.names, sample.sources
+    claims.statements += position_claims([names[at] for at in (x, y) if at is not None])
+    if z is not None:
+        claims.statements += height_claims(names[z], names)
+        claims.height_source = sample.source(z)
+    # An earlier run's own columns, and all after them, tell of its result and not of these coordinates.
+    free = [at for at in range(min(sample.own.shifts) if sample.own else len(names)) if at not in sample.used]
+    free = [at for at in free if names[at] not in claims.date_fields]
+    roles: _Roles = {(at,): role for at in free if (role := role_of(names[at], sample.cells(at)))}
+    if geoids := tuple(at for at in geoid_columns(names)[::-1] if at in free):
+        roles = {**{columns: role for columns, role in roles.items() if columns[0] not in geoids}, geoids: "geoid"}
+    if not any(names) and len(free) > 1:  # spaces cut "ITRF2020 (epoch 2010.0)" into cells
+        joined = [" ".join(map(str, cells)) for cells in zip(*map(sample.cells, free))]
+        roles.update({tuple(free): "words"} if any(read_cell("words", "", text) for text in joined) else {})
+    # Beside a height that is headed as ellipsoidal, a column that names a geoid speaks of another height.
+    if z is not None and read_header(names[z]).heights is ELLIPSOIDAL:
+        roles = {columns: role for columns, role in roles.items() if role != "geoid"}
+    stating = _stating(sample, roles)
+    claims.spare = {} if sample.own else _spare(sample, stating)
+    return stating
+
+
+def _stating(sample: Sample, roles: _Roles) -> Stating:
+    return {
+        columns: RowClaims(partial(_read, _reader(sample, columns[0], role), role, sample.source(columns[0])))
+        for columns, role in roles.items()
     }
-    return {**stating, own.shifts: RowClaims(own.read_shifts)} if own and not own.is_leftover else stating
+
+
+def _reader(sample: Sample, column: int, role: str) -> Callable[..., tuple[Claim, ...]]:
+    """A geometry may have been reprojected since its cells were written. Then only their datum is still true."""
+    if sample.label is None or sample.sources[0] is not None:
+        return read_cell
+    claims = (claim for cell in set(sample.cells(column)) for claim in read_cell(role, "", cell))
+    systems = (known_crs(claim.value) for claim in claims if claim.topic in (Topic.CRS, Topic.ZONE))
+    has_old_numbers = any(read_header(name).role in _HORIZONTAL[0] for name in sample.names)
+    is_as_written = not has_old_numbers and any(crs and crs.has_numbers_of(sample.label) for crs in systems)
+    return read_cell if is_as_written else read_datum_only
+
+
+def _read(read: Callable[..., tuple[Claim, ...]], role: str, source: str, cells: Sequence[Any]) -> tuple[Claim, ...]:
+    """Of several `geoid` attributes, the newest comes first."""
+    filled = [cell for cell in cells if cell not in (None, "")]
+    return read(role, source, " ".join(map(str, filled)) if role == "words" else next(iter(filled), None))
+
+
+def _spare(sample: Sample, stating: Stating) -> dict[str, np.ndarray]:
+    """The unused columns that hold measures. Whole numbers are ids and codes, unless their header says otherwise."""
+    spare, taken = {}, {*sample.used, *(at for columns in stating for at in columns)}
+    for at, name in enumerate(sample.names):
+        role, cells = read_header(name).role, () if at in taken else sample.cells(at)
+        has_decimals = any(isinstance(cell, float) or re.fullmatch(r"\s*-?\d+[.,]\d+\s*", str(cell)) for cell in cells)
+        if cells and (is_height_name(name) or (has_decimals and role in ("", "time"))):
+            spare[name or f"column_{at + 1}"] = sample.numbers(at)
+    return spare
 
 
 def attribute_claims(attributes: Sequence[tuple[str, str]]) -> tuple[Claim, ...]:
@@ -66,102 +235,8 @@ def attribute_claims(attributes: Sequence[tuple[str, str]]) -> tuple[Claim, ...]
 
 
 @lru_cache(maxsize=16)
-def _stating_attributes(names: tuple[str, ...]) -> dict[tuple[int, ...], RowClaims]:
-    return stating_columns(names, find_own_result(names))
-
-
-def _role(name: str, sample: list[str]) -> str:
-    """By the header; or under any other, by cells that are nothing but the names of systems."""
-    role, filled = read_header(name).role, set(filter(None, sample))
-    if role in _STATING_ROLES or not filled:
-        return role
-    if name.strip().lower() in ("zone", "sone") and all(map(_UTM_ZONE.fullmatch, filled)):
-        return "zone"
-    if all(re.fullmatch(FRAME_NAME, cell, re.IGNORECASE) for cell in filled):
-        return "frame"
-    return (
-        "geoid"
-        if all(len(cell) < 12 and (named_kind(cell) or cell.lower() in ("msl", "moh")) for cell in filled)
-        else role
-    )
-
-
-def _read_newest(
-    read: Callable[..., tuple[Claim, ...]], role: str, source: str, cells: Sequence[Any]
-) -> tuple[Claim, ...]:
-    return read(role, source, next((cell for cell in cells if cell not in (None, "")), None))
-
-
-@lru_cache(maxsize=1024)
-def _read_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
-    text = "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
-    if role in ("geoid", "frame") and not any(map(str.isalpha, text)):  # a separation, or a picture's number
-        return ()
-    if role == "geoid":
-        kind = kind_of_model(text) or (read_header(text).heights if not re.match(r"(?i)no |ingen|uten", text) else "")
-        return (Claim(Topic.HEIGHTS, kind, source),) if kind else ()
-    if text.upper() in ("CPOS", "EUREF"):
-        text = Datum.EUREF89
-    elif role == "zone":
-        text = f"UTM {text}"
-    elif role == "crs" and re.fullmatch(r"\d{4,5}", text):
-        text = f"EPSG:{text}"
-    # No EPSG code has an ITRF in UTM, so beside a frame, a column's CRS may give the map projection alone.
-    # And its heights are those of its map coordinates, which may not be the ones that are read.
-    return tuple(
-        claim._replace(weight=Weight.HINT) if claim.topic is Topic.CRS else claim
-        for claim in statements_in(text, source, Weight.HINT)
-    )
-
-
-@lru_cache(maxsize=1024)
-def _read_layers_cell(role: str, source: str, cell: Any) -> tuple[Claim, ...]:
-    claims = []
-    for claim in _read_cell(role, source, cell):
-        if claim.topic is Topic.CRS:
-            with contextlib.suppress(Euref89Error):
-                if describe(claim.value).datum is Datum.EUREF89:
-                    claims.append(claim._replace(topic=Topic.FRAME, value=Datum.EUREF89))
-        elif claim.topic is not Topic.ZONE:
-            claims.append(claim)
-    return tuple(claims)
-
-
-def position_claims(names: Sequence[str]) -> list[Claim]:
-    """What the headers of the horizontal coordinates state: "Nord (EUREF89 UTM32)"."""
-    found = (claim for name in names for claim in statements_in(name, column_source(name)))
-    return [claim for claim in found if claim.topic is not Topic.HEIGHTS]
-
-
-def height_claims(name: str, others: Sequence[str]) -> list[Claim]:
-    """What the height's header states, and what its company suggests."""
-    header, source = read_header(name), column_source(name)
-    if header.heights:
-        return [Claim(Topic.HEIGHTS, header.heights, source)]
-    company = [read_header(other) for other in others]
-    if any({"averaging", "collection"} & each.words for each in company) and not _has_grid(company):
-        return [Claim(Topic.HEIGHTS, ELLIPSOIDAL, source, Weight.HINT)]  # Emlid's old "elevation"
-    of_receiver = "ele" in header.words or (header.role == "elevation" and {"gps", "absolute"} & header.words)
-    of_field_program = {"elevation", "elev"} & header.words and _has_grid(company)
-    of_photo = name.lower() == "altitude" and {other.lower() for other in others} >= _PHOTO_FIELDS
-    beside_geoid = any(other != name and _is_geoids_own(read_header(other)) for other in others)
-    if of_receiver or of_field_program or of_photo or beside_geoid or header.role == "depth" or "kote" in header.words:
-        return [Claim(Topic.HEIGHTS, ABOVE_SEA, source, Weight.HINT)]
-    return []
-
-
-def _is_geoids_own(header: Header) -> bool:
-    """Where a table gives the geoid's height, the height beside it is usually above that."""
-    kinds = {"separation", "sep", "undulation", "height", "hoyde"}
-    return bool(
-        {"geoid", "geoide", "geoidal"} & header.words and kinds & header.words and not {"above", "over"} & header.words
-    )
-
-
-def _has_grid(company: Sequence[Header]) -> bool:
-    """Whether there are map coordinates under a field program's headers. Its "elevation" follows the job's geoid."""
-    roles = {each.role for each in company}
-    return {"north", "east"} <= roles
+def _stating_attributes(names: tuple[str, ...]) -> Stating:
+    return collect(Sample(names, lambda _: (), np.empty((0, 3))), Claims(None))
 
 
 def unused_height_warning(names: Sequence[str]) -> Message:

@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, HeightKind, named_kind
 from .statements import FRAME_NAME
 
 # For each role, the words that give it, from the most telling to the least.
@@ -25,7 +25,7 @@ _ROLE_WORDS = {
     "length": "lengde",
     "depth": "depth dybde",
 }
-_ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell hae"
+_ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell elli ellipt hae"
 _SEA = (
     "orthometric ortometrisk ortho orto orth normal moh msl amsl masl asl sea hav havet geoid geoide geoiden geoidal "
     "href nn oh mamsl"
@@ -45,7 +45,7 @@ _NEUTRAL = (
 )
 _PARTS = {"minutes": "min mn minutes minutter", "seconds": "sec sek ss seconds sekunder", "sign": "ref"}
 _OTHER_UNITS = "ft feet foot ftus usft sft ift fot mm cm km gon rad radians"
-_NAME_WORDS = "name navn namn punkt pkt point pt station stasjon site marker id nr no nummer number"
+_NAME_WORDS = "name navn namn punkt pkt point pt station stasjon site marker id nr no nummer number pnt pid pnr"
 _TITLE_WORDS = "label filename sourcefile image photo bilde"  # serve as the name, and stay as columns too
 _TIME_WORDS = (
     "epoch epoke year ar datetime timestamp tidspunkt date dato averaging collection time tid utc gpst t datum "
@@ -55,6 +55,9 @@ _TIME_QUALIFIERS = (
     "obs observation observed observasjon observasjons survey measured measurement male malt malings datafangst gps "
     "gnss local lokal start original stamp decimal desimal of s sec seconds second ms millis milliseconds og and "
     "create yyyy mm dd"
+)
+_OF_COORDINATES = (
+    "coordinate coordinates coord coords koordinat position posisjon pos"  # an epoch that is no survey's date
 )
 _STATEMENT_HEADERS = {
     "frame": "frame referenceframe referanseramme refframe ramme datum geodeticdatum geodetiskdatum horizontaldatum "
@@ -68,7 +71,14 @@ _STATEMENT_HEADERS = {
 _VOCABULARY = frozenset(
     " ".join(
         [*_ROLE_WORDS.values(), *_PARTS.values(), _ELLIPSOID, _SEA, _NOT_POSITION, _NEUTRAL, _OTHER_UNITS]
-        + [_NAME_WORDS, _TITLE_WORDS, _TIME_WORDS, _TIME_QUALIFIERS, "local lokal est ground terreng bakke"]
+        + [
+            _NAME_WORDS,
+            _TITLE_WORDS,
+            _TIME_WORDS,
+            _TIME_QUALIFIERS,
+            _OF_COORDINATES,
+            "local lokal est ground terreng bakke",
+        ]
     ).split()
 )
 _COMPOUNDS = {
@@ -91,6 +101,7 @@ _PACKINGS = {
 _LONGEST = 120  # characters; a longer cell is no header
 _OF_A_DATUM = {"rel", "relative", "model", "modell"}  # in "height rel. MSL" these do no harm
 _UNKNOWN_WORD = 1000
+OF_THE_COORDINATES = -1  # the rank of an epoch that is said to be theirs, and so goes before any date
 
 
 class Header(NamedTuple):
@@ -99,7 +110,7 @@ class Header(NamedTuple):
     role: str  # empty if it has none
     rank: int = 0  # of two columns with one role, the lower is the more telling
     words: frozenset[str] = frozenset()
-    heights: str = ""  # the kind of height that it states
+    heights: HeightKind = HeightKind.NONE  # that it states
     packing: str = ""  # how degrees, minutes and seconds are run together
 
     @property
@@ -160,8 +171,14 @@ def read_header(text: str) -> Header:
     for role, keys in _STATEMENT_HEADERS.items():
         if key in keys.split():
             return Header(role, keys.split().index(key), words)
+    if text.strip(" .#").upper() == "P":
+        return Header("name", 500, words)
     if key in _TITLE_WORDS.split():
         return Header("title", _TITLE_WORDS.split().index(key), words)
+    if _has(words, "epoch epoke") and _has(words, _OF_COORDINATES) and len(own) <= 3:
+        return Header("time", OF_THE_COORDINATES, words)
+    if own[:1] == ["el"] and own[1:] in (["h"], ["ht"], ["hgt"], ["height"], ["hoyde"]):  # alone, El. is an elevation
+        own, words = ["ell", own[1]], words | {"ell"}
     for role, giving, allowed in (("name", _NAME_WORDS, ""), ("time", _TIME_WORDS, _TIME_QUALIFIERS)):
         ranks = [giving.split().index(word) for word in own if word in giving.split()]
         if ranks and set(own) <= {*giving.split(), *allowed.split()}:
@@ -170,7 +187,7 @@ def read_header(text: str) -> Header:
 
 
 def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
-    above_sea = ABOVE_SEA if _has(words, _SEA) else ""
+    above_sea = ABOVE_SEA if _has(words, _SEA) else HeightKind.NONE
     heights = named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
     packing = packing_in(text)
     if (
@@ -211,7 +228,7 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
         and own[0].startswith("geoid")
     ):
         rank += _UNKNOWN_WORD  # strictly, a "geoid height" is the geoid's own
-    return Header(role, rank, words, heights if is_height else "", packing)
+    return Header(role, rank, words, heights if is_height else HeightKind.NONE, packing)
 
 
 def packing_in(text: str) -> str:

@@ -68,7 +68,7 @@ class Claims:
     label: Claim | None = None  # a layer's CRS. One that is chosen replaces it, but for its word on the heights
     epoch_source: str = ""  # where each row's own epoch is, if it has one
     epoch_sample: tuple[float, ...] = ()  # the first rows' earliest and latest
-    epoch_basis: Basis = Basis.STATED
+    epoch_basis: Basis = Basis.STATED  # CHOSEN where the user has named the column
     date_fields: list[str] = field(default_factory=list)  # that may hold the epoch, but are used only if chosen
     height_source: str = "Z"
     heights_are_open: bool = False  # an import could only assume them, and its CRS has a height axis all the same
@@ -81,6 +81,7 @@ class Claims:
     layout_basis: Basis = Basis.STATED
     positions: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))  # of the first rows
     spare: dict[str, np.ndarray] = field(default_factory=dict)  # the same rows' unused columns of numbers, by name
+    record: Any = None  # ours, where it has one that is believed
     lost_rows: int = 0  # by the steps that made it
     remarks: list[Message] = field(default_factory=list)  # on how the claims were collected
 

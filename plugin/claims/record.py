@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import html
 import json
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..crs.system import Crs, known_crs
 from ..engine.frames import Datum
 from ..engine.heights import HeightKind
 from ..i18n import tr
-from ..messages import Topic
+from ..messages import Code, Message, Topic
 from .model import Basis, Claim, Claims, Weight
 
 VERSION = 2  # version 1, which only clouds have, states no version, CRS or bases
+KEYWORD = "euref89:record"  # the vocabulary that holds it in a layer's metadata
 _MOST_RUNS = 20  # a cloud's record holds 64 kB
 _LINE = re.compile(r"euref89-record (\d+): (.*)")
 
@@ -123,6 +126,11 @@ class Record:
         """Whether nothing ever stated it."""
         return self.origins.get(topic, Origin()).basis is Basis.ASSUMED
 
+    def is_of_a_namesake(self, path: Path) -> bool:
+        """Files that differ only in their suffix share one .qmd."""
+        suffix = Path(self.file).suffix
+        return suffix.lower() not in ("", path.suffix.lower()) and path.with_suffix(suffix).exists()
+
     def fits(self, label: Crs | None) -> bool:
         """Whether it is still true of data with this CRS. Formats drop a CRS's heights, and QGIS may name its datum."""
         own = known_crs(self.crs)
@@ -142,7 +150,7 @@ class Record:
     def speak(self, claims: Claims) -> None:
         """Add what it states, ahead of all else. What an import only assumed is open to the next step's choices."""
         claims.heights_are_open = self.assumes(Topic.HEIGHTS) and not self.is_result
-        claims.lost_rows = self.lost_rows
+        claims.record, claims.lost_rows = self, self.lost_rows
         stated = [self.claim(Topic.FRAME, self.datum)] if self.datum else []
         if claims.heights_are_open:
             claims.height_source = self.origins[Topic.HEIGHTS].source or claims.height_source
@@ -152,3 +160,25 @@ class Record:
         claims.statements[:0] = stated
         if columns := self.origins.get(Topic.COLUMNS):
             claims.layout, claims.layout_basis = columns.shown, columns.basis
+
+
+def readable(text: str, remarks: list[Message] | None) -> Record | None:
+    """A layer's record. One that cannot be read is passed over with a remark, since the attributes still tell."""
+    try:
+        return Record.from_json(text) if text else None
+    except ValueError:
+        if remarks is not None:
+            cause = tr("The data's record is damaged, or from a newer version of the plugin, and is ignored.")
+            remarks.append(Message(Code.RECORD_IGNORED, cause))
+        return None
+
+
+def record_beside(path: Path, remarks: list[Message] | None) -> Record | None:
+    """The record in a file's .qmd, where QGIS keeps its metadata."""
+    try:
+        text = path.with_suffix(".qmd").read_text(encoding="utf-8", errors="replace")
+    except (OSError, ValueError):
+        return None
+    found = re.search(rf'(?s)<keywords vocabulary="{KEYWORD}">(.*?)</keywords>', text)
+    record = readable(html.unescape(",".join(re.findall(r"<keyword>([^<]*)<", found[1] if found else ""))), remarks)
+    return None if record is None or record.is_of_a_namesake(path) else record

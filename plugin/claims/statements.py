@@ -34,7 +34,15 @@ _ABOVE_SEA = re.compile(
     rf"ortome|orthome|above (?:mean )?sea|over havet|\bm\.?o\.?h\b|\bA?MSL\b|{_HEIGHTS} (?:above|over) (?:the )?geoid",
     re.IGNORECASE,
 )
-_EPOCH = re.compile(r"(?<!first )(?<!last )\bepo(?:ch|ke)\W{1,4}(\d{4}[.,]\d+|\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4})", re.I)
+_YEAR = r"\d{4}[.,]\d+(?![.\d])"
+_EPOCH = re.compile(
+    rf"(?<!first )(?<!last )\bep(?:och|oke|\.)\W{{0,4}}(\d\d\.\d\d\.\d{{4}}|\d{{4}}-\d\d-\d\d|{_YEAR}|\d{{4}}(?=\s*\)))"
+    rf"|(?:{FRAME_NAME})\s*[@(\[]\s*({_YEAR})",
+    re.IGNORECASE,
+)
+_FILLERS = re.compile(
+    r"(?i)\b(?:heights?|h[oø]yder?|[zs]one|ellips\w*|at|ved|[NVWX])\b|\b(?:NN|EGM|HREF|SVD) ?[\d:]+[AB]?"
+)
 _VERTICAL_CODES = {
     **{str(system.vertical_epsg): system.name for system in MODELLED.values()},
     "3855": "EGM2008",
@@ -74,8 +82,10 @@ def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED)
         Topic.ZONE: [code for kind, zone in _ZONE.findall(text) if (code := zone_code(kind.upper(), int(zone)))],
         Topic.FRAME: re.findall(FRAME_NAME, _GEOID_MODEL.sub("", text), re.IGNORECASE),
         Topic.HEIGHTS: [_VERTICAL_CODES[code] for code in codes if code in _VERTICAL_CODES] or _height_kinds(text),
-        Topic.EPOCH: list(filter(_is_epoch, _EPOCH.findall(text))),
+        Topic.EPOCH: list(filter(_is_epoch, map("".join, _EPOCH.findall(text)))),
     }
+    if set(map(datum_name, found[Topic.FRAME])) == {Datum.EUREF89}:  # whose epoch, 1995.0, is no observation's
+        found[Topic.EPOCH] = []
     claims = []
     for topic, values in found.items():
         distinct = {datum_name(value) for value in values} - {Datum.WGS84}
@@ -83,6 +93,18 @@ def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED)
         weight = Weight.HINT if len(distinct) > 1 else height_weight if topic is Topic.HEIGHTS else Weight.STATED
         claims += [Claim(topic, value, source, weight) for value in dict.fromkeys(values)]
     return claims
+
+
+def is_only_statements(text: str) -> bool:
+    """Whether a text names a frame, a CRS or a zone, and says nothing but such things.
+
+    >>> list(map(is_only_statements, ["ITRF2020 (epoch 2010.0)", "ETRS89 / UTM zone 32N", "Not EUREF89"]))
+    [True, True, False]
+    """
+    rest, count = re.subn(
+        f"{FRAME_NAME}|{_EPSG.pattern}|{_ZONE.pattern}", " ", _EPOCH.sub(" ITRF00 ", text[:200]), flags=re.I
+    )
+    return bool(count) and not re.search(r"[^\W\d_]", _FILLERS.sub("", rest))
 
 
 def statements_in_lines(lines: Iterable[tuple[int, str]]) -> list[Claim]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..claims.model import Axes
+from ..claims.own_results import Z_ASSUMED, Z_STATED
 from ..crs.system import Crs, describe
 from ..engine.frames import Datum
 from ..engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS
@@ -36,8 +37,18 @@ def settle_as_it_is(source: PointSource, options: Options, log: Log) -> Descript
     return description
 
 
-def layer_label(description: Description, heights_are_chosen: bool) -> tuple[Crs | None, str]:
-    """The CRS of the imported layer, and the value of its `geoid` attribute; empty if it needs none."""
+def height_labels(description: Description, heights_are_chosen: bool) -> tuple[str, str]:
+    """The imported layer's `geoid` and `z_basis`, which tell where its record is lost. It needs one of them at most."""
+    kind = description.heights
+    if kind and (kind is not ELLIPSOIDAL or heights_are_chosen):
+        return kind.model, ""
+    if not kind or description.claims.axes is Axes.GEOCENTRIC:
+        return "", ""
+    return "", Z_ASSUMED if description.assumes(Topic.HEIGHTS) else Z_STATED
+
+
+def layer_crs(description: Description, heights_are_chosen: bool, needs_code: bool) -> Crs | None:
+    """The CRS of the imported layer. Some formats name one only by its EPSG code."""
     crs, kind = description.crs, description.heights
     if crs and crs.geocentric:  # which QGIS cannot draw
         geographic = describe("EPSG:4937")
@@ -56,4 +67,6 @@ def layer_label(description: Description, heights_are_chosen: bool) -> tuple[Crs
         crs = crs.with_heights(None)  # a height axis would vouch for the zeros
     elif crs and crs.vertical_name and (not crs.height_system or crs.height_system.name != kind) and heights_are_chosen:
         crs = crs.with_heights(None)
-    return crs, kind.model if kind and (kind != ELLIPSOIDAL or heights_are_chosen) else ""
+    if needs_code and crs and crs.frame and crs.zone and crs.zone[0] == "UTM":
+        return crs.in_wgs84()  # no code has an ITRF in UTM, and plain WGS 84 gives way to the `frame` attribute
+    return crs

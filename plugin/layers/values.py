@@ -21,7 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..crs.system import is_height_code
+from ..crs.system import is_height_code, known_crs
 from ..errors import Euref89Error
 from ..i18n import tr
 from .compat import plain_values
@@ -119,7 +119,13 @@ class Values:
     def crs_text(self, name: str) -> str:
         """A CRS as a definition; empty if it is not given. It may be one of Norway's that this QGIS lacks."""
         value = self.raw(name)
-        return value if isinstance(value, str) and is_height_code(value) else crs_definition(self.crs(name))
+        return value if self.is_spelt_out(name) else crs_definition(self.crs(name))
+
+    def is_spelt_out(self, name: str) -> bool:
+        """Whether a CRS is text to be taken as it is. QGIS would guess a datum for a source's PROJ string."""
+        value = self.raw(name)
+        is_definition = name == "SOURCE_CRS" and isinstance(value, str) and value.lstrip().startswith("+")
+        return isinstance(value, str) and (is_height_code(value) or bool(is_definition and known_crs(value)))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """The features of an input."""

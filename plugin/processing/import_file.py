@@ -18,14 +18,16 @@ from qgis.core import (
 )
 
 from ..claims.model import Axes
+from ..claims.own_results import Z_BASIS
 from ..engine.frames import FRAME_NAMES, Datum
 from ..formats.points import Hints
-from ..i18n import tr
+from ..i18n import mark, tr
 from ..jobs import attributes
 from ..jobs.attributes import Attribute
 from ..jobs.importing import ImportedFile
-from ..jobs.labelling import layer_label, settle_as_it_is
+from ..jobs.labelling import height_labels, layer_crs, settle_as_it_is
 from ..layers.progress import Progress
+from ..layers.stores.destination import destination_of
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
 from ..layers.write.outputs import Outputs, new_layer
@@ -40,6 +42,7 @@ _OWN = (
     Attribute("epoch", attributes.OBS_EPOCH.alias, float, 5),
     Attribute("frame", type=str),
 )
+_Z_BASIS = Attribute(Z_BASIS, mark("Whether the heights are known to be ellipsoidal"), str)
 _BAD_ROW = (Attribute("line", type=int), Attribute("text", type=str), attributes.REASON)
 _RESERVED = ("fid", "geom")  # by GeoPackage
 
@@ -111,13 +114,15 @@ class ImportFile(Algorithm):
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         imported, description = open_file(values, log)
-        file, (crs, geoid) = imported.file, layer_label(description, values.choice("SOURCE_HEIGHTS") != AUTO)
+        file, stored = imported.file, destination_of(values.text("OUTPUT"))
+        is_chosen = values.choice("SOURCE_HEIGHTS") != AUTO
+        crs = layer_crs(description, is_chosen, bool(stored and stored.format.crs_by_code))
+        geoid, z_basis = height_labels(description, is_chosen)
         constants = [description.datum.value or None, *([geoid] if geoid else [])]
-        own = [*_OWN, *([attributes.GEOID] if geoid else [])]
-        names = attributes.free_names(
-            (column.name for column in file.columns), [*(each.name for each in own), *_RESERVED]
-        )
-        fields = own + [Attribute(name, type=column.type) for name, column in zip(names, file.columns)]
+        own, last = [*_OWN, *([attributes.GEOID] if geoid else [])], [_Z_BASIS] if z_basis else []
+        taken = [*(each.name for each in (*own, *last)), *_RESERVED]
+        names = attributes.free_names((column.name for column in file.columns), taken)
+        fields = [*own, *(Attribute(name, type=column.type) for name, column in zip(names, file.columns)), *last]
         wkb_type = QgsWkbTypes.Type.PointZ if description.has_z else QgsWkbTypes.Type.Point
         output = outputs.sink("OUTPUT", new_layer(wkb_type, crs.definition if crs else ""), fields)
         rejected = outputs.sink("REJECTED", new_layer(), _BAD_ROW)
@@ -126,7 +131,13 @@ class ImportFile(Algorithm):
             if crs and file.claims.axes is Axes.GEOCENTRIC:
                 site = crs.ellipsoid.locate(coordinates.T)
                 coordinates = np.column_stack([site.lon_deg, site.lat_deg, site.height_m])
-            rows = zip(batch.names, batch.epochs.tolist(), *map(repeat, constants), *batch.values)
+            rows = zip(
+                batch.names,
+                batch.epochs.tolist(),
+                *map(repeat, constants),
+                *batch.values,
+                *(repeat(z_basis) for _ in last),
+            )
             output.write_new(rows, point_wkbs(coordinates, description.has_z))
             rejected.write_new(batch.bad_rows)
             progress.show(batch.fraction_read)
@@ -134,4 +145,5 @@ class ImportFile(Algorithm):
             *map(str, description.findings),
             *file.warnings,
         ]
+        output.record = description.record(crs, rejected.count)
         return {"IMPORTED_COUNT": output.count, "REJECTED_COUNT": rejected.count}

@@ -24,7 +24,7 @@ __all__ = ["AUTO", "Basis", "Choices", "Description", "Finding", "PointSource", 
 def settle(claims: Claims, choices: Choices, log: Log) -> Description:
     """What the input is, but for its epoch, with the reasons. A refusal names the parameter that answers it."""
     evidence = Evidence(claims, choices, log)
-    log.warnings += claims.remarks
+    log.notes += claims.remarks
     if claims.lost_rows:
         text = tr("Rows that were lost before {name} was made: {count}.", name=claims.name, count=claims.lost_rows)
         log.warn(Code.LOST_EARLIER, text)

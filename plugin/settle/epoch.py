@@ -26,7 +26,7 @@ def settle_epoch(description: Description, chosen: Any, log: Log, needed: bool =
     by_row = columns(evidence, _epoch_in, bool)
     stated = evidence.stated(Topic.EPOCH) + [each.leading for each in by_row if each.leading]
     epoch = _chosen(evidence, stated, chosen) if chosen is not None else _stated(evidence, stated, needed)
-    for column in by_row if chosen is None else ():
+    for column in by_row if chosen is None and evidence.claims.epoch_basis is not Basis.CHOSEN else ():
         column.require(lambda value: not value or _is_in_use(evidence, epoch, parse_epoch(value)), f"{epoch:.2f}", str)
     for source, first, last in other_epochs(evidence.claims) if evidence.findings else ():
         if not (_is_in_use(evidence, epoch, first) and _is_in_use(evidence, epoch, last)):
@@ -62,14 +62,18 @@ def _is_in_use(evidence: Evidence, settled: float, epoch: float) -> bool:
     return _is_among_rows(evidence, epoch) if math.isnan(settled) else abs(epoch - settled) <= _SAME_YEARS
 
 
+def _warn_unused(evidence: Evidence, claim: Claim) -> None:
+    text = tr(
+        "The data's own epoch, {epoch}, is not used. It is from {source}.", epoch=claim.value, source=claim.source
+    )
+    evidence.log.warn(Code.EPOCH_OVERRULED, text)
+
+
 def _chosen(evidence: Evidence, stated: list[Claim], chosen: Any) -> float:
     epoch = parse_epoch(chosen)
     others = [claim for claim in stated if abs(parse_epoch(claim.value) - epoch) > 0.01]
     for claim in others + ([] if _is_among_rows(evidence, epoch) else [_in_rows(evidence)]):
-        text = tr(
-            "The data's own epoch, {epoch}, is not used. It is from {source}.", epoch=claim.value, source=claim.source
-        )
-        evidence.log.warn(Code.EPOCH_OVERRULED, text)
+        _warn_unused(evidence, claim)
     evidence.find(Topic.EPOCH, f"{epoch:.4f}", Basis.CHOSEN)
     return epoch
 
@@ -92,7 +96,9 @@ def _stated(evidence: Evidence, every: list[Claim], needed: bool) -> float:
     if claims.epoch_source and (claims.epoch_sample or not stated):
         for claim, epoch in stated.items():
             if claim.weight >= Weight.STATED and not _is_among_rows(evidence, epoch):
-                raise evidence.disagreement(Code.EPOCH_CONFLICT, _in_rows(evidence), claim, str, remedy)
+                if claims.epoch_basis is not Basis.CHOSEN:
+                    raise evidence.disagreement(Code.EPOCH_CONFLICT, _in_rows(evidence), claim, str, remedy)
+                _warn_unused(evidence, claim)
         evidence.find(Topic.EPOCH, tr("each point's own"), Basis.STATED, claims.epoch_source)
         return math.nan
     if not stated:

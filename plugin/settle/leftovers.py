@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..claims.headers import read_header
 from ..claims.model import Claim, Claims, Weight, column_source
 from ..crs.system import Crs
 from ..engine.heights import ABOVE_SEA, EGM96, NN2000
@@ -17,6 +18,7 @@ from ..messages import Topic
 _GEOID_M = 16, 50  # Norway's, with room for a receiver's coarse table
 _TABLE_ERROR_M = 6.0  # of such a table, against the model
 _ROUNDING_M, _SLOPE_M_PER_KM = 0.15, 0.2  # of the two columns; and the geoid at its steepest
+_HEIGHT_WORDS = {"h", "z", "height", "hoyde", "alt", "altitude", "elev", "elevation"}
 _FIRST_YEAR = 1988  # the oldest frame's
 
 
@@ -26,17 +28,16 @@ def geoid_witness(claims: Claims, crs: Crs | None) -> Claim | None:
     for name, values in claims.spare.items():
         rows = np.isfinite(values - z) & np.isfinite(x + y)
         gap_m = (values - z)[rows]
-        # Whole numbers beside decimals are ids or codes.
-        if not rows.any() or not _GEOID_M[0] < np.median(gap_m) < _GEOID_M[1] or _is_coarser(values[rows], z[rows]):
+        header = read_header(name)
+        if not rows.any() or not _GEOID_M[0] < np.median(gap_m) < _GEOID_M[1] or header.is_no_position:
+            continue
+        # In a row or two, anything may fit by chance.
+        if len(gap_m) < 3 and not (_HEIGHT_WORDS & header.words or header.role or name.startswith("column_")):
             continue
         if _is_geoid(gap_m, x[rows], y[rows], crs):
             source = tr("the column “{name}”, which lies a geoid's height above them", name=name)
             return Claim(Topic.HEIGHTS, ABOVE_SEA, source, Weight.HINT)
     return None
-
-
-def _is_coarser(values: np.ndarray, heights: np.ndarray) -> bool:
-    return len(values) < 3 and not (values % 1).any() and not (heights % 1).any()
 
 
 def _is_geoid(gap_m: np.ndarray, x: np.ndarray, y: np.ndarray, crs: Crs | None) -> bool:
@@ -59,5 +60,6 @@ def other_epochs(claims: Claims) -> Iterator[tuple[str, float, float]]:
     """Each unused column of plausible decimal years: as a source, with its earliest and its latest."""
     for name, values in claims.spare.items():
         years = values[np.isfinite(values)]
-        if len(years) and years.min() >= _FIRST_YEAR and years.max() <= dt.date.today().year + 1:
+        is_free = read_header(name).role in ("", "time")  # and not the heights of a mountain
+        if is_free and len(years) and years.min() >= _FIRST_YEAR and years.max() <= dt.date.today().year + 1:
             yield column_source(name), float(years.min()), float(years.max())

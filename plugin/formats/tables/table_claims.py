@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ...claims.columns import height_claims, position_claims, stating_columns
+import numpy as np
+
+from ...claims.columns import Sample, Stating, collect
 from ...claims.headers import read_header
-from ...claims.model import Basis, Claims, RowClaims, column_source
-from ...claims.own_results import OwnResult, find_own_result
+from ...claims.model import Basis, Claims, column_source
+from ...claims.record import record_beside
 from ...claims.statements import datum_name, statements_in_lines
-from ...engine.heights import ELLIPSOIDAL
 from ...i18n import tr
 from ...messages import Topic
 from ..text import cells
@@ -16,30 +17,28 @@ from .by_headers import names_a_position
 from .table import Reading, Table
 
 
-def own_result(reading: Reading) -> OwnResult | None:
-    """The table as one of the project's own results, if it is one."""
-    own = find_own_result(reading.table.headers)
-    return own and own.read_by(reading.east[0], reading.table.names[reading.east[0]])
-
-
-def collect(reading: Reading) -> tuple[Claims, dict[tuple[int, ...], RowClaims]]:
-    """The claims, and the columns that each of their `by_row` reads."""
-    table, names, own = reading.table, reading.table.names, own_result(reading)
-    is_result = bool(own and not own.is_leftover)
-    of_height = [] if reading.height is None or is_result else height_claims(names[reading.height], names)
-    # Beside a height that is headed as ellipsoidal, a column that names a geoid speaks of another height.
-    with_geoid = reading.height is None or is_result or read_header(names[reading.height]).heights != ELLIPSOIDAL
-    stating = stating_columns(table.headers, own, table.cells_of, with_geoid)
-    claims = Claims(reading.axes, by_row=list(stating.values()), has_z=reading.height is not None)
+def collect_claims(reading: Reading, positions: np.ndarray) -> tuple[Claims, Stating]:
+    """The claims, and the columns that each of their `by_row` reads. `positions` are the sampled rows'."""
+    table, path = reading.table, reading.table.text.content.path
+    claims = Claims(reading.axes, has_z=reading.height is not None, name=path.name)
     claims.statements += statements_in_lines(_remarks(table)) if table.statements is None else table.statements
-    claims.statements += position_claims([table.headers[at] for at in (reading.east[0], reading.north[0])]) + of_height
-    if reading.height is not None:
-        claims.height_source = column_source(names[reading.height])
     if reading.epoch:
-        claims.epoch_source = column_source(names[reading.epoch.columns[0]])
+        claims.epoch_source = column_source(table.names[reading.epoch.columns[0]])
+    sample = Sample(table.headers, table.cells_of, positions, reading_sources(reading), used_columns(reading))
+    stating = collect(sample, claims, record_beside(path, claims.remarks) if sample.is_result else None)
     claims.layout, claims.layout_basis = str(reading), Basis.INFERRED if reading.inferred else Basis.STATED
-    claims.is_leftover = bool(own and own.is_leftover and not own.of_heights)
     return claims, stating
+
+
+def reading_sources(reading: Reading) -> tuple[int, int, int | None]:
+    """The columns of x, y and z."""
+    return reading.east[0], reading.north[0], reading.height
+
+
+def used_columns(reading: Reading) -> set[int]:
+    """Those that a reading gives a role."""
+    name = () if reading.name is None else (reading.name,)
+    return {*reading.position, *name, *(reading.epoch.columns if reading.epoch else ())}
 
 
 def _remarks(table: Table) -> list[Line]:

@@ -8,13 +8,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
 from ...claims.headers import read_header
-from ...claims.model import Axes
-from ...claims.own_results import geoid_columns
+from ...claims.model import Axes, Basis
+from ...claims.own_results import Z_BASIS, find_own_result, geoid_columns
 from ...errors import Euref89Error
 from ...i18n import tr
 from ...number_text import parse_angle, parse_number, parse_packed
@@ -35,17 +35,19 @@ _Columns = Sequence[Sequence[str]]
 
 def read(reading: Reading, hints: Hints) -> PointFile:
     """The file as it is under this reading."""
-    table, names, own = reading.table, reading.table.names, table_claims.own_result(reading)
-    claims, stating = table_claims.collect(reading)
-    taken = {*reading.position, *(geoid_columns(names) if own else ())}
+    table, names = reading.table, reading.table.names
+    positions = coordinate_reader(reading)([table.cells_of(at) for at in range(len(names))], {})
+    claims, stating = table_claims.collect_claims(reading, positions)
+    claims.epoch_basis = Basis.CHOSEN if hints.epoch else Basis.STATED
+    taken = {*reading.position, *(geoid_columns(names) if find_own_result(names) else ())}
+    taken |= {at for at, name in enumerate(names) if name == Z_BASIS}
     for (at, *_), column in stating.items():
-        states = any(column.read([cell]) for cell in set(table.cells_of(at)))
+        states = any(map(column.read, set(column.sample)))
         taken |= {at} if states and re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED else set()
     taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
     if reading.name is not None and read_header(names[reading.name]).role != "title":
         taken.add(reading.name)
     others = [at for at in range(len(names)) if at not in taken]
-    claims.names_geoid = any(at in taken for at in geoid_columns(names))
     emlid = any({"averaging", "collection"} & read_header(name).words for name in names)
     return PointFile(
         "Emlid CSV" if emlid else table.format,
@@ -85,7 +87,7 @@ def _has_marks(block: list[str]) -> bool:
 def _batches(
     reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool
 ) -> Iterator[PointBatch]:
-    table, epoch, mark = reading.table, reading.epoch, _decimal_mark(reading)
+    table, epoch, read_coordinates = reading.table, reading.epoch, coordinate_reader(reading)
     parse_epochs = epoch and epoch.parser(
         lambda: (cell for _, each, _ in _split(table) for cell in each[epoch.columns[0]])
     )
@@ -103,7 +105,7 @@ def _batches(
                 row: why for row, why in refused.items() if wants_epoch and table.format == "CSV" and dates[row].strip()
             }
             parse_epochs = parse_epochs if wants_epoch else None  # the first block is enough to check a chosen epoch
-        coordinates = _coordinates(reading, columns, mark, problems)
+        coordinates = read_coordinates(columns, problems)
         names = [table.station] * len(lines) if reading.name is None else list(map(str.strip, columns[reading.name]))
         values = [list(map(str.strip, columns[at])) for at in others]
         batch = PointBatch(names, coordinates, times, lines, values, strays + bad, table.text.fraction_read)
@@ -122,6 +124,12 @@ def _is_remark(table: Table, line: str) -> bool:
     """A comment, or the header again, as where files have been joined."""
     row = [cell.strip() for cell in line.split(table.delimiter)]
     return cells.is_comment(line) or (table.has_header and row == table.headers)
+
+
+def coordinate_reader(reading: Reading) -> Callable[[Any, dict[int, str]], np.ndarray]:
+    """A function from columns of text to (n, 3) coordinates. Its second argument gets the bad rows."""
+    mark = _decimal_mark(reading)
+    return lambda columns, problems: _coordinates(reading, columns, mark, problems)
 
 
 def _decimal_mark(reading: Reading) -> str:
@@ -172,7 +180,7 @@ def _hemisphere_column(reading: Reading, parts: tuple[int, ...]) -> list[int]:
 
 
 def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
-    coordinates = np.full((len(columns[0]), 3), np.nan)
+    coordinates = np.full((len(columns[reading.east[0]]), 3), np.nan)
     if reading.height is not None:
         parse = _metres if reading.axes is Axes.GEOCENTRIC else _height
         coordinates[:, 2] = _numbers(columns[reading.height], mark, partial(parse, mark=mark), problems)

@@ -1,47 +1,65 @@
-"""What a layer says of itself: by its CRS, its file, its format and its fields."""
+"""What a layer says of itself beyond its fields: by its CRS, its record, its file and its format."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-from urllib.parse import parse_qs, urlsplit
 
-import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata, QgsProviderRegistry, QgsVectorLayer
 
-from ...claims.columns import height_claims
-from ...claims.headers import read_header
-from ...claims.model import Claim, Weight
-from ...crs.system import describe
-from ...engine.heights import ABOVE_SEA
+from ...claims.coordinates import height_claims
+from ...claims.model import Basis, Claim, Weight
+from ...claims.record import KEYWORD, Origin, Record, readable, record_beside
+from ...crs.system import Crs, describe
+from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL
 from ...errors import Euref89Error
 from ...formats.gnss.kml import kml_heights
 from ...i18n import tr
-from ...messages import Topic
+from ...messages import Message, Topic
 from ...settle.heights import crs_heights
-from ..values import crs_definition, shares_its_epoch
-from . import field_numbers
+from ..values import shares_its_epoch
 
 # Formats that hold a vertical CRS, and open without being read through.
 _WITH_VERTICAL_CRS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB", "GML")
 
 
 def is_imported(field_names: Sequence[str]) -> bool:
-    """Whether a layer has the fields that the import gives it. Any other `epoch` may be a mere counter."""
+    """Whether a layer has the fields that the import gives it."""
     return {"epoch", "frame"} <= set(field_names)
 
 
-def text_columns(layer: QgsVectorLayer | None) -> list[str]:
-    """The headers that a delimited text layer takes its x, y and z from; empty texts where it takes none."""
-    query = parse_qs(urlsplit(layer.source()).query) if layer and layer.providerType() == "delimitedtext" else {}
-    names = [query.get(f"{axis}Field", [""])[0] for axis in "xyz"]
-    for name in names:
-        if read_header(name).is_other_unit or (read_header(name).packing and "xyDms" not in query):
-            raise Euref89Error(tr("The column “{name}” is not in metres or degrees. Convert it.", name=name))
-    return names
+def path_of(layer: QgsVectorLayer | None) -> Path | None:
+    """The file that a layer is read from, if it is a plain one."""
+    if layer is None or layer.providerType() not in ("ogr", "delimitedtext"):
+        return None
+    path = Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
+    return path if path.is_file() else None
+
+
+def record_of(layer: QgsVectorLayer | None, remarks: list[Message] | None = None) -> Record | None:
+    """The file's word goes before the project's, which may be of what the file held earlier."""
+
+    def in_metadata(metadata: QgsLayerMetadata) -> Record | None:
+        # QGIS's form cuts a keyword at its commas.
+        return readable(",".join(metadata.keywords(KEYWORD)), remarks)
+
+    if layer is None or layer.dataProvider() is None:
+        return None
+    path, in_project = path_of(layer), in_metadata(layer.metadata())
+    if path and in_project and in_project.is_of_a_namesake(path):
+        in_project = None
+    return in_metadata(layer.dataProvider().layerMetadata()) or (path and record_beside(path, remarks)) or in_project
+
+
+def label_claim(definition: str, record: Record | None) -> Claim | None:
+    """A layer's CRS. A record that is believed has the whole of it, and how the import came by it."""
+    if record is None or record.is_result or not record.crs:
+        definition = (record and record.crs) or definition
+        return Claim(Topic.CRS, definition, tr("the CRS")) if definition else None
+    basis, source, shown = record.origins.get(Topic.CRS, Origin(Basis.ASSUMED))
+    return Claim(Topic.CRS, record.crs, source or tr("the CRS"), spelling=shown, basis=basis)
 
 
 def epoch_claims(crs: QgsCoordinateReferenceSystem) -> list[Claim]:
@@ -51,53 +69,29 @@ def epoch_claims(crs: QgsCoordinateReferenceSystem) -> list[Claim]:
     return [Claim(Topic.EPOCH, repr(epoch), tr("the CRS"), Weight.WEAK if shares_its_epoch(crs) else Weight.HINT)]
 
 
-def crs_claims(own: QgsCoordinateReferenceSystem, chosen: str) -> list[Claim]:
-    """A layer's CRS. One that is chosen replaces it, but has no word on the heights unless it has a vertical part."""
-    definition, source = crs_definition(own), tr("the CRS")
-    if not chosen:
-        return [Claim(Topic.CRS, definition, source)] if definition else []
-    try:
-        heights = None if describe(chosen).vertical_name else crs_heights(describe(definition), source)
-    except Euref89Error:  # which may be why another is chosen
-        heights = None
-    return [heights] if heights else []
+def _storage(layer: QgsVectorLayer | None) -> str:
+    return layer.storageType() if layer is not None and layer.providerType() == "ogr" else ""
 
 
-def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str], is_result: bool) -> list[Claim]:
-    """What a layer's file or origin says of its Z, beyond the CRS that QGIS shows."""
-    storage = layer.storageType() if layer is not None and layer.providerType() == "ogr" else ""
-    claims = _vertical_in_file(layer) if storage in _WITH_VERTICAL_CRS else []
-    names = {name.lower()[:10] for name in field_names}  # as a Shapefile has them
-    if is_result:  # whose other fields tell of its input
-        return claims
+def may_hide_z(layer: QgsVectorLayer | None) -> bool:
+    """Whether a format's features may have a Z, far down, though its layer is typed 2D."""
+    return _storage(layer) not in ("", *_WITH_VERTICAL_CRS, "CSV")
+
+
+def format_heights(layer: QgsVectorLayer | None, field_names: Sequence[str]) -> list[Claim]:
+    """What a layer's format, or the one that it was saved from, says of its Z."""
+    storage, names = _storage(layer), {name.lower()[:10] for name in field_names}  # as a Shapefile has them
     if storage in ("KML", "LIBKML") or {"altitudemo", "tessellate"} <= names:
-        claims.append(kml_heights())
-    elif storage == "GPX" or {"ele", "geoidheigh"} <= names:
-        claims.append(Claim(Topic.HEIGHTS, ABOVE_SEA, tr("GPX's ele"), Weight.HINT))
-    elif "altitude" in names:  # of a photo, by its company
-        claims += height_claims("altitude", field_names) if "photo" in names else []
-    return claims
+        return [kml_heights()]
+    if storage == "GPX" or {"ele", "geoidheigh"} <= names:
+        return [Claim(Topic.HEIGHTS, ABOVE_SEA, tr("GPX's ele"), Weight.HINT)]
+    return height_claims("altitude", field_names) if {"altitude", "photo"} <= names else []
 
 
-def twin_heights(names: Sequence[str], rows: Sequence[Sequence[Any]], z: np.ndarray) -> list[Claim]:
-    """What the name of a field says of Z, where that field holds the same numbers: Z was made from it."""
-    claims = []
-    for at, name in enumerate(names):
-        if stated := height_claims(name, names) if is_height_name(name) else []:
-            values = field_numbers.numbers(rows, [at], [field_numbers.number], {})[:, 0]
-            claims += (
-                stated if np.isfinite(z).any() and np.allclose(values, z, rtol=0, atol=0.001, equal_nan=True) else []
-            )
-    return claims
-
-
-def is_height_name(name: str) -> bool:
-    """Whether a field is named as a point's height."""
-    return read_header(name).role in ("height", "elevation", "z")
-
-
-def _vertical_in_file(layer: QgsVectorLayer) -> list[Claim]:
+def vertical_in_file(layer: QgsVectorLayer | None) -> list[Claim]:
     """QGIS 3.22 drops the vertical part of a file's CRS."""
+    if _storage(layer) not in _WITH_VERTICAL_CRS:
+        return []
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         wkt = _compound_wkt(layer)
@@ -118,3 +112,11 @@ def _compound_wkt(layer: QgsVectorLayer) -> str:
     dataset = gdal.OpenEx(parts.get("vsiPrefix", "") + parts["path"] + parts.get("vsiSuffix", ""), gdal.OF_VECTOR)
     reference = dataset.GetLayer(parts.get("layerName") or int(parts.get("layerId") or 0)).GetSpatialRef()
     return reference.ExportToWkt(["FORMAT=WKT2"]) if reference and reference.IsCompound() else ""
+
+
+def of_older_import(layer: QgsVectorLayer | None, label: Crs | None) -> list[Claim]:
+    """An import from before the record gave a height axis also to the heights that it had only assumed."""
+    is_older = layer is not None and is_imported(layer.fields().names()) and layer.metadata().history()
+    if is_older and label and label.ellipsoidal_heights:
+        return [Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the CRS"), Weight.WEAK, basis=Basis.ASSUMED)]
+    return []

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import chain, islice
 from typing import Any, Callable
 
@@ -18,24 +18,43 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...claims import columns as column_claims
-from ...claims.epoch_columns import one_column
-from ...claims.model import Claim, Claims, column_source
-from ...claims.own_results import OwnResult, find_own_result, geoid_columns
-from ...crs.system import describe, is_height_code
+from ...claims.columns import Sample, collect, unused_height_warning
+from ...claims.coordinates import is_height_name
+from ...claims.epoch_columns import EpochColumns, one_column
+from ...claims.headers import read_header
+from ...claims.model import Basis, Claim, Claims
+from ...claims.own_results import Z_BASIS
+from ...crs.system import describe, known_crs
 from ...engine.transform import Velocities
-from ...errors import Euref89Error
+from ...errors import Euref89Error, refused
+from ...formats.points import Hints
+from ...formats.tables import by_headers
+from ...formats.tables.table import NO_COLUMN, Reading, Table
+from ...formats.tables.table_points import coordinate_reader
 from ...i18n import tr
-from ...jobs.import_history import assumed_in
 from ...jobs.points import Points, gather
 from ...log import Log
 from ...messages import Code
-from ...settle import Description
+from ...number_text import parse_number
+from ...settle import AUTO, Description
+from ...settle.columns import settle_columns
+from ...settle.frame import axes_of
+from ...settle.height_choices import wanted_heights
 from ..compat import crs_with_heights, plain_values
-from ..values import Values, qgis_crs
+from ..values import Values, crs_definition, qgis_crs
 from ..wkb import Geometries, point_wkbs
-from . import field_numbers
-from .claims import crs_claims, epoch_claims, format_heights, is_height_name, is_imported, text_columns, twin_heights
+from .claims import (
+    epoch_claims,
+    format_heights,
+    is_imported,
+    label_claim,
+    may_hide_z,
+    of_older_import,
+    record_of,
+    vertical_in_file,
+)
+from .epochs import FieldEpochs, headed_epochs, own_epochs
+from .table import TextColumns, as_table, in_text_file, require_plain_units, text_columns
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
 _SAMPLED_FEATURES = 1000
@@ -69,16 +88,16 @@ class FeatureReader:
         self.crs = self.features.sourceCrs()
         self.wkb_type = self.features.wkbType()
         self.coordinate_fields: list[int] = []
-        self._parsers: list[field_numbers.Parse] = []
-        self._coordinate_names: list[str] = []
         self.chosen_crs = ""
         self.on_batch: Callable[[int], None] = lambda count: None  # for progress, in `all_points`
         self._own_crs = self.crs
+        self._headers, self._titles = in_text_file(self.layer, self.fields.names())
+        self._reading: Reading | None = None  # of a table
         self._description: Description | None = None
         self._stating_fields: list[tuple[int, ...]] = []
-        self._epoch_claims: list[Claim] = []
-        self._parse_epochs: Callable[[Sequence[Sequence[Any]]], tuple[np.ndarray, dict[int, str]]] | None = None
-        self._epoch_field = self._id_field = -1
+        self._epoch_claims: list[Claim] | None = None  # None where no epoch is wanted
+        self._epochs: FieldEpochs | None = None
+        self._id_field, self._is_flat = -1, False
         self._velocity_fields: list[int] = []
         self._local_velocity, self._velocity_factor = False, 1.0
         if self.layer is not None and (compound := crs_with_heights(self.layer)) is not None:
@@ -93,53 +112,55 @@ class FeatureReader:
             raise Euref89Error(tr("There is no field “{name}”. The fields are: {known}.", name=name, known=known))
         return index
 
+    @cached_property
+    def _first(self) -> tuple[list[Any], list[bytes]]:
+        """The attributes and geometries of the first features."""
+        features = list(islice(self.iterate(), _SAMPLED_FEATURES))
+        return [each.attributes() for each in features], [each.geometry().asWkb().data() for each in features]
+
+    @cached_property
+    def _table(self) -> Table:
+        return as_table(self.features.sourceName(), self._headers, self._first[0])
+
     def use_coordinate_parameters(self) -> None:
-        """Take X_FIELD, Y_FIELD, Z_FIELD and SOURCE_CRS where they are given."""
+        """Take X_FIELD, Y_FIELD, Z_FIELD and SOURCE_CRS where they are given. A table's are else found as a file's."""
         x, y, z = (self.values.text(f"{axis}_FIELD") for axis in "XYZ")
         self.chosen_crs = self.values.crs_text("SOURCE_CRS")
-        by_code = is_height_code(self.values.text("SOURCE_CRS"))
-        chosen = qgis_crs(describe(self.chosen_crs).definition) if by_code else self.values.crs("SOURCE_CRS")
-        if z and not (x or y) and self.wkb_type != QgsWkbTypes.Type.NoGeometry:
-            raise Euref89Error(
-                tr("A Z field goes with an X field and a Y field. To give a layer a Z, use QGIS's “Set Z value”.")
-            )
-        if x or y or z or self.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            if not (x and y and chosen.isValid()):
-                raise Euref89Error(
-                    tr("To read coordinates from a table, give the X field, the Y field and the source CRS.")
-                )
-            self.coordinate_fields = [self.field(name) for name in (x, y, z) if name]
-            self._coordinate_names = [x, y, z]
-            in_degrees = chosen.isGeographic()
-            self._parsers = list(map(field_numbers.coordinate_parser, (x, y, z), (in_degrees, in_degrees, False)))
-            self.wkb_type = QgsWkbTypes.Type.PointZ if z else QgsWkbTypes.Type.Point
-        elif chosen.isValid() and self.crs.isValid() and chosen != self.crs:
-            self.log.warn(
-                Code.CRS_OVERRULED,
-                tr(
-                    "{name} is labelled {stated}, but is taken as {chosen}, as chosen.",
-                    name=tr("The input"),
-                    stated=self.crs.userFriendlyIdentifier(),
-                    chosen=chosen.userFriendlyIdentifier(),
-                ),
-            )
-        if chosen.isValid():
-            self.crs = chosen
+        is_table = self.wkb_type == QgsWkbTypes.Type.NoGeometry
+        if z and not (x or y or is_table):
+            cause = tr("A Z field goes with an X field and a Y field. To give a layer a Z, use QGIS's “Set Z value”.")
+            raise refused(Code.COLUMNS_UNSETTLED, cause)
+        if bool(x) != bool(y):
+            cause = tr("To read coordinates from a table, give the X field, the Y field and the source CRS.")
+            raise refused(Code.COLUMNS_UNSETTLED, cause)
+        if x or is_table:
+            self._reading = reading = self._settle_columns([self.field(name) if name else None for name in (x, y, z)])
+            self._read_coordinates = coordinate_reader(reading)
+            self.coordinate_fields = list(reading.position)
+            self.wkb_type = QgsWkbTypes.Type.Point if reading.height is None else QgsWkbTypes.Type.PointZ
+        if self.chosen_crs:
+            is_text = self.values.is_spelt_out("SOURCE_CRS")
+            self.crs = qgis_crs(describe(self.chosen_crs).definition) if is_text else self.values.crs("SOURCE_CRS")
+
+    def _settle_columns(self, chosen: list[int | None]) -> Reading:
+        (x, y, z), crs = chosen, describe(self.chosen_crs) if self.chosen_crs else None
+        require_plain_units([self._headers[at] for at in chosen if at is not None], reads_packed=True)
+        if x is not None and y is not None and crs:
+            return Reading(self._table, axes_of(crs), (x,), (y,), z)
+        first, second, third = ("" if at is None else f"column_{at + 1}" for at in chosen)
+        hints = Hints(x=first, y=second, z=third or (NO_COLUMN if first else ""), axes=axes_of(crs) if crs else None)
+        hints = replace(hints, heights=wanted_heights(self.values.text("SOURCE_HEIGHTS") or AUTO))
+        reading = settle_columns(self._table.text, self._table, hints, crs)
+        self.log.warn(Code.FILE_REMARK, *self._table.warnings)
+        return reading
 
     def use_epoch_parameters(self, crs: QgsCoordinateReferenceSystem) -> None:
-        """Look for the epoch in EPOCH_FIELD, an imported file's field and the CRS, and nowhere else."""
-        name = self.values.text("EPOCH_FIELD")
-        if name and self.values.raw("EPOCH") is not None:
-            raise Euref89Error(tr("Both an epoch and an epoch field are given. Choose one."))
+        """Look for the epoch in EPOCH_FIELD, the data and this CRS."""
+        if name := self.values.text("EPOCH_FIELD"):
+            if self.values.raw("EPOCH") is not None:
+                raise refused(Code.EPOCH_CONFLICT, tr("Both an epoch and an epoch field are given. Choose one."))
+            self._epochs = FieldEpochs(self.features, one_column(self.field(name), name))
         self._epoch_claims = epoch_claims(crs)
-        if name or is_imported(self.fields.names()):
-            # A result's `epoch` is its input's, and may not be the one that was used.
-            own = None if name or not self._own or self._own.is_leftover else self._own.epoch
-            self._epoch_field = self.field(name or "epoch") if own is None else own
-            column = one_column(self._epoch_field, self.fields.at(self._epoch_field).name())
-            self._parse_epochs = column.parser(
-                lambda: plain_values(list(self.features.uniqueValues(self._epoch_field)))
-            )
 
     def use_velocity_parameters(self) -> None:
         """Take each point's own velocity, where its fields are given."""
@@ -157,77 +178,100 @@ class FeatureReader:
     def use_ids(self, chosen: str, *defaults: str) -> None:
         """Take ids from the chosen field, or else from the first of `defaults` that exists."""
         name = chosen or next((name for name in defaults if name and self.fields.lookupField(name) >= 0), "")
+        name = name or next((self.fields.at(at).name() for at in self._headed_as_names), "")
         if not name:
             raise Euref89Error(
                 tr("Choose the field that holds the point ids in “{layer}”.", layer=self.features.sourceName())
             )
         self._id_field = self.field(name)
 
-    @cached_property
-    def _source_names(self) -> list[str]:
-        """The columns that x, y and z come from; empty texts where they are a geometry's own."""
-        return self._coordinate_names or text_columns(self.layer)
-
-    @cached_property
-    def _own(self) -> OwnResult | None:
-        own, x_name = find_own_result(self.fields.names()), self._source_names[0]
-        return own.read_by(self.fields.lookupField(x_name), x_name) if own and x_name else own
+    @property
+    def _headed_as_names(self) -> list[int]:
+        """A bare id is rather the database's than the point's."""
+        named = by_headers.columns_by_role(self._headers).get("name", [])
+        return [at for at in named if self._reading or read_header(self._headers[at]).words != {"id"}]
 
     @cached_property
     def claims(self) -> Claims:
         """What the layer says of itself."""
+        name, reading, (rows, wkbs) = self.features.sourceName(), self._reading, self._first
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            raise Euref89Error(
-                tr("“{layer}” has no geometry. Import it as points first.", layer=self.features.sourceName())
+            raise refused(
+                Code.COLUMNS_UNSETTLED, tr("“{layer}” has no geometry. Import it as points first.", layer=name)
             )
-        names = self.fields.names()
-        stating = column_claims.stating_columns(names, self._own)
-        self._stating_fields = list(stating)
-        (x, y, z), is_result = self._source_names, bool(self._own and not self._own.is_leftover)
-        stated = [*self._epoch_claims, *column_claims.position_claims([x, y])]
-        stated += column_claims.height_claims(z, names) if z and not is_result else []
-        if not self.coordinate_fields:
-            stated += [*format_heights(self.layer, names, is_result), *crs_claims(self._own_crs, self.chosen_crs)]
-        claims = Claims(None, stated, list(stating.values()), QgsWkbTypes.hasZ(self.wkb_type))
-        claims.name, claims.every_z_is_zero = self.features.sourceName(), self._every_z_is_zero
-        if self.layer is not None:
-            claims.heights_are_open = "heights" in assumed_in(self.layer.metadata().history())
-        if self.coordinate_fields:
-            claims.layout = ", ".join(f"{axis} = {names[at]}" for axis, at in zip("xyz", self.coordinate_fields))
-            claims.height_source = column_source(names[self.coordinate_fields[-1]])
-        if self._epoch_field >= 0:
-            claims.epoch_source = column_source(names[self._epoch_field])
-        claims.is_leftover = bool(self._own and self._own.is_leftover and not self._own.of_heights)
-        may_have_twin = not (z or is_result) and any(map(is_height_name, names))
-        if stating or may_have_twin or self._epoch_field >= 0 or self.wkb_type == QgsWkbTypes.Type.Unknown:
-            for batch in islice(self.batches(_SAMPLED_FEATURES), 1):
-                self._add_sample(claims, batch)
-                z_values = batch.points.coordinates[batch.points.first_vertices, 2]
-                claims.statements += twin_heights(names, batch.rows, z_values) if may_have_twin else []
-        if not claims.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not self._own:
+        points = self.batch(rows, wkbs).points if rows else Points(np.empty((0, 3)), np.empty(0), [])
+        claims = Claims(reading.axes if reading else None, has_z=self._has_z(points), name=name)
+        claims.every_z_is_zero, self._is_flat = self._every_z_is_zero, not claims.has_z
+        definition = "" if reading else crs_definition(self._own_crs)
+        sample = self._sample(points, definition)
+        # The record is of the geometry, and so of no columns but a result's own.
+        record = record_of(self.layer, claims.remarks) if sample.is_result or not reading else None
+        if self._epochs:
+            claims.epoch_basis = Basis.CHOSEN
+        elif self._epoch_claims is not None and (found := self._find_epochs(sample, claims)):
+            self._epochs = FieldEpochs(self.features, found)
+        if self._epochs:
+            sample = replace(sample, used={*sample.used, *self._epochs.fields})
+        claims.statements += [] if reading else vertical_in_file(self.layer)
+        self._stating_fields = list(collect(sample, claims, record))
+        if reading:
+            claims.layout = str(reading)
+        else:
+            claims.label = label_claim(definition, claims.record)
+        if not (claims.record or sample.is_result or Z_BASIS in self._headers):
+            claims.statements += self._titles
+            if not reading:
+                claims.statements += format_heights(self.layer, self._headers) + of_older_import(
+                    self.layer, sample.label
+                )
+        claims.statements += self._epoch_claims or []
+        if self._epochs:
+            self._epochs.claim(claims, rows, None if claims.epoch_basis is Basis.CHOSEN else claims.record)
+        if not claims.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not sample.own:
             self._warn_of_unused_heights()
         return claims
 
-    def _add_sample(self, claims: Claims, batch: Batch) -> None:
-        for column, cells in zip(claims.by_row, self._stated(batch.rows)):
-            column.sample = cells
-        named = set(geoid_columns(self.fields.names()))
-        geoids = [column for fields, column in zip(self._stating_fields, claims.by_row) if fields[0] in named]
-        claims.names_geoid = bool(self._own and self._own.geoids) or any(
-            column.read(cell) for column in geoids for cell in set(column.sample)
-        )
-        claims.has_z = claims.has_z or not np.isnan(batch.points.coordinates[:, 2]).all()
-        if len(known := batch.points.epochs[np.isfinite(batch.points.epochs)]):
-            claims.epoch_sample = float(known.min()), float(known.max())
+    def _has_z(self, first: Points) -> bool:
+        """A layer's type may say 2D, as a DXF's does, though its features have a Z."""
+        if QgsWkbTypes.hasZ(self.wkb_type) or self._reading:
+            return QgsWkbTypes.hasZ(self.wkb_type)
+        is_open = may_hide_z(self.layer) or self.wkb_type == QgsWkbTypes.Type.Unknown
+        rest = (batch.points for batch in self.batches()) if is_open and len(first) == _SAMPLED_FEATURES else ()
+        return any(not np.isnan(each.coordinates[:, 2]).all() for each in chain([first], rest))
+
+    def _sample(self, points: Points, definition: str) -> Sample:
+        rows, reading = self._first[0], self._reading
+        cells = cache(lambda field: plain_values([row[field] for row in rows]))
+        if reading:
+            sources: Any = (reading.east[0], reading.north[0], reading.height)
+        else:
+            sources = tuple(
+                at if name and (at := self.fields.lookupField(name)) >= 0 else None for name in text_columns(self.layer)
+            )
+        used = {*(reading.position if reading else sources), *self._headed_as_names[:1]} - {None}
+        positions = points.coordinates[points.first_vertices]
+        return Sample(self._headers, cells, positions, sources, used, known_crs(definition))
+
+    def _find_epochs(self, sample: Sample, claims: Claims) -> EpochColumns | None:
+        is_ours = sample.sources[0] is None and (sample.is_result or is_imported(self._headers))
+        if is_ours or self._epoch_claims:  # a CRS's epoch gives way only to a field that is chosen, or is ours
+            return own_epochs(self.features, sample)
+        return headed_epochs(sample, lambda: self._table, claims)
 
     def _warn_of_unused_heights(self) -> None:
         headed = [each.name() for each in self.fields if each.isNumeric() and is_height_name(each.name())]
-        if headed and self.layer is not self.values.layer("CONTROL"):
-            self.log.warn(Code.CRS_OVERRULED, column_claims.unused_height_warning(headed))
+        if (
+            headed
+            and self.layer is not self.values.layer("CONTROL")
+            and self.values.algorithm.parameterDefinition("Z_FIELD")
+        ):
+            self.log.warnings.append(unused_height_warning(headed))
 
     def _every_z_is_zero(self) -> bool:
         batches = chain(islice(self.batches(10), 1), self.batches())  # the first few nearly always tell
-        return not any(np.nan_to_num(batch.points.coordinates[:, 2]).any() for batch in batches)
+        return bool(self._first[0]) and not any(
+            np.nan_to_num(batch.points.coordinates[:, 2]).any() for batch in batches
+        )
 
     def _stated(self, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
         return [
@@ -272,11 +316,11 @@ class FeatureReader:
         """Find the coordinates, epochs, ids and velocities in some features."""
         problems: dict[int, str] = {}
         epochs = np.full(len(rows), self.epoch)
-        if self._parse_epochs and math.isnan(self.epoch):
-            epochs, problems = self._parse_epochs([plain_values([row[self._epoch_field] for row in rows])])
-        if self.coordinate_fields:
-            numbers = field_numbers.numbers(rows, self.coordinate_fields, self._parsers, problems)
-            geometries = Geometries(point_wkbs(numbers, len(self.coordinate_fields) == 3))
+        if self._epochs and self._description and math.isnan(self.epoch):
+            epochs, problems = self._epochs.of(rows)
+        if self._reading:
+            numbers = self._read_coordinates(TextColumns(rows), problems)
+            geometries = Geometries(point_wkbs(numbers, self._reading.height is not None))
         else:
             geometries = Geometries(wkbs)
             problems.update(dict.fromkeys(geometries.empty, tr("The feature has no geometry.")))
@@ -284,11 +328,27 @@ class FeatureReader:
         if description := self._description:
             z = points.coordinates[:, 2]
             problems.update(points.by_feature(description.placeholders(z)))
+            if self._is_flat and not np.isnan(z).all():
+                unlike = tr("The feature has a Z, but the layer is 2D. Save the layer with Z, and run again.")
+                problems.update(points.by_feature(dict.fromkeys(np.flatnonzero(~np.isnan(z)).tolist(), unlike)))
             problems.update(description.objections(self._stated(rows), ~np.isnan(z[points.first_vertices])))
         if self._velocity_fields:
-            velocities = field_numbers.numbers(rows, self._velocity_fields, [field_numbers.number] * 3, problems)
+            velocities = _numbers(rows, self._velocity_fields, problems)
             points.velocities = Velocities(velocities * self._velocity_factor, self._local_velocity)
         batch = Batch(rows, wkbs, geometries, points)
         if self._id_field >= 0:
             points.ids = batch.texts(self._id_field)
         return batch
+
+
+def _numbers(rows: Sequence[Sequence[Any]], fields: Sequence[int], problems: dict[int, str]) -> np.ndarray:
+    """Fields as (n, fields) numbers, NaN for NULL. A cell that cannot be read is added to `problems`."""
+    found = np.full((len(rows), len(fields)), np.nan)
+    for column, field in enumerate(fields):
+        for row, value in enumerate(plain_values([each[field] for each in rows])):
+            try:
+                if value is not None and str(value).strip():
+                    found[row, column] = value if isinstance(value, (float, int)) else parse_number(str(value))
+            except Euref89Error as error:
+                problems[row] = str(error)
+    return found

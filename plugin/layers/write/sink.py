@@ -23,6 +23,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QVariant
 
+from ...claims.record import KEYWORD, Record
 from ...files import write_error
 from ...i18n import tr
 from ...jobs.attributes import Attribute, free_names
@@ -47,6 +48,7 @@ class Sink:
         self.added = dict(zip(free_names((each.name for each in added), schema.fields.names()), added))
         self.count = 0
         self.history: list[str] = []  # for the layer's metadata
+        self.record: Record | None = None  # likewise
         self.arrows: Callable[[QgsVectorLayer], None] | None = None
         fields = QgsFields()
         for field in (*schema.fields, *(new_field(name, each.type) for name, each in self.added.items())):
@@ -79,20 +81,22 @@ class Sink:
         raise NotImplementedError
 
     def metadata(self) -> QgsLayerMetadata | None:
-        """The history, if there is one."""
+        """The history and the record, if there are any."""
         metadata = QgsLayerMetadata()
         metadata.setType("dataset")
         # No CRS here: see `shares_its_epoch`.
         metadata.setAbstract("\n".join(self.history))
         metadata.setHistory(self.history)
-        return metadata if self.history else None
+        if self.record:
+            metadata.addKeywords(KEYWORD, [self.record.to_json()])
+        return metadata if self.history or self.record else None
 
     def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         """Style the layer."""
         layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
         if layer is not None:
-            if self.history:
-                layer.setMetadata(self.metadata())
+            if (metadata := self.metadata()) is not None:
+                layer.setMetadata(metadata)
             style.label_fields(layer, self.added)
             if self.arrows:
                 self.arrows(layer)
@@ -186,6 +190,8 @@ class StoredSink(Sink):
 
     def finish(self, log: Log) -> None:
         self.draft.finish()
+        if self.record and self.destination.format.suffixes:
+            self.record = replace(self.record, file=self.destination.path.name)
         self.draft.metadata = self.metadata()
         log.warn(Code.OUTPUT_LOSS, *losses(self.draft))
         if self._densify and self._densify.count:

@@ -93,6 +93,7 @@ def transfer(
             ),
         )
     job.close()
+    output.record = job.record()
     if progress.total >= 0 and progress.total != progress.done:
         log.warn(
             Code.OUTPUT_LOSS,
