@@ -17,7 +17,7 @@ from ..compat import expect_change
 from ..gdal_calls import copy_layer, failing_loudly, layer_names, listening, opened, select
 from ..sql import quoted, text_literal
 from .draft import Draft
-from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
+from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
 from .store import LayerAddress, Publication
 
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
@@ -89,6 +89,7 @@ class GeoPackageStore(SqliteStore):
             self._swapping = database
             for partial_name, name in self._partials.items():
                 check_is_no_view(name, views)
+                check_is_not_referred_to(name, query)
                 own = f"WHERE lower(table_name) = lower({text_literal(name)})"
                 ranks = {each: query(f"SELECT rowid + 0 FROM {each} {own}") for each in _REGISTERS}  # nosec B608
                 _drop_layer(database, name)

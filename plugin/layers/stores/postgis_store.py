@@ -5,8 +5,8 @@ The rows go to a table of our own first. Then one transaction moves them, for al
 
 from __future__ import annotations
 
-import re
 import uuid
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -16,11 +16,13 @@ from ...errors import Euref89Error
 from ...files import write_error
 from ...i18n import tr
 from ...jobs.attributes import free_names
+from ...messages import Code
 from ..postgres import Relation, Server, literal
 from ..schema import Kind
 from ..sql import quoted
 from .draft import Draft, DraftColumn
 from .labels import epsg_code, horizontal_code, texts_of
+from .postgis_table import OldTable, column_listing
 from .store import LayerAddress, Publication, Store
 
 _TYPES = {
@@ -51,97 +53,68 @@ class PostgisStore(Store):
     def prepare(self, draft: Draft) -> LayerAddress:
         uri = QgsDataSourceUri(draft.destination.uri)
         table = self._server.relation(uri.schema(), uri.table())
-        partial = Relation(table.database, table.schema, f"euref89_partial_{uuid.uuid4().hex[:8]}")
+        old = OldTable.find(self._server, table, draft.destination.label)
         types = {each.name: _type(draft, each) for each in draft.columns}
         srid = self._srid(draft) if draft.spatial else 0
         if draft.spatial:
             shape = f"{draft.type_name}{'Z' * draft.z}{'M' * draft.m}"
             types[draft.geometry] = "geometry" if 2 in (draft.z, draft.m) else f"geometry({shape}, {srid})"
         # A key that the address names is the input's field, if it has one of that name.
-        key = uri.keyColumn().strip('"') or free_names(["id"], types)[0]
-        names = ", ".join(map(quoted, types))
-        types = types if key in types else {key: "serial", **types}
+        key = uri.keyColumn().strip('"') or free_names([(old and old.own_key) or "id"], types)[0]
+        names, is_added_key = list(types), key not in types
+        types = {key: "serial", **types} if is_added_key else types
         definition = ", ".join(
             [*(f"{quoted(name)} {each}" for name, each in types.items()), f"PRIMARY KEY ({quoted(key)})"]
         )
-        self._partials.append(partial.sql)
-        self._server.run(f"CREATE UNLOGGED TABLE {partial.sql} ({definition})")
-        self._fill(f"{partial.sql} ({names})", draft, srid)
+        partial, exact_types = self._stage(table, definition, names, draft, srid)
 
-        if (emptying := self._emptying(table, partial, types, key, draft)) is None:
-            emptying = [f"DROP TABLE IF EXISTS {table.sql}", f"CREATE TABLE {table.sql} ({definition})"]
-            emptying += [f"CREATE INDEX ON {table.sql} USING gist ({quoted(draft.geometry)})"] * draft.spatial
-        copy = f"INSERT INTO {table.sql} ({names}) SELECT {names} FROM {partial.sql} ORDER BY {quoted(key)}"  # nosec B608
-        self._statements += [*emptying, copy, f"DROP TABLE {partial.sql}"]
+        if old is None:
+            self._statements.append(f"CREATE TABLE {table.sql} ({definition})")
+        else:
+            changes = old.changes(exact_types, key, is_added_key)
+            self._statements += [old.emptying(), *(f"ALTER TABLE {table.sql} {each}" for each in changes)]
+            if is_added_key and key in old.columns and not old.numbered.get(key):
+                names.append(key)
+                self._warn_of_numbers(old, key, draft)
+        if draft.spatial and (old is None or draft.geometry not in old.columns):
+            self._statements.append(f"CREATE INDEX ON {table.sql} USING gist ({quoted(draft.geometry)})")
+        self._statements += [_copying(partial, table, names, key, draft.count), f"DROP TABLE {partial}"]
         uri.setDataSource(table.schema, table.name, draft.geometry if draft.spatial else "", "", quoted(key))
         uri.setSrid(str(srid) if srid else "")
         if draft.spatial and (not draft.count or draft.type_name == "GEOMETRY" or 2 in (draft.z, draft.m)):
             uri.setWkbType(draft.schema.wkb_type)  # QGIS cannot tell it from the table
         return LayerAddress(uri.uri(False), "postgres")
 
-    def _fill(self, into: str, draft: Draft, srid: int) -> None:
-        for rows in draft.rows(1000):
-            if draft.spatial:
-                rows = [(*row[:-1], row[-1] and f"SRID={srid};{row[-1].hex()}") for row in rows]
-            values = ",".join(f"({','.join(map(literal, row))})" for row in rows)
-            if "\0" in values:
-                raise write_error(draft.destination.label, tr("PostgreSQL's text cannot hold a NUL character"))
-            if self.cancelled():
-                raise write_error(draft.destination.label, tr("not every feature was written"))
-            self._server.run(f"INSERT INTO {into} VALUES {values}")  # nosec B608  # names and values are quoted
+    def _stage(
+        self, table: Relation, definition: str, names: list[str], draft: Draft, srid: int
+    ) -> tuple[str, dict[str, str]]:
+        """Put the rows in a table that nobody else can read. Returns its name in SQL, and its columns' types."""
+        run, name = self._server.run, f"euref89_partial_{uuid.uuid4().hex[:8]}"
+        if run(f"SELECT has_schema_privilege({literal(table.schema)}, 'CREATE')::int")[0][0]:
+            partial = Relation(table.database, table.schema, name).sql
+            self._partials.append(partial)
+            run(f"CREATE UNLOGGED TABLE {partial} ({definition})", _revoking_defaults(partial))
+            for statement in _inserts(partial, names, draft, srid, self.cancelled):
+                run(statement)
+            return partial, dict(run(column_listing(partial)))
+        # A temporary table lasts for one call, so all its rows wait in memory until the commit.
+        partial, creation = f"pg_temp.{name}", f"CREATE TEMPORARY TABLE {name} ({definition}) ON COMMIT DROP"
+        self._statements += [creation, *_inserts(partial, names, draft, srid, self.cancelled)]
+        return partial, dict(run(creation, column_listing(partial)))
 
-    def _columns(self, table: Relation) -> dict[str, str]:
-        return dict(
-            self._server.run(
-                "SELECT attname::text, format_type(atttypid, atttypmod) FROM pg_attribute WHERE attnum > 0 "  # nosec B608
-                f"AND NOT attisdropped AND attrelid = to_regclass({literal(table.sql)}) ORDER BY attnum"
+    def _warn_of_numbers(self, old: OldTable, key: str, draft: Draft) -> None:
+        """The rows are numbered from 1 here. That may go past a sequence that this user cannot move."""
+        highest = f"SELECT (coalesce(max({quoted(key)}), 0) < {draft.count})::int FROM {old.relation.sql}"  # nosec B608
+        if key in old.numbered and self._server.run(highest)[0][0]:
+            self.log.warn(
+                Code.OUTPUT_LOSS,
+                tr(
+                    "You may not use the sequence of “{name}” in {path}, so a row that is added later can get a "
+                    "number that is taken. Ask the table's owner for USAGE on it.",
+                    name=key,
+                    path=draft.destination.label,
+                ),
             )
-        )
-
-    def _emptying(
-        self, table: Relation, partial: Relation, types: dict[str, str], key: str, draft: Draft
-    ) -> list[str] | None:
-        """Statements that make the old table ready for the rows; None if it is better made anew.
-
-        It stays, with its grants, if it has the right columns or if views depend on it.
-        """
-        facts = self._server.run(
-            "SELECT (relkind = 'r' "  # nosec B608
-            "AND NOT EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)))::int, "
-            "(SELECT count(*) FROM pg_depend WHERE refobjid = c.oid AND classid = 'pg_rewrite'::regclass)::int "
-            f"FROM pg_class c WHERE oid = to_regclass({literal(table.sql)})"
-        )
-        if not facts:
-            return None
-        ((plain, views),) = facts
-        if not plain:
-            raise write_error(
-                draft.destination.label, tr("“{name}” is not a plain table. Choose another name", name=table.name)
-            )
-        old, new = self._columns(table), self._columns(partial)
-        if not views and list(old.items()) != list(new.items()):
-            return None
-        changes = [f"DROP COLUMN {quoted(name)}" for name in old if name not in new]
-        for (name, exact), declared in zip(new.items(), types.values()):
-            if name not in old:
-                changes.append(f"ADD COLUMN {quoted(name)} {declared}{' UNIQUE' * (name == key)}")
-            elif old[name] != exact and not _holds(old[name], exact):
-                changes.append(f"ALTER COLUMN {quoted(name)} TYPE {exact} USING NULL")
-        # Not DELETE, which a foreign key could carry on to other tables.
-        statements = [
-            f"TRUNCATE {table.sql} RESTART IDENTITY",
-            *(f"ALTER TABLE {table.sql} {each}" for each in changes),
-        ]
-        if types[key] == "serial" and key in old:  # the old key may have no default
-            numbered = f"SELECT pg_get_serial_sequence({literal(table.sql)}, {literal(key)}) IS NOT NULL"
-            if not self._server.run(f"SELECT ({numbered})::int")[0][0]:
-                column = f"ALTER TABLE {table.sql} ALTER COLUMN {quoted(key)}"
-                statements += [
-                    f"{column} SET NOT NULL",
-                    f"{column} DROP DEFAULT",
-                    f"{column} ADD GENERATED BY DEFAULT AS IDENTITY",
-                ]
-        return statements
 
     def _srid(self, draft: Draft) -> int:
         """The database's number for the CRS. One that it lacks is added, or else gives way to its horizontal part."""
@@ -182,12 +155,40 @@ def _type(draft: Draft, column: DraftColumn) -> str:
     return _TYPES[column.kind]
 
 
-def _holds(old: str, new: str) -> bool:
-    """Whether a column can stay as it is. PostgreSQL cannot change the type of one that a view shows."""
-    wider = {
-        "text": r"character varying.*",
-        "integer": "bigint|numeric",
-        "double precision": "numeric",
-        "jsonb": "json",
-    }
-    return bool(re.fullmatch(wider.get(new, ""), old)) or old == new.partition("(")[0]
+def _inserts(table_sql: str, names: list[str], draft: Draft, srid: int, cancelled: Callable[[], bool]) -> Iterator[str]:
+    for rows in draft.rows(1000):
+        if draft.spatial:
+            rows = [(*row[:-1], row[-1] and f"SRID={srid};{row[-1].hex()}") for row in rows]
+        values = ",".join(f"({','.join(map(literal, row))})" for row in rows)
+        if "\0" in values:
+            raise write_error(draft.destination.label, tr("PostgreSQL's text cannot hold a NUL character"))
+        if cancelled():
+            raise write_error(draft.destination.label, tr("not every feature was written"))
+        yield f"INSERT INTO {table_sql} ({', '.join(map(quoted, names))}) VALUES {values}"  # nosec B608  # all quoted
+
+
+def _revoking_defaults(table_sql: str) -> str:
+    """A schema's default privileges would let others read rows that the real table's policy hides from them."""
+    return "DO " + literal(
+        "DECLARE reader text; BEGIN FOR reader IN "  # nosec B608
+        "SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END "
+        f"FROM pg_class, aclexplode(relacl) WHERE oid = to_regclass({literal(table_sql)}) AND grantee <> relowner "
+        f"LOOP EXECUTE {literal(f'REVOKE ALL ON {table_sql} FROM ')} || reader; END LOOP; END"
+    )
+
+
+def _copying(partial: str, table: Relation, names: list[str], key: str, count: int) -> str:
+    """Fails unless the table ends up with every row: a trigger or a rule can drop some without a word."""
+    listed = ", ".join(map(quoted, names))
+    failure = tr(
+        "the table kept {stored} of the {count} rows, because of a trigger or a rule. Choose another name",
+        stored="%",
+        count=count,
+    )
+    return "DO " + literal(
+        "#variable_conflict use_column\nDECLARE stored bigint; BEGIN "  # nosec B608
+        f"INSERT INTO {table.sql} ({listed}) SELECT {listed} FROM {partial} ORDER BY {quoted(key)}; "
+        "GET DIAGNOSTICS stored = ROW_COUNT; "
+        f"IF NOT row_security_active({literal(table.sql)}::text) THEN stored := count(*) FROM {table.sql}; END IF; "
+        f"IF stored <> {count} THEN RAISE EXCEPTION {literal(failure)}, stored; END IF; END"
+    )

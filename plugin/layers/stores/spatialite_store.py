@@ -17,7 +17,7 @@ from ..schema import Kind
 from ..sql import quoted
 from .draft import Draft
 from .labels import epsg_code, horizontal_code, parsed, texts_of
-from .sqlite_store import SqliteStore, check_is_no_view, check_views, working_views
+from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
 from .store import LayerAddress, Publication
 
 _TYPES = {
@@ -60,6 +60,7 @@ class SpatiaLiteStore(SqliteStore):
             views = working_views(database.execute)
             for draft in self._drafts:
                 check_is_no_view(draft.destination.table, views)
+                check_is_not_referred_to(draft.destination.table, database.execute)
                 self._replace(draft)
             check_views(views, database.execute)
             if not self.existed:

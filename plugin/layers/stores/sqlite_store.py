@@ -11,7 +11,7 @@ from ...i18n import tr
 from ...messages import Code
 from ..file_formats import files_of
 from ..gdal_calls import listening
-from ..sql import quoted
+from ..sql import quoted, text_literal
 from .destination import Destination
 from .store import Publication, Store
 
@@ -71,3 +71,20 @@ def check_is_no_view(name: str, views: set[str]) -> None:
     """A view is the user's work, and no earlier result."""
     if name.lower() in map(str.lower, views):
         raise OSError(tr("“{name}” is not a plain table. Choose another name", name=name))
+
+
+def check_is_not_referred_to(name: str, select: Callable[[str], Any]) -> None:
+    """Rows that refer to the old ones would be lost, or would point at whichever new row got the number."""
+    referring = select(
+        "SELECT m.name, k.\"from\" FROM sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' "  # nosec B608
+        f'AND lower(k."table") = lower({text_literal(name)}) AND lower(m.name) <> lower(k."table")'
+    )
+    for other, column in list(referring):
+        if list(select(f"SELECT 1 + 0 FROM {quoted(other)} WHERE {quoted(column)} NOT NULL LIMIT 1")):  # nosec B608
+            raise OSError(
+                tr(
+                    "rows of “{other}” refer to “{name}” by a foreign key. Choose another name",
+                    other=other,
+                    name=name,
+                )
+            )
