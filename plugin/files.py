@@ -6,10 +6,13 @@ import errno
 import os
 import re
 import shutil
+import sys
+import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 
 from .errors import Euref89Error, refused
@@ -17,6 +20,7 @@ from .i18n import mark, tr
 from .messages import Code, Message
 
 _IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, which a rename over an open file gives; sharing and lock violations
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)
 _REMEDIES = {
     r"no space|(disk|database) is full|quota": mark("Make more free space there, or choose another place."),
     r"is locked|lock timeout|another process": mark("Close it in the program that is using it, and run again."),
@@ -44,9 +48,30 @@ def write_error(path: Path | str, cause: object) -> Euref89Error:
     return refused(Code.CANNOT_WRITE, tr("Cannot write {path}: {cause}.", path=path, cause=text), next(remedies, ""))
 
 
+def _is_in_use(error: OSError) -> bool:
+    return error.errno in (errno.EACCES, errno.EBUSY) or getattr(error, "winerror", 0) in _IN_USE_ON_WINDOWS
+
+
+def _patiently(step: Callable[..., object], *paths: Path) -> None:
+    """A virus scanner or an indexer holds a new file for a moment."""
+    for pause_s in (*_PAUSES_S, None):
+        try:
+            step(*paths)
+            return
+        except OSError as error:
+            if pause_s is None or not _is_in_use(error):
+                raise
+            time.sleep(pause_s)
+
+
+def _flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 def _replace_error(path: Path, error: OSError) -> Euref89Error:
     """The folder has proved writable by now, so a refusal is about the file itself."""
-    if error.errno in (errno.EACCES, errno.EBUSY) or getattr(error, "winerror", 0) in _IN_USE_ON_WINDOWS:
+    if _is_in_use(error):
         message = tr(
             "Cannot write {path}: it is open in a program, or protected. Close it, or choose another name.", path=path
         )
@@ -69,7 +94,7 @@ def staging_folder(target: Path) -> Path:
 
 def behind_links(path: Path) -> Path:
     """The file that a link names, since a rename would replace the link itself."""
-    return Path(os.path.realpath(path)) if os.path.islink(path) and os.path.isfile(path) else path
+    return Path(real_path(path)) if os.path.islink(path) and os.path.isfile(path) else path
 
 
 class Replacement:
@@ -102,8 +127,7 @@ class Replacement:
         """The main file leaves first and arrives last, so that even a crash leaves no mix that opens."""
         keep.mkdir()
         for target, staged in new.items():
-            with staged.open("rb+") as file:
-                os.fsync(file.fileno())
+            _patiently(_flush_to_disk, staged)
             with suppress(OSError):
                 shutil.copymode(target, staged)
         alone = len(new) == 1 and not any(map(os.path.lexists, stale))
@@ -111,11 +135,11 @@ class Replacement:
             if os.path.lexists(old) and not old.is_dir():
                 self._undo.append((old, keep / old.name))
                 if not (alone and _linked(old, keep / old.name)):
-                    os.replace(old, keep / old.name)
+                    _patiently(os.replace, old, keep / old.name)
         for target, staged in reversed(list(new.items())):
             if not os.path.lexists(target):
                 self._undo.append((target, None))
-            os.replace(staged, target)
+            _patiently(os.replace, staged, target)
 
     def commit(self) -> None:
         """Give up the old files."""
@@ -151,10 +175,10 @@ def _linked(old: Path, kept: Path) -> bool:
 
 def _put_back(place: Path, kept: Path | None) -> None:
     if kept is None:
-        place.unlink(missing_ok=True)
+        _patiently(partial(Path.unlink, missing_ok=True), place)
     elif os.path.lexists(kept) and not same_file(kept, place):
         try:
-            os.replace(kept, place)
+            _patiently(os.replace, kept, place)
         except OSError:  # whatever stopped the rename one way may stop it the other way too
             shutil.copy2(kept, place)
 
@@ -193,12 +217,30 @@ def whole_file(target: Path) -> Iterator[Path]:
         replacement.add({target: staged})
 
 
-def same_file(first: Path | str, second: Path | str) -> bool:
-    """Whether two paths name one file, through links too. Neither has to exist."""
+def identity(path: Path | str, real_folder: str = "") -> Hashable:
+    """What all names of one file have in common, through links too. It need not exist, nor be a path at all.
+
+    `real_folder` is its folder with the links followed, which saves looking that up for each of many names.
+    """
+    with suppress(OSError, ValueError):
+        status = os.stat(path)
+        if status.st_ino:  # some network and cloud drives give every file the number 0
+            return status.st_dev, status.st_ino
+    name = os.path.normcase(os.path.join(real_folder, os.path.basename(path)) if real_folder else real_path(path))
+    return name.lower() if sys.platform == "darwin" else name
+
+
+def real_path(path: Path | str) -> str:
+    """With links followed. Windows raises an error for a layer's address that is no path, and for some drives."""
     try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+        return os.path.realpath(path)
+    except (OSError, ValueError):
+        return os.path.abspath(path)
+
+
+def same_file(first: Path | str, second: Path | str) -> bool:
+    """Whether two names are one file's."""
+    return identity(first) == identity(second)
 
 
 def overwrite_error(path: Path | str) -> Euref89Error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import shutil
 import sys
 import tempfile
@@ -76,8 +77,13 @@ def input_file(name: str) -> Iterator[Path]:
     if name != STANDARD:
         yield Path(name)
         return
-    with tempfile.TemporaryDirectory() as folder:
+    folder = tempfile.mkdtemp(prefix="euref89-")
+    try:
         path = Path(folder, "stdin")
         with path.open("wb") as file:
             shutil.copyfileobj(sys.stdin.buffer, file)
         yield path
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        if Path(folder).exists():  # after an error a reader still has the file open, and Windows then keeps it
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Union
 
@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ..files import same_file
+from ..files import identity, real_path
 from . import postgres
 from .file_formats import files_of
 from .gdal_calls import looking_into, select
@@ -33,13 +33,22 @@ class FilePlace:
     path: Path
     table: str = ""
 
+    @cached_property
+    def _files(self) -> frozenset[Hashable]:
+        """Looked up once, since each look is slow on a network share. So keep no place over a change of its files."""
+        folder = real_path(self.path.parent)
+        return frozenset([identity(self.path), *(identity(each, folder) for each in files_of(self.path)[1:])])
+
+    def _shares_tables(self, other: FilePlace) -> bool:
+        return not (self.table and other.table) or self.table.lower() == other.table.lower()
+
     def overlaps(self, other: Place) -> bool:
         """Whether writing to one would harm the other."""
-        if not isinstance(other, FilePlace):
-            return False
-        if self.table and other.table and self.table.lower() != other.table.lower():
-            return False
-        return any(same_file(*pair) for pair in product(files_of(self.path), files_of(other.path)))
+        return isinstance(other, FilePlace) and self._shares_tables(other) and not self._files.isdisjoint(other._files)
+
+    def holds(self, other: FilePlace) -> bool:
+        """Whether the other's main file is among these."""
+        return self._shares_tables(other) and identity(other.path) in self._files
 
 
 Place = Union[FilePlace, postgres.Relation]
@@ -60,8 +69,10 @@ def file_of(layer: Any) -> FilePlace | None:
 
 def loaded_from(place: Place, project: QgsProject | None) -> list[QgsVectorLayer]:
     """The project's layers that show a file."""
-    layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)] if project else []
-    return [layer for layer in layers if (own := file_of(layer)) and own.overlaps(place)]
+    if project is None or not isinstance(place, FilePlace):
+        return []
+    layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)]
+    return [layer for layer in layers if (own := file_of(layer)) and place.holds(own)]
 
 
 def ogr_layer_in(dataset: Any, layer: QgsVectorLayer) -> Any:

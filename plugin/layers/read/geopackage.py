@@ -12,7 +12,7 @@ import struct
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from operator import itemgetter
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Callable
 
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsVectorLayerFeatureSource
@@ -71,8 +71,10 @@ _CHECKS: dict[str, _Check] = {
 }
 
 
-def _connect_to_read(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, isolation_level=None))
+def _connect_to_read(path: PurePath) -> closing[sqlite3.Connection]:
+    # SQLite takes no host in a URI, so a Windows share's server goes into the path.
+    uri = re.sub(r"^file://(?!/)", "file:////", path.as_uri())
+    return closing(sqlite3.connect(f"{uri}?mode=ro", uri=True, isolation_level=None))
 
 
 class TableReader:
