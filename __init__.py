@@ -1,6 +1,13 @@
 """Transform GNSS coordinates between ITRF and EUREF89: a QGIS plugin, and a Python API that needs no Qt."""
 
+import sys
 from typing import Any
+
+if sys.version_info < (3, 9):  # noqa: UP036  # before the imports, which would fail in Python's own words
+    raise ImportError(
+        f"EUREF89 Transform needs Python 3.9 or later, and found {sys.version_info[0]}.{sys.version_info[1]}. "
+        "Install a newer QGIS, or a newer Python."
+    )
 
 from .plugin.api import inverse, proj_pipeline, transform
 from .plugin.engine.transform import Result

@@ -5,6 +5,7 @@ set -euo pipefail
 packages=(qgis python3-qgis qgis-providers python3-gdal python3-pyproj)
 if [ "$1" = dev ]; then
   packages+=(xvfb xauth fonts-dejavu-core python3-venv proj-bin git make ca-certificates chromium)
+  packages+=(libegl1 locales) # for PyQt6, and for a Norwegian machine
   packages+=(python3-geopandas) # for the manual's example
   packages+=(postgresql postgresql-postgis) # the tests start a cluster of their own
 fi
@@ -28,4 +29,11 @@ if ! cmp -s "$requirements" "$venv/requirements.txt"; then
   /usr/bin/python3 -m venv --system-site-packages "$venv"
   "$venv/bin/pip" install --quiet --requirement "$requirements"
   cp "$requirements" "$venv/requirements.txt"
+fi
+
+# PyQt6 lies apart, since it must never be loaded beside QGIS's PyQt5.
+requirements=$(dirname "$0")/requirements-qt6.txt
+if ! cmp -s "$requirements" "$venv/qt6/requirements.txt"; then
+  "$venv/bin/pip" install --quiet --upgrade --target "$venv/qt6" --requirement "$requirements"
+  cp "$requirements" "$venv/qt6/requirements.txt"
 fi

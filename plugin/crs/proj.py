@@ -15,6 +15,8 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from .newer_codes import STAND_INS
+
 _Result = TypeVar("_Result")
 _thread = ThreadPoolExecutor(1, "euref89-proj")
 
@@ -37,7 +39,7 @@ def _on_own_thread(function: Callable[..., _Result]) -> Callable[..., _Result]:
 
 
 @lru_cache(maxsize=64)
-def _crs(definition: str) -> Any:
+def _parsed(definition: str) -> Any:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -45,6 +47,21 @@ def _crs(definition: str) -> Any:
         return CRS.from_user_input(definition)
     except CRSError:
         return None
+
+
+def _usable(definition: str) -> str:
+    stand_in = STAND_INS.get(definition.strip().upper())
+    return stand_in if stand_in and _parsed(definition) is None else definition
+
+
+def _crs(definition: str) -> Any:
+    return _parsed(_usable(definition))
+
+
+@_on_own_thread
+def usable(definition: str) -> str:
+    """The definition as it is, or what stands in for a code that is newer than this PROJ."""
+    return _usable(definition)
 
 
 def _unbound(crs: Any) -> Any:
@@ -185,6 +202,14 @@ def version() -> str:
     from pyproj import proj_version_str
 
     return proj_version_str
+
+
+@_on_own_thread
+def pyproj_version() -> str:
+    """That of PROJ's Python package."""
+    from pyproj import __version__
+
+    return __version__
 
 
 @_on_own_thread

@@ -4,32 +4,23 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..engine.ellipsoid import GRS80, WGS84, Ellipsoid
 from ..engine.frames import Datum, Frame, find_frame
-from ..engine.heights import HEIGHT_SYSTEMS, MODELLED, HeightKind, HeightSystem, named_kind
+from ..engine.heights import MODELLED, HeightKind, HeightSystem, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
 from . import proj
+from .newer_codes import COMPOUNDS, FRAME_WKTS, STAND_INS
 
 _EUREF89 = r"European Terrestrial Reference System 1989( ensemble)?|ETRS ?(19)?89|.*\bEUREF89\b.*"
 _GEOGRAPHIC_EPSG = 4258
 _ZONES = {"UTM": range(28, 38), "NTM": range(5, 31)}
 _FIRST_EPSG = {"UTM": 25800, "NTM": 5100}
-# Codes that the installed PROJ may lack, as a horizontal CRS's code and a height system.
-_COMPOUNDS: dict[str, tuple[int, HeightSystem]] = {
-    **{
-        f"EPSG:{code}": (horizontal, system)
-        for system in HEIGHT_SYSTEMS.values()
-        for horizontal, code in system.compound_epsg.items()
-    },
-    "EPSG:11558": (_GEOGRAPHIC_EPSG, HEIGHT_SYSTEMS["NN2000"]),
-    "EPSG:11565": (_GEOGRAPHIC_EPSG, HEIGHT_SYSTEMS["CHART_DATUM"]),
-}
 
 
 @dataclass(frozen=True)
@@ -104,11 +95,16 @@ class Crs:
         """The EPSG code, as "EPSG:11403", even where the installed PROJ lacks it."""
         if self.definition.upper().startswith("EPSG:") and "+" not in self.definition:
             return self.definition.upper()
+        if self.frame and not (self.projected or self.vertical_name):
+            return _lacking_codes().get((self.name, self.geocentric, self.ellipsoidal_heights))
         return f"EPSG:{code}" if (code := self._compound_epsg(self.height_system)) else None
 
     def with_heights(self, system: HeightSystem | None) -> Crs:
         """The compound CRS with a height system; with None, the CRS that says nothing of heights."""
         if system is None:
+            # From PROJ 9.7, EPSG:5972 is built on 11022, which older programs lack.
+            if self.vertical_name and self.datum is Datum.EUREF89 and self._euref89_epsg:
+                return describe(f"EPSG:{self._euref89_epsg}")
             return describe(proj.without_heights(self.definition))
         if self.height_system is system:
             return self
@@ -139,6 +135,13 @@ class Crs:
         return describe(f"EPSG:{frame.geocentric_epsg}" if self.geocentric else geographic)
 
 
+@cache
+def _lacking_codes() -> dict[tuple[str, bool, bool], str]:
+    """The frames' codes that this PROJ lacks, by what is left of a CRS when a file or QGIS has reworded its WKT."""
+    lacking = {code: describe(code) for code in FRAME_WKTS if proj.usable(code) != code}
+    return {(crs.name, crs.geocentric, crs.ellipsoidal_heights): code for code, crs in lacking.items()}
+
+
 def zone_code(kind: str, number: int) -> str | None:
     """EUREF89's CRS in a UTM or an NTM zone, if there is such a zone."""
     return f"EPSG:{_FIRST_EPSG[kind] + number}" if number in _ZONES[kind] else None
@@ -151,9 +154,13 @@ def zone_alone(code: str) -> str:
     return f"+proj={f'utm +zone={number}' if kind == 'UTM' else ntm} +ellps=GRS80 +units=m +type=crs"
 
 
-def is_height_code(text: str) -> bool:
-    """Whether a text is the EPSG code of a Norwegian CRS with heights. `describe` knows these, if QGIS does not."""
-    return text.strip().upper() in _COMPOUNDS or _as_sum(text) is not None
+def is_own_code(text: str) -> bool:
+    """Whether a text is an EPSG code that `describe` knows, though QGIS may lack it or drop its heights."""
+    code = text.strip().upper()
+    return code in COMPOUNDS or _as_sum(code) is not None or (code in STAND_INS and proj.usable(code) != code)
+
+
+is_height_code = is_own_code
 
 
 def _as_sum(text: str) -> tuple[int, HeightSystem] | None:
@@ -175,8 +182,9 @@ def known_crs(definition: str) -> Crs | None:
 @lru_cache(maxsize=128)
 def describe(definition: str) -> Crs:
     """The CRS of an authority code, a WKT or a PROJ string."""
+    definition = proj.usable(definition)
     facts = proj.facts(definition)
-    if parts := _as_sum(definition) or (facts is None and _COMPOUNDS.get(definition.strip().upper())):
+    if parts := _as_sum(definition) or (facts is None and COMPOUNDS.get(definition.strip().upper())):
         return describe(f"EPSG:{parts[0]}").with_heights(parts[1])
     if facts is None:
         raise Euref89Error(

@@ -20,9 +20,10 @@ def new_field(name: str, kind: type) -> QgsField:
 
 
 def qt_type_name(field: QgsField) -> str:
-    """Such as "QString". A field's type is one enum on Qt 5, and another on Qt 6."""
+    """Such as "QString"; empty for no type. A field's type is one enum on Qt 5, and another on Qt 6."""
     code = int(getattr(field.type(), "value", field.type()))
-    return QMetaType.typeName(code) if hasattr(QMetaType, "typeName") else QMetaType(code).name()
+    name = QMetaType.typeName(code) if hasattr(QMetaType, "typeName") else QMetaType(code).name()
+    return name.decode() if isinstance(name, bytes) else name or ""  # PyQt6 gives bytes
 
 
 def is_null(value: Any) -> bool:

@@ -33,21 +33,27 @@ class Kind(enum.Enum):
 
 _KINDS = {
     "bool": Kind.BOOLEAN,
-    "int": Kind.INTEGER,
-    **dict.fromkeys(("uint", "qlonglong", "qulonglong"), Kind.LONG),
-    "double": Kind.REAL,
+    **dict.fromkeys(("int", "short", "ushort"), Kind.INTEGER),
+    **dict.fromkeys(("uint", "long", "ulong", "qlonglong", "qulonglong"), Kind.LONG),
+    **dict.fromkeys(("double", "float"), Kind.REAL),
+    **dict.fromkeys(("QString", "QChar"), Kind.TEXT),
     "QDate": Kind.DATE,
     "QTime": Kind.TIME,
     "QDateTime": Kind.DATETIME,
-    **dict.fromkeys(("QVariantMap", "QVariantList", "QStringList"), Kind.JSON),
+    **dict.fromkeys(("QVariantMap", "QVariantHash", "QVariantList", "QStringList"), Kind.JSON),
     "QByteArray": Kind.BLOB,
 }
 _STORED_AS_THEY_ARE = {type(None), bool, int, float, str, bytes}
 
 
 def kind_of(column: QgsField) -> Kind:
-    """Text, for a type that is no other kind."""
+    """Text, for a type that has no kind. Whoever stores such a column must say so."""
     return _KINDS.get(qt_type_name(column), Kind.TEXT)
+
+
+def has_kind(column: QgsField) -> bool:
+    """Whether its type is one that outputs know."""
+    return qt_type_name(column) in _KINDS
 
 
 @dataclass(frozen=True)
@@ -85,4 +91,6 @@ def _stored(value: Any) -> Any:
         return json.dumps(value, ensure_ascii=False, default=_stored)
     if hasattr(value, "asWkt"):  # a second geometry column
         return value.asWkt()
+    if hasattr(value, "toString"):  # Qt's own types, of which str() gives only the class
+        return value.toString()
     return value.item() if hasattr(value, "item") else str(value)

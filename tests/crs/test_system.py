@@ -69,6 +69,11 @@ def test_the_compound_code_does_not_depend_on_how_proj_builds_it(code, compound)
     assert describe(as_newer_proj_has_it(code)).with_heights(HEIGHT_SYSTEMS["NN2000"]).code == f"EPSG:{compound}"
 
 
+@pytest.mark.parametrize(("compound", "code"), [(5972, 25832), (5950, 5110), (5942, 4258)])
+def test_the_horizontal_part_has_the_code_that_older_programs_know(compound, code):
+    assert describe(as_newer_proj_has_it(compound)).with_heights(None).code == f"EPSG:{code}"
+
+
 @pytest.mark.parametrize("name", HEIGHT_SYSTEMS)
 def test_the_table_of_compounds_is_the_registrys_where_proj_has_the_codes(name):
     system = HEIGHT_SYSTEMS[name]

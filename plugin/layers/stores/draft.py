@@ -24,13 +24,13 @@ from ...jobs.attributes import free_names
 from ..compat import close_dataset, describe_ogr_field
 from ..curves import as_geometry, may_curve
 from ..file_formats import CSV, GEOPACKAGE, POSTGIS, SHAPEFILE
-from ..gdal_calls import failing_loudly
+from ..gdal_calls import failing_loudly, opened, select
 from ..schema import KEY, Kind, Schema, kind_of, stored
-from ..sql import insert, quoted
+from ..sql import insert, quoted, text_literal
 from ..wkb import Geometries, types_of
 from .destination import Destination
 from .labels import reference_of
-from .rtree import PackedIndex
+from .rtree import PackedIndex, can_be_packed
 
 _OGR_TYPES = {
     Kind.BOOLEAN: (ogr.OFTInteger, ogr.OFSTBoolean),
@@ -154,8 +154,8 @@ class Draft:
             (srs_id,) = database.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
             # Version 1, little-endian, no envelope.
             self._header, self._empty_header = (struct.pack("<2sBBi", b"GP", 0, 1 | f, srs_id) for f in (0, _EMPTY))
-            if self._final:
-                self._index = PackedIndex(database, f"rtree_{self.table}_{self.geometry}")
+            if self._final and can_be_packed(database, index := f"rtree_{self.table}_{self.geometry}"):
+                self._index = PackedIndex(database, index)
         # GDAL's triggers count and index the rows one by one. They come back once that is done in bulk.
         listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
         self._triggers = dict(database.execute(listing, [self.table]))
@@ -212,9 +212,10 @@ class Draft:
             self.without_geometry += 1
             if wkbs[row] and as_geometry(wkbs[row]).isEmpty():
                 blobs[row] = self._empty_header + wkbs[row]
-        if self._index and placed.any():
+        if self._final and placed.any():
             low, high = low[placed], high[placed]
-            self._index.add(np.asarray(ids)[placed], low, high)
+            if self._index:
+                self._index.add(np.asarray(ids)[placed], low, high)
             self._corners = [
                 np.min([*self._corners, low.min(axis=0)], 0),
                 np.max([*self._corners, high.max(axis=0)], 0),
@@ -259,6 +260,14 @@ class Draft:
                 database.execute(trigger)
             database.commit()
         self.close()
+        if self._final and self.spatial and not self._index:
+            self._let_gdal_index()
+
+    def _let_gdal_index(self) -> None:
+        column = f"{text_literal(self.table)}, {text_literal(self.geometry)}"
+        for function in ("DisableSpatialIndex", "CreateSpatialIndex"):
+            with failing_loudly(self.destination.label), opened(self.path, update=True) as dataset:
+                select(dataset, f"SELECT {function}({column})")
 
     def _describe_geometries(self) -> None:
         database = self._database

@@ -22,6 +22,7 @@ from .store import LayerAddress, Publication, Store
 _SAID_ALREADY = re.compile(
     r"has been truncated to|too larger? number|Non-conformant content|does not support M|measured geometry", re.I
 )
+_UNTRUE_OF_GEOJSON = "Z component will be discarded"  # newer GDALs say so, and keep it
 _WARNINGS_SHOWN = 10
 
 
@@ -54,6 +55,7 @@ class FileStore(Store):
             copy_layer(draft.path, str(staged), self._options(draft), self.cancelled)
             heard.check()
             said = [text for text in dict.fromkeys(heard.warnings) if not _SAID_ALREADY.search(text)]
+            said = [text for text in said if not (known is GEOJSON and _UNTRUE_OF_GEOJSON in text)]
             self.log.warn(Code.OUTPUT_LOSS, *[f"{target.name}: {text}" for text in said[:_WARNINGS_SHOWN]])
             if not staged.exists() and known is SHAPEFILE:  # a table is a .dbf alone
                 staged = staged.with_suffix(".dbf")

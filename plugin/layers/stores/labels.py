@@ -23,10 +23,15 @@ def parsed(definition: str) -> Any:
     return None
 
 
+def keeps_epochs() -> bool:
+    """GDAL knows coordinate epochs from 3.4."""
+    return hasattr(osr.SpatialReference, "SetCoordinateEpoch")
+
+
 def reference_of(schema: Schema) -> Any:
     """GDAL's spatial reference, with the coordinate epoch; None for no CRS."""
     reference = parsed(schema.definition) or parsed(crs_definition(schema.crs))
-    if reference and not math.isnan(epoch := schema.crs.coordinateEpoch()):
+    if reference and keeps_epochs() and not math.isnan(epoch := schema.crs.coordinateEpoch()):
         reference.SetCoordinateEpoch(epoch)
     return reference
 
@@ -40,7 +45,7 @@ def horizontal_code(reference: Any) -> int:
     """The EPSG code of the CRS without its heights; 0 if that has none."""
     flat = reference.Clone()
     with listening(), suppress(RuntimeError):
-        flat.StripVertical() if flat.IsCompound() else flat.DemoteTo2D(None)
+        flat.DemoteTo2D(None)  # of a compound too; StripVertical needs GDAL 3.6
         return epsg_code(flat) or next((epsg_code(each) for each, trust in flat.FindMatches() if trust >= 90), 0)
     return 0
 

@@ -20,6 +20,15 @@ _ROOT = 1
 _PACKED_TOGETHER = 65_536  # features: more make tighter leaves, and take more memory
 
 
+def can_be_packed(database: sqlite3.Connection, name: str) -> bool:
+    """In defensive mode, which Apple's SQLite has, only SQLite itself may write an index's nodes."""
+    try:
+        database.execute(f"UPDATE {quoted(f'{name}_node')} SET data = data WHERE 0")  # nosec B608
+    except sqlite3.DatabaseError:
+        return False
+    return True
+
+
 class PackedIndex:
     """`add` the features' boxes, then `finish`."""
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from ...errors import Euref89Error
 from ...i18n import tr
 from ..file_formats import GEOPACKAGE, ODS, POSTGIS, SHAPEFILE, XLSX
-from ..schema import Kind
+from ..schema import Kind, has_kind
 from ..stores.draft import Draft
+from ..stores.labels import keeps_epochs
 
 _SHAPEFILE_TEXT_BYTES = 254
 _OVER_15_DIGITS = "value NOT BETWEEN -1e15 AND 1e15"
@@ -31,6 +33,12 @@ def losses(draft: Draft) -> Iterator[str]:
     if renamed := [f"{each.field.name()} → {each.name}" for each in draft.columns if each.field.name() != each.name]:
         yield tr(
             "{path} cannot have these field names, so they are changed: {names}.", path=path, names=", ".join(renamed)
+        )
+    if unknown := [each.field.name() for each in draft.columns if not has_kind(each.field)]:
+        yield tr(
+            "These fields have a type that is not known here, so {path} has them as text: {names}.",
+            path=path,
+            names=", ".join(unknown),
         )
     if draft.undecoded:
         yield tr(
@@ -75,6 +83,12 @@ def _of_geometries(draft: Draft) -> Iterator[str]:
                 "transform them apart.",
                 format=known.name,
             )
+        )
+    if known.geometry and not keeps_epochs() and not math.isnan(epoch := draft.schema.crs.coordinateEpoch()):
+        yield tr(
+            "This GDAL cannot write the coordinate epoch {epoch} into the CRS of {path}. The attributes have it.",
+            epoch=f"{epoch:.5f}",
+            path=path,
         )
     if draft.m and not known.m:
         yield tr("{path} does not keep the M values. A GeoPackage does.", path=path)

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsFields,
     QgsProcessingContext,
@@ -21,6 +22,7 @@ from qgis.core import (
 from ...errors import Euref89Error
 from ...files import InUseError, Replacement, behind_links, overwrite_error, same_file, write_error
 from ...i18n import tr
+from ...jobs import libraries
 from ...jobs.attributes import Attribute
 from ...log import Log
 from ...messages import Code
@@ -50,6 +52,7 @@ class Outputs(ExitStack):
 
     def __init__(self, values: Values, log: Log, progress: Progress) -> None:
         super().__init__()
+        libraries.refuse_older({"GDAL": gdal.__version__, **libraries.versions()})
         self._values, self._log, self._progress = values, log, progress
         self._project = values.context.project()  # a task's context is gone when the layers are dressed
         self._sinks: list[Sink] = []

@@ -236,6 +236,10 @@ def test_a_compound_crs_with_no_code_is_whole_in_a_geopackage_and_horizontal_in_
     options = {"TARGET_CRS": crs, "HEIGHT_SYSTEM": heights}
     dataset = ogr.Open(transform(layer(), OUTPUT=to("gpkg"), **options)["OUTPUT"])
     assert dataset.GetLayer(0).GetSpatialRef().IsCompound()
+    if (
+        heights == "NN2000:2025" and QgsCoordinateReferenceSystem("EPSG:11403").isValid()
+    ):  # it has a code, from PROJ 9.9
+        crs = "EPSG:11403"
     for suffix in ("geojson", "gml", "sqlite"):
         result = transform(layer(), OUTPUT=to(suffix), **options)
         assert result.layer().crs().authid() == crs and result.rows()[0]["geoid"]
