@@ -165,4 +165,6 @@ def build_parser() -> argparse.ArgumentParser:
     source("--download", action="store_true", help="fetch the missing ones")
     source("--folder", type=Path, help="copy the missing ones from this folder")
     grids.add_argument("--address", default=DEFAULT_ADDRESS, help="to download from; by default %(default)s")
+    summary = "check this installation against known answers, and print the versions"
+    commands.add_parser("selfcheck", help=summary, description=summary, epilog="Exit status: 1 if a check fails.")
     return parser

@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import Euref89Error
-from . import catalogue, cloud, study
+from ..jobs import libraries
+from . import catalogue, cloud, selfcheck, study
 from .arguments import build_parser
 from .console import Console
 
@@ -21,6 +22,7 @@ _COMMANDS = {
     "fit": study.run_fit,
     "strategies": catalogue.run_strategies,
     "grids": catalogue.run_grids,
+    "selfcheck": selfcheck.run_selfcheck,
 }
 
 
@@ -32,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
     problem, status = "", 2
     try:
+        libraries.refuse_older(libraries.versions())
         status = _COMMANDS[arguments.command](arguments, console)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
