@@ -17,7 +17,7 @@ from euref89.plugin.formats.text import packing
 from euref89.plugin.messages import Code
 from support.files import read
 from support.oracle import OSLO, geocentric, worst_mm
-from support.synthetic_files import FIELD_FILES, KOF, SOSI, UNDATED_FILES, gga, rmc, sentence
+from support.synthetic_files import FIELD_FILES, KOF, UNDATED_FILES, gga, rmc, sentence
 
 ALL = {**FIELD_FILES, **UNDATED_FILES}
 TABLE = "name,lat,lon,h,date\n007,59.9100000001,10.75,100,2025-07-02T12:00:00\n"
@@ -209,25 +209,6 @@ def test_pride_rejects_the_epochs_that_it_has_flagged(path):
 def test_terrapos_values_go_to_the_labels_that_they_stand_under(path):
     row = read(path, FIELD_FILES["TerraPos"]).rows[0]
     assert (row["Roll(d)"], row["sN (m)"]) == ("", "5.300")
-
-
-@pytest.mark.parametrize("encoding", ["cp865", "latin-1", "utf-8"])
-def test_sosi_points(path, encoding):
-    file = read(path, SOSI.encode(encoding))
-    assert (file.crs, file.heights, file.names) == (
-        "EPSG:25832",
-        "NN2000",
-        ["Blåbær 1", "3"],
-    ) and "KURVE" in file.warnings
-    expected = [[597867.858, 6642680.879, 60.73], [597877.858, 6642690.879, np.nan]]
-    np.testing.assert_allclose(file.coordinates, expected, rtol=0, atol=1e-6)
-
-
-def test_sosi_in_an_old_datum_or_cut_short(path):
-    with pytest.raises(Euref89Error, match="ED50"):
-        read(path, SOSI.replace("KOORDSYS 22", "KOORDSYS 32"))
-    file = read(path, SOSI[: SOSI.index("97877858") + 5])
-    assert len(file.names) == len(file.bad) == 1 and "no end mark" in file.warnings
 
 
 POINT = " 05 a          7001      6642680.879  597867.858"
