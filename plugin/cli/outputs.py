@@ -11,11 +11,16 @@ from typing import Any, Callable, TextIO
 import numpy as np
 
 from ..crs.system import Crs
+from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..formats.points import ExtraColumn, PointBatch
+from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX
+from ..formats.survey.kof_writer import KofWriter
+from ..formats.survey.shapes import Feature, point_shape
+from ..formats.survey.sosi_writer import OBJTYPE, QUALITY, SosiChoices, SosiWriter, property_name
 from ..formats.tables.csv_writer import CsvWriter
 from ..jobs.attributes import Attribute, free_names
-from ..jobs.export_kof import kof_file
 from ..jobs.job import Job, Outcome
+from ..jobs.survey_export import Delivery, code_column, kof_file, sosi_file
 from ..jobs.transform import TransformJob
 from .console import output_file
 from .inputs import Input
@@ -72,16 +77,32 @@ def _to_csv(file: TextIO, job: Job, columns: Sequence[ExtraColumn]) -> _Write:
 
 
 def open_output(name: str, job: Job, points: Input, stack: ExitStack) -> _Write:
-    if not name.lower().endswith(".kof"):
+    """KOF or SOSI by the name's suffix, and else CSV."""
+    if not name.lower().endswith((KOF_SUFFIX, SOSI_SUFFIX)):
         return _to_csv(stack.enter_context(output_file(name)), job, points.file.columns)
-    heights = job.target.height_kind if job.input.has_z else ""
-    writer = stack.enter_context(kof_file(Path(name), job.target.crs, heights, job.log))
-    codes = next((at for at, column in enumerate(points.file.columns) if column.name.lower() in ("code", "kode")), None)
+    heights = job.target.height_kind if job.input.has_z else HeightKind.NONE
+    wants_ellipsoidal = job.options.height_system == ELLIPSOIDAL
+    delivery = Delivery(job.target.crs, heights, lambda: job.record(points.bad_count), wants_ellipsoidal)
+    headers = [column.name for column in points.file.columns]
+    codes = code_column(headers)
+    writer: KofWriter | SosiWriter
+    if name.lower().endswith(KOF_SUFFIX):
+        writer, own = stack.enter_context(kof_file(Path(name), delivery, job.log)), []
+    else:
+        own = [at for at, header in enumerate(headers) if property_name(header) in (OBJTYPE, QUALITY)]
+        names = [headers[at] for at in own]
+        writer = stack.enter_context(sosi_file(Path(name), delivery, names, SosiChoices(), job.log))
 
     def write(batch: PointBatch, outcome: Outcome) -> None:
-        good = outcome.accepted
-        names = list(compress(batch.names, good))
-        texts = [""] * len(names) if codes is None else [code or "" for code in compress(batch.values[codes], good)]
-        writer.write(names, texts, outcome.coordinates[good])
+        vertices = outcome.coordinates.tolist()
+        writer.write(
+            Feature(
+                batch.names[row],
+                "" if codes is None or batch.values[codes][row] is None else str(batch.values[codes][row]),
+                point_shape(vertices[row]),
+                [batch.values[at][row] for at in own],
+            )
+            for row in np.flatnonzero(outcome.accepted).tolist()
+        )
 
     return write

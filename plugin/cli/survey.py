@@ -1,13 +1,47 @@
-"""euref89 transform and heights, for KOF and SOSI."""
+"""euref89 transform, inverse and heights, from KOF to KOF and from SOSI to SOSI."""
 
 from __future__ import annotations
 
 from argparse import Namespace
+from contextlib import ExitStack
+from pathlib import Path
 
+from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX, survey_suffix
+from ..jobs.survey_run import SurveyRun
+from ..jobs.survey_source import SurveySource
 from . import transform
-from .console import Console
+from .console import Console, input_file, output_file, refuse_overwrites
+from .inputs import read_options
+
+_FOR_TABLES = (*(f"{role}_field" for role in ("id", "x", "y", "z", "epoch")), "velocity_xyz", "velocity_neu")
 
 
 def run(arguments: Namespace, console: Console) -> int:
-    """Run the command on a file of points."""
-    return transform.run(arguments, console)
+    """Give a survey file back whole, if the output is named as its format. Anything else is a list of points."""
+    suffix = Path(arguments.output).suffix.lower()
+    if suffix not in (KOF_SUFFIX, SOSI_SUFFIX) or any(getattr(arguments, name) for name in _FOR_TABLES):
+        return transform.run(arguments, console)
+    with input_file(arguments.input) as path:
+        arguments = Namespace(**{**vars(arguments), "input": str(path)})
+        return (_run_whole if survey_suffix(path) == suffix else transform.run)(arguments, console)
+
+
+def _run_whole(arguments: Namespace, console: Console) -> int:
+    refuse_overwrites(
+        [arguments.input, arguments.control, arguments.strategy_file],
+        [arguments.output, arguments.rejected, arguments.report],
+    )
+    options, transforms = read_options(arguments), arguments.command != "heights"
+    source = SurveySource(
+        Path(arguments.input), arguments.source_crs, transforms and options.epoch is None, console.log
+    )
+    job = transform.set_up(source, arguments, source.completed(options, transforms), console)
+    with ExitStack() as stack:
+        whole = SurveyRun(source, job, console.progress)
+        table = stack.enter_context(output_file(arguments.rejected)) if arguments.rejected else None
+        stack.enter_context(whole.written(Path(arguments.output), table))
+        transform.write_report(job, arguments, stack, whole.unread)
+    console.flush()
+    failed = job.tally.rejected + sum(whole.unread.values())
+    console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")
+    return 1 if failed else 0

@@ -1,118 +1,277 @@
-"""SOSI, Norway's exchange format for maps: its points, which serve as control."""
+"""SOSI, Norway's exchange format for maps: what its head states, and its objects' vertices."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from ...claims.model import Axes, Claim, RowClaims, file_claims
-from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, named_kind
+from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, HeightKind, named_kind
 from ...errors import Euref89Error
 from ...i18n import tr
 from ...messages import Topic
+from ...number_text import parse_number
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
+from .edits import Word
+from .notes import Comments
+from .sosi_syntax import Element, Group, Spelling, groups, is_sosi
 from .system_codes import system_claim
 
-_WORD = re.compile(r'"[^"]*"|\'[^\']*\'|!.*|\S+')
-_NAMES = ("PUNKTNR", "PUNKTNAVN", "FMIDGML", "FMIDNY", "FMNAVN", "NAVN")
-_COLUMNS = (ExtraColumn("serial", str), ExtraColumn("objtype", str))
-# Ø in the encodings that SOSI has had, the 7-bit ones too. A file's own word on its encoding is often wrong.
-_O_SLASH = re.compile(r"(?<=^N)[^A-Z]{1,2}(?=[HD]?$)|(?<=^ORIGO-N).+|(?<=^H)[^A-Z]{1,2}(?=YDE$)")
+COORDINATES = ("NØ", "NØH", "NØD")
+NO_VALUE = ("*", "@")
+LOCAL_HEIGHTS = "LOKAL"
+_HEIGHT_CODES = {
+    ELLIPSOIDAL: "ELLIP",
+    HeightKind.NN1954: "NN54",
+    HeightKind.NN2000: "NN2000",
+    HeightKind.NN2000_2025: "NN2000",  # which has no code of its own
+}
+_OTHER_HEIGHTS = (LOCAL_HEIGHTS, "NKG89", "NNN57")
+_NAMES = ("PUNKTNR", "PUNKTNAVN", "FMIDGML", "FMIDNY", "FMNAVN", "NAVN", "NAME")
+_CODES = ("KODE", "CODE", "TEMAKODE", "PTEMA", "LTEMA")
+_COLUMNS = (ExtraColumn("serial", str), ExtraColumn("objtype", str), ExtraColumn("code", str))
+_SURVEYED = ("PUNKT", "SVERM", "KURVE", "LINJE", "BUEP", "BUE", "SIRKELP", "KLOTOIDE")  # whose vertices are places
+_NO_OBJECTS = ("HODE", "SLUTT", "DEF", "OBJDEF")
+_WHOLE = re.compile(r"[+-]?[0-9]{1,15}")
+_LONG = re.compile(r"[+-]?[0-9]{5,}")
 
 
-class _Group(NamedTuple):
-    """The head, or an object."""
+class Scale(NamedTuple):
+    """How whole numbers become metres."""
 
-    line: int
-    kind: str
-    values: dict[str, list[str]]  # by element; the group's own are under its kind
-    is_last: bool = False
+    north_m: float
+    east_m: float
+    unit_m: float
+    height_unit_m: float
+
+
+class SosiObject(NamedTuple):
+    """A group with its geometry read."""
+
+    group: Group
+    named: dict[str, Element]
+    scale: Scale
+    words: list[list[Word]]  # each vertex's north, east and any height
+    coordinates: list[tuple[float, float, float]]  # east, north, height; `level`'s where a vertex has none
+    level: Word | None  # the value of ..HØYDE
+    level_m: float
+    datum: Element | None  # its own VERT-DATUM
+
+
+def height_code(kind: HeightKind) -> str:
+    """VERT-DATUM's first value."""
+    return _HEIGHT_CODES.get(kind, kind.value if kind in _OTHER_HEIGHTS else LOCAL_HEIGHTS)
+
+
+def _height_kind(code: str) -> HeightKind:
+    if code in _OTHER_HEIGHTS:
+        return HeightKind.foreign(code)
+    return named_kind(code) or (ELLIPSOIDAL if code.startswith("ELLIP") else ABOVE_SEA)
+
+
+def first_value(element: Element | None) -> str:
+    """In capitals; empty if there is none."""
+    value = element.words[0].text.strip("\"'").upper() if element and element.words else ""
+    return "" if value in NO_VALUE else value
+
+
+def _datum_in(named: dict[str, Element]) -> Element | None:
+    """VERT-DATUM's parts may also be spelt out. Deeper in a group, they describe one of its properties."""
+    datum, part = named.get("VERT-DATUM"), named.get("HØYDE-REF")
+    is_own = part and (datum or part.level == 2 or "HODE" in named)
+    return part if is_own and not (datum and datum.words) else datum
+
+
+class SosiFile:
+    """The one reader, for the import and for rewriting."""
+
+    def __init__(self, text: TextFile) -> None:
+        self.text, self.spelling, self.comments = text, Spelling(text), Comments()
+        self.head = next(groups(text))
+        self.named = self.head.by_name()
+        self.datum = _datum_in(self.named)
+        self.is_whole = False  # known once it has been read
+        for comment in self.head.comments:
+            self.comments.add(comment)
+        code = first_value(self.named.get("KOORDSYS"))
+        self.system = int(code) if _WHOLE.fullmatch(code) else None
+        if first_value(self.named.get("GEOKOORD")) not in ("", "1") or self.system == 84:
+            raise text.error(tr("Its coordinates are not metres. Export it in UTM or NTM."))
+        if "TRANSSYS" in self.named:
+            raise text.error(tr("Its coordinates are in a local system (TRANSSYS). Export it in UTM or NTM."))
+        self._state_claims()
+
+    def _state_claims(self) -> None:
+        source, code = tr("the file"), first_value(self.datum)
+        self.claims = claims = file_claims(Axes.PROJECTED, dated=False)
+        claims.has_z = None
+        claims.statements += [] if self.system is None else [system_claim(self.system, "SOSI", source)]
+        kind = _height_kind(code)
+        self.records = self.comments.believed(
+            claims, self.system, lambda heights: heights == kind or height_code(heights) == code
+        )
+        own = Claim(Topic.HEIGHTS, kind, source)
+        if recorded := next((record for record in self.records if record.heights), None):
+            own = recorded.claim(Topic.HEIGHTS, recorded.heights)
+        else:  # a comment may tell what the code cannot
+            others = [] if self.comments.was_rewritten else self.comments.others
+            for comment in (*self.comments.labels, *others):
+                if (named := named_kind(comment.text)) and named != kind and height_code(named) == code:
+                    own = Claim(Topic.HEIGHTS, named, tr("line {line}", line=comment.line))
+        claims.by_row.append(
+            RowClaims(lambda datum: (own if datum == code else Claim(Topic.HEIGHTS, _height_kind(datum), source),))
+        )
+
+    def stated(self, each: SosiObject) -> list[str]:
+        """Its cell for each of the claims' `by_row`."""
+        return [first_value(each.datum) or first_value(self.datum)]
+
+    def groups(self) -> Iterator[Group]:
+        """Every group, the head too."""
+        for group in groups(self.text):
+            if group.kind == "HODE" and _contents(group) != _contents(self.head):
+                raise self.joined_error()
+            self.is_whole = group.kind == "SLUTT"
+            yield group
+
+    def joined_error(self) -> Euref89Error:
+        """For a second head."""
+        return self.text.error(tr("It holds several SOSI files, one after the other. Split it."))
+
+    def read(self, group: Group) -> SosiObject | BadRow | None:
+        """None for a group that is no object."""
+        if group.kind in _NO_OBJECTS:
+            return None
+        try:
+            if group.is_last and not self.text.ends_in_line_end:
+                raise Euref89Error(
+                    tr(
+                        "The file stops inside this object, whose last number may be cut. If it is whole, "
+                        "add the line .SLUTT."
+                    )
+                )
+            return self._object(group)
+        except Euref89Error as error:
+            return BadRow(group.line, group.title, str(error))
+
+    def _object(self, group: Group) -> SosiObject:
+        named = group.by_name()
+        if (own := first_value(named.get("KOORDSYS"))) and own != str(self.system):
+            raise Euref89Error(tr("The object has another KOORDSYS than the head. Split the file."))
+        words, scale = list(_vertices(group)), self.scale(named)
+        if group.kind in _SURVEYED and (not words or (group.kind == "PUNKT" and len(words) > 1)):
+            raise rows.malformed("SOSI")
+        given = next((each for each in group.elements if each.name == "HØYDE" and each.level == 2), None)
+        level = given.words[0] if given and first_value(given) else None
+        level_m = parse_number(level.text.strip("\"'")) if level else math.nan
+        north_m, east_m, unit_m, height_unit_m = scale
+        coordinates = [
+            (
+                east_m + int(vertex[1].text) * unit_m,
+                north_m + int(vertex[0].text) * unit_m,
+                int(vertex[2].text) * height_unit_m if len(vertex) == 3 else level_m,
+            )
+            for vertex in words
+        ]
+        return SosiObject(group, named, scale, words, coordinates, level, level_m, _datum_in(named))
+
+    def scale(self, own: dict[str, Element]) -> Scale:
+        """A group's own origin and units come before the head's."""
+        origin, unit, height_unit = (
+            tuple(word.text for word in element.words) if (element := own.get(name) or self.named.get(name)) else ()
+            for name in ("ORIGO-NØ", "ENHET", "ENHET-H")
+        )
+        return _scale(origin or ("0", "0"), unit, height_unit or unit)
+
+
+@lru_cache(maxsize=64)
+def _scale(origin: tuple[str, ...], unit: tuple[str, ...], height_unit: tuple[str, ...]) -> Scale:
+    if (len(origin), len(unit), len(height_unit)) == (2, 1, 1):
+        scale = Scale(*rows.numbers([*origin, *unit, *height_unit]))
+        if all(1e-9 <= each <= 1e4 for each in scale[2:]) and max(map(abs, scale[:2])) < 1e9:
+            return scale
+    raise Euref89Error(tr("ORIGO-NØ or ENHET is missing or wrong, so the coordinates cannot be read."))
+
+
+def _contents(group: Group) -> list[list[str]]:
+    return [[word.text for word in element.words] for element in group.elements]
+
+
+def _vertices(group: Group) -> Iterator[list[Word]]:
+    """Coordinates that are damaged must not pass for some other element's values."""
+    run = ""  # the kind of coordinates, for as long as only a vertex's own elements, such as ...KP, have followed
+    for name, level, place, words in group.elements:
+        if name in COORDINATES:
+            run = name
+        else:
+            run = run if level > 2 else ""
+            if not words or words[-1].line == place.line:
+                continue
+            words = [word for word in words if word.line != place.line]
+            if not run:
+                if len(words) > 1 and _LONG.fullmatch(words[0].text) and _LONG.fullmatch(words[1].text):
+                    raise rows.malformed("SOSI")
+                continue
+        size = len(run)
+        counts = {len(list(some)) for _, some in groupby(word.line for word in words)}
+        is_uneven = len(words) % size or any(count % size and count > 1 for count in counts)
+        if is_uneven or not all(_WHOLE.fullmatch(word.text) for word in words):
+            raise rows.malformed("SOSI")
+        yield from (words[at : at + size - (run == "NØD")] for at in range(0, len(words), size))
 
 
 def read(text: TextFile, hints: Hints) -> PointFile | None:
     """The file, if it is SOSI."""
-    if not next((line for _, line in text.head if not line.lstrip().startswith("!")), "").lstrip().startswith(".HODE"):
+    if not is_sosi(text):
         return None
-    if text.find(r"\.\.TEGNSETT\s+DOSN8") and not text.find("Ø"):
-        text.code_page = "cp865"
-    head = next(_groups(text)).values
-    source = tr("the file")
-    claims = file_claims(Axes.PROJECTED, dated=False)
-    claims.has_z = None
-    if (code := "".join(head.get("KOORDSYS", [])[:1])).isascii() and code.isdigit():
-        claims.statements.append(system_claim(int(code[:9]), "SOSI", source))
-    if head.get("GEOKOORD", ["1"]) != ["1"] or code == "84":
-        raise text.error(tr("Its coordinates are not metres. Export it in UTM or NTM."))
-    claims.by_row.append(RowClaims(lambda datum: (Claim(Topic.HEIGHTS, _height_kind(datum), source),)))
+    file = SosiFile(text)
     warnings: list[str] = []
     return PointFile(
-        "SOSI", claims, rows.batched(text, _points(text, head, warnings)), _COLUMNS, warnings, by_lines=False
+        "SOSI", file.claims, rows.batched(text, _points(file, warnings)), _COLUMNS, warnings, by_lines=False
     )
 
 
-def _height_kind(datum: str) -> str:
-    return named_kind(datum) or (ELLIPSOIDAL if datum.upper().startswith("ELLIP") else ABOVE_SEA)
-
-
-def _groups(text: TextFile) -> Iterator[_Group]:
-    """Values follow their element, on its line or on the next ones."""
-    group, values = None, []  # type: ignore[var-annotated]
-    for number, line in text.lines():
-        for word in _WORD.findall(line):
-            if element := re.fullmatch(r"(\.+)([^\W\d_]\S*)", word):
-                name, values = _O_SLASH.sub("Ø", element[2].upper()), []
-                if len(element[1]) == 1:
-                    if group:
-                        yield group
-                    group = _Group(number, name, {})
-                if group:
-                    group.values.setdefault(name, values)
-            elif not word.startswith("!") and len(values) < 10:  # a curve's thousands are not needed
-                values.append(word.strip("\"'"))
-    if group:
-        yield group._replace(is_last=True)
-
-
-def _points(text: TextFile, head: dict[str, list[str]], warnings: list[str]) -> Iterator[Row | BadRow]:
-    for group in _groups(text):
-        if group.is_last and group.kind != "SLUTT":
+def _points(file: SosiFile, warnings: list[str]) -> Iterator[Row | BadRow]:
+    for group in file.groups():
+        if group.is_last and not file.is_whole:
             warnings.append(tr("The file has no end mark, so it may be cut off."))
-        if group.kind == "PUNKT":
-            try:
-                if group.is_last and not text.ends_in_line_end:
-                    raise Euref89Error(
-                        tr(
-                            "The file stops inside this point, whose last number may be cut. If it is whole, "
-                            "add the line .SLUTT."
-                        )
-                    )
-                yield _point(group, {**head, **group.values})
-            except Euref89Error as error:
-                yield BadRow(group.line, " ".join([".PUNKT", *group.values["PUNKT"]]), str(error))
-        elif group.kind == "HODE" and group.values != head:
-            raise text.error(tr("It holds several SOSI files, one after the other. Split it."))
+        each = file.read(group) if group.kind == "PUNKT" else None
+        if isinstance(each, SosiObject):
+            yield from _rows(file, each, warnings)
+        elif each:
+            yield each
         elif group.kind not in ("HODE", "SLUTT") and len(warnings) < 20:
             rows.warn_once(
                 warnings, tr("{format} records of type {type} are not read.", format="SOSI", type=group.kind)
             )
 
 
-def _point(group: _Group, values: dict[str, list[str]]) -> Row:
-    kind = next((kind for kind in ("NØH", "NØD", "NØ") if kind in group.values), "")
-    counts, origin = values.get(kind, []), values.get("ORIGO-NØ", ["0", "0"])
-    whole = all(re.fullmatch(r"[+-]?[0-9]+", each) for each in counts)
-    if not (kind and whole and len(counts) == len(kind) and len(origin) == 2 and values.get("ENHET")):
-        raise rows.malformed("SOSI")
-    unit_m, height_unit_m = rows.numbers([values["ENHET"][0], (values.get("ENHET-H") or values["ENHET"])[0]])
-    north, east = (start + count * unit_m for start, count in zip(rows.numbers(origin), rows.numbers(counts)))
-    given = rows.numbers(group.values.get("HØYDE", [])[:1])
-    height = rows.numbers(counts)[2] * height_unit_m if kind == "NØH" else given[0] if given else math.nan
-    serial = "".join(group.values["PUNKT"][:1]).rstrip(":")
-    name = next((" ".join(group.values[key]) for key in _NAMES if group.values.get(key)), serial)
-    others = [serial, " ".join(values.get("OBJTYPE", []))]
-    return Row(group.line, name, (east, north, height), math.nan, others, ["".join(values.get("VERT-DATUM", [])[:1])])
+def point_name(file: SosiFile, each: SosiObject) -> str:
+    """A point's own name, or else the serial number."""
+    names = (file.spelling.text(each.named[key]) for key in _NAMES if key in each.named and each.group.kind == "PUNKT")
+    return next(filter(None, names), _serial(each))
+
+
+def _serial(each: SosiObject) -> str:
+    return first_value(each.group.elements[0]).rstrip(":")
+
+
+def _rows(file: SosiFile, each: SosiObject, warnings: list[str]) -> Iterator[Row]:
+    code = next((each.named[key] for key in _CODES if key in each.named), None)
+    objtype = each.named.get("OBJTYPE") or file.named.get("OBJTYPE")
+    values, stated = [_serial(each), file.spelling.text(objtype), file.spelling.text(code)], file.stated(each)
+    if "NØD" in each.named:
+        rows.warn_once(warnings, tr("Depths (..NØD) are not read. Their points come with no height."))
+    if each.group.kind == "PUNKT":
+        yield Row(each.group.line, point_name(file, each), each.coordinates[0], math.nan, values, stated)
+        return
+    rows.warn_once(warnings, tr("Lines and polygons come as their points."))
+    for number, (words, position) in enumerate(zip(each.words, each.coordinates), 1):
+        yield Row(words[0].line, f"{values[0]}.{number}", position, math.nan, values, stated)

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from ...claims.model import Claim
-from ...messages import Topic
+from ...crs.system import Crs
+from ...engine.frames import Datum
+from ...errors import refused
+from ...i18n import tr
+from ...messages import Code, Topic
 
 EPSG_BY_SYSTEM = {
     **{zone - 10: 25800 + zone for zone in range(29, 37)},  # EUREF89 UTM
     **{200 + zone: 5100 + zone for zone in range(5, 31)},  # EUREF89 NTM
     **{zone + 30: 32600 + zone for zone in range(29, 37)},  # WGS 84 UTM
 }
+_SYSTEM_BY_EPSG = {epsg: system for system, epsg in EPSG_BY_SYSTEM.items()}
+_FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Datum.WGS84, "UTM"): 32600}
 _OLD_DATUMS = {**dict.fromkeys(range(1, 10), "NGO1948"), **dict.fromkeys(range(31, 37), "ED50")}
 
 
@@ -19,3 +25,11 @@ def system_claim(code: int, format_name: str, source: str) -> Claim:
         return Claim(Topic.CRS, f"EPSG:{EPSG_BY_SYSTEM[code]}", source)
     name = f"{format_name} {code}"
     return Claim(Topic.FRAME, f"{_OLD_DATUMS[code]} ({name})" if code in _OLD_DATUMS else name, source)
+
+
+def system_code(crs: Crs, format_name: str) -> int:
+    """By the zone and not by the EPSG code, of which newer registries have two for each zone."""
+    if crs.zone and (system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, crs.zone[0]), 0) + crs.zone[1])):
+        return system
+    cause = tr("{format} has no system code for {crs}.", format=format_name, crs=crs.name)
+    raise refused(Code.TARGET_UNUSABLE, cause, tr("Transform to EUREF89 UTM or NTM."))

@@ -1,0 +1,140 @@
+"""Export features as KOF or SOSI, where their CRS and heights allow it."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+from ..claims.headers import read_header
+from ..claims.model import Basis
+from ..claims.record import Origin, Record
+from ..crs.system import Crs
+from ..engine.frames import Datum
+from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP, HeightKind
+from ..errors import refused
+from ..files import whole_file
+from ..formats.survey import kof_writer, sosi_writer
+from ..formats.survey.kof_writer import KofWriter
+from ..formats.survey.sosi_writer import SosiChoices, SosiWriter
+from ..formats.survey.system_codes import system_code
+from ..i18n import tr
+from ..log import Log
+from ..messages import Code, Topic
+from ..settle import AUTO, roles
+from .points import PointSource
+
+_USUAL_NAMES = ("name", "station")
+_CODE_WORDS = {"code", "kode", "temakode", "tema", "ptema", "ltema", "objektkode", "fcode", "featurecode", "pcode"}
+_BESIDE_CODE = {"point", "punkt", "pkt", "pt", "feature", "object", "objekt", "theme", "survey", "field", "sosi", "kof"}
+_CODE_WORDS |= {f"{first}{word}" for first in _BESIDE_CODE for word in ("code", "kode")}
+
+
+class Delivery(NamedTuple):
+    """What an exported file is to say of itself."""
+
+    crs: Crs
+    heights: HeightKind  # NONE to write none
+    record: Callable[[], Record]  # is asked for at the end, when the lost rows have been counted
+    wants_ellipsoidal: bool = False  # the user has asked for such heights by name
+
+
+def name_column(headers: Sequence[str]) -> int | None:
+    """The column that holds the points' names, by its header."""
+    ranks = [
+        (-1, _USUAL_NAMES.index(text.lower()), at)
+        if text.lower() in _USUAL_NAMES
+        else (header.role == "title", header.rank, at)
+        for at, (text, header) in enumerate(zip(headers, map(read_header, headers)))
+        if header.role in ("name", "title")
+    ]
+    return min(ranks)[2] if ranks else None
+
+
+def code_column(headers: Sequence[str]) -> int | None:
+    """The same for their theme codes. A postal code or an EPSG code is none.
+
+    >>> code_column(["EPSG code", "postkode", "Punktkode"]), code_column(["Feature Code", "kode"])
+    (2, 1)
+    """
+    ranks = [
+        (len(words), at)
+        for at, words in enumerate(read_header(text).words for text in headers)
+        if words & _CODE_WORDS and words <= _CODE_WORDS | _BESIDE_CODE
+    ]
+    return min(ranks)[1] if ranks else None
+
+
+def settle_for_export(source: PointSource, height_system: str, source_heights: str, log: Log) -> Delivery:
+    """Nothing is converted. The height system only labels, and must agree with what is known."""
+    choices = replace(roles.labelled_choices(height_system, source_heights), is_control=True)
+    description, crs = roles.located(source, choices, tr("The input"), log)
+    if frame := description.datum.frame:
+        crs = crs.in_frame(frame)
+    elif description.datum is Datum.EUREF89 and crs.datum is Datum.WGS84:
+        crs = crs.in_euref89()
+    if description.heights == ABOVE_SEA:
+        raise roles.unstated_system(description)
+    record = description.record(crs, 0)
+    # To repeat a label is not to know more: only the source heights put an end to an earlier assumption.
+    was_assumed = any(
+        claim.topic is Topic.HEIGHTS and claim.basis is Basis.ASSUMED for claim in source.claims.statements
+    )
+    if was_assumed and description.heights and choices.heights in (AUTO, KEEP):
+        record = replace(record, origins={**record.origins, Topic.HEIGHTS: Origin(Basis.ASSUMED)})
+    return Delivery(crs, description.heights, lambda: record, ELLIPSOIDAL in (choices.heights, choices.height_system))
+
+
+@contextmanager
+def kof_file(path: Path, delivery: Delivery, log: Log) -> Iterator[KofWriter]:
+    """A writer whose file appears only if every feature could be written."""
+    system, heights = system_code(delivery.crs, "KOF"), delivery.heights
+    if heights.is_depth:
+        raise kof_writer.depths_error()
+    if heights and heights not in HEIGHT_SYSTEMS:
+        cause = tr(
+            "KOF's record 05 holds orthometric heights, and these are ellipsoidal, or not known to be anything else."
+        )
+        raise refused(Code.HEIGHTS_UNUSABLE, cause, _how_to_get_heights(), "HEIGHT_SYSTEM")
+    with whole_file(path) as staged, staged.open("wb") as file:
+        writer = KofWriter(file, system, heights)
+        yield writer
+        log.warnings += writer.finish(_final_record(delivery, log))
+
+
+@contextmanager
+def sosi_file(
+    path: Path, delivery: Delivery, names: Sequence[str], choices: SosiChoices, log: Log
+) -> Iterator[SosiWriter]:
+    """The same. SOSI has a code for ellipsoidal heights, but few receivers look at it, so they must be asked for."""
+    system, heights = system_code(delivery.crs, "SOSI"), delivery.heights
+    if heights.is_depth:
+        raise sosi_writer.depths_error()
+    if heights and heights not in HEIGHT_SYSTEMS and not (heights is ELLIPSOIDAL and delivery.wants_ellipsoidal):
+        cause = tr(
+            "SOSI is delivered with heights in NN2000, and these are ellipsoidal, or not known to be anything else."
+        )
+        remedy = tr("If the receiver wants ellipsoidal heights, choose ELLIPSOIDAL (HEIGHT_SYSTEM, --height-system).")
+        raise refused(Code.HEIGHTS_UNUSABLE, cause, f"{_how_to_get_heights()} {remedy}", "HEIGHT_SYSTEM")
+    with whole_file(path) as staged, staged.open("wb") as file, tempfile.TemporaryFile(dir=staged.parent) as spool:
+        writer = SosiWriter(file, spool, system, heights, names, choices)
+        yield writer
+        log.warnings += writer.finish(_final_record(delivery, log))
+
+
+def _how_to_get_heights() -> str:
+    return tr("Transform to NN2000, name their height system, or leave the heights out.")
+
+
+def _final_record(delivery: Delivery, log: Log) -> Record:
+    record = delivery.record()
+    if record.assumes(Topic.HEIGHTS) and all(each.code is not Code.HEIGHTS_ASSUMED for each in log.warnings):
+        cause = tr(
+            "The heights rest on an assumption: nothing stated what the first input's heights were. If it was wrong, "
+            "they are about 40 m off."
+        )
+        log.warn(Code.HEIGHTS_ASSUMED, cause)
+    return record

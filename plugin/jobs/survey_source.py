@@ -1,0 +1,114 @@
+"""A KOF or a SOSI file that is to be given back whole, as a job's source."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from ..claims.model import Axes
+from ..crs.system import Crs, describe
+from ..engine.frames import Datum
+from ..engine.heights import ELLIPSOIDAL, HeightKind
+from ..errors import refused
+from ..formats.points import BadRow, Hints
+from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX
+from ..formats.survey.kof import is_kof
+from ..formats.survey.kof_rewriter import KofRewriter
+from ..formats.survey.rewriter import Piece, Rewriter
+from ..formats.survey.sosi_rewriter import SosiRewriter
+from ..formats.survey.sosi_syntax import is_sosi
+from ..formats.text.packing import unpack
+from ..formats.text.text_file import TextFile
+from ..i18n import tr
+from ..log import Log
+from ..messages import Code, Topic
+from ..settle import AUTO, Choices, Description, targets
+from ..settle.evidence import Evidence
+from ..settle.frame import settle_crs, settle_datum
+from .job import Options
+
+_SAMPLED_PIECES = 1000
+_Sample = tuple[float, Sequence[Any]]  # a piece's epoch and statements
+
+
+class SurveySource:
+    """Collects the file's claims, and fills in the choices that keep it what it is."""
+
+    def __init__(self, path: Path, crs: str, wants_epoch: bool, log: Log) -> None:
+        """`crs` is the one that the user has chosen, if any."""
+        self.path, self.chosen_crs, self._log = path, crs, log
+        text = TextFile(unpack(path))
+        self.file: Rewriter
+        if is_sosi(text):
+            self.file, self.suffix, layout = SosiRewriter(text), SOSI_SUFFIX, "SOSI"
+        elif is_kof(text):
+            self.file, self.suffix, layout = KofRewriter(text, Hints(wants_epoch=wants_epoch)), KOF_SUFFIX, "KOF"
+        else:
+            cause = tr("{name} is neither SOSI nor KOF.", name=path.name)
+            raise refused(Code.UNREADABLE, cause, tr("For other points, use euref89:import."))
+        self.claims = claims = self.file.claims
+        claims.name, claims.layout, claims.every_z_is_zero = path.name, layout, self._every_z_is_zero
+        self.bare_label = HeightKind.NONE  # the height system that is asked for, where the file has no heights
+        self._add_sample()
+
+    def _pieces(self) -> Iterator[Piece]:
+        return (piece for piece in self.file.pieces() if isinstance(piece, Piece) and piece.vertices)
+
+    def _add_sample(self) -> None:
+        claims = self.claims
+        first: list[_Sample] = []
+        with_heights: list[_Sample] = []
+        for piece in self._pieces():  # to the end, if there are few heights
+            first += [(piece.epoch, piece.stated)] * (len(first) < _SAMPLED_PIECES)
+            with_heights += [(piece.epoch, piece.stated)] * any(not math.isnan(vertex[2]) for vertex in piece.vertices)
+            if with_heights and len(first) == _SAMPLED_PIECES:
+                break
+        if not first:
+            cause = "".join(map(str, islice((row for row in self.file.pieces() if isinstance(row, BadRow)), 1)))
+            text = tr("{name} has no point that can be read. {cause}", name=claims.name, cause=cause)
+            raise refused(Code.UNREADABLE, text.strip())
+        claims.has_z = bool(with_heights)
+        for at, column in enumerate(claims.by_row):
+            column.sample = [stated[at] for _, stated in with_heights or first]
+        if epochs := [epoch for epoch, _ in chain(first, with_heights) if math.isfinite(epoch)]:
+            claims.epoch_sample = min(epochs), max(epochs)
+
+    def _every_z_is_zero(self) -> bool:
+        return not any(abs(vertex[2]) > 0 for piece in self._pieces() for vertex in piece.vertices)
+
+    def adopt(self, description: Description) -> None:
+        """The run holds each piece to the description."""
+
+    def _stated(self) -> tuple[Crs | None, Datum]:
+        evidence = Evidence(self.claims, Choices(self.chosen_crs), Log())
+        return settle_datum(evidence, settle_crs(evidence))
+
+    @property
+    def is_euref89(self) -> bool:
+        """Whether it says so, or its chosen CRS does."""
+        return self._stated()[1] is Datum.EUREF89
+
+    def completed(self, options: Options, transforms: bool) -> Options:
+        """The options of a run. Unless a target is chosen, the file keeps its zone and its kind of coordinates."""
+        is_done = any(each.datum is Datum.EUREF89 and not each.assumes(Topic.FRAME) for each in self.file.records)
+        if transforms and is_done and not options.inverse:
+            cause = tr("{name} holds the record of an earlier run, so it is in EUREF89 already.", name=self.claims.name)
+            remedy = tr("Start from the original file, or convert its heights alone (HEIGHTS_ONLY, euref89 heights).")
+            raise refused(Code.ALREADY_EUREF89, cause, remedy)
+        crs = settle_crs(Evidence(self.claims, Choices(self.chosen_crs), Log()))
+        own = crs.in_euref89().definition if crs and crs.zone else ""
+        if self.claims.axes is Axes.GEOCENTRIC and options.height_system in (AUTO, ELLIPSOIDAL):
+            own = "EPSG:4936"
+        if transforms:
+            options = replace(options, target_crs=options.target_crs or own)
+        if self.claims.has_z or options.inverse or not (target := options.target_crs or own):
+            return options
+        if not (wanted := targets.target_heights(describe(target), options.height_system)):
+            return options
+        self.bare_label = wanted
+        self._log.warn(Code.NO_Z, tr("{name} has no heights, so none are converted.", name=self.claims.name))
+        return replace(options, target_crs=describe(target).with_heights(None).definition, height_system=AUTO)

@@ -1,0 +1,88 @@
+"""euref89:exportsosi."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsProcessingParameterField, QgsProcessingParameterString
+
+from ..formats.survey.sosi_writer import ENCODINGS, OBJTYPE, SosiChoices, property_name
+from ..i18n import tr
+from ..jobs.survey_export import code_column, name_column, sosi_file
+from ..layers.progress import Progress
+from ..layers.read.features import FeatureReader
+from ..layers.read.shapes import survey_features
+from ..layers.values import Values
+from ..layers.write.outputs import Outputs
+from ..log import Log
+from .base.algorithm import Algorithm
+from .base.survey_export import define_features, define_heights_and_file, field_of, settle_layer
+
+
+class ExportSosi(Algorithm):
+    """A layer as SOSI 4.5."""
+
+    ID = "exportsosi"
+
+    def displayName(self) -> str:
+        return tr("Export to SOSI")
+
+    def tags(self) -> list[str]:
+        return [*super().tags(), "sosi"]
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes points, lines and polygons in UTM or NTM as SOSI 4.5, with the layer's own heights. Give the "
+            "object types and properties that the receiver asks for. No output has been through SOSI-kontroll."
+        )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        define_features(self)
+        self.add(
+            QgsProcessingParameterString("OBJTYPE", tr("Object type"), optional=True),
+            tr("Such as Kum or Vegdekkekant, for the features that have none in the field. By default “Objekt”."),
+        )
+        explanation = tr("Each feature's own object type. By default “objtype”, unless an object type is given.")
+        self.add_field("OBJTYPE_FIELD", tr("Object type field"), explanation)
+        self.add(
+            QgsProcessingParameterField(
+                "FIELDS", tr("Properties"), parentLayerParameterName="INPUT", allowMultiple=True, optional=True
+            ),
+            tr("The fields to write, each under its own name. By default the name and the code."),
+        )
+        self.add(
+            QgsProcessingParameterString("QUALITY", tr("Quality (KVALITET)"), optional=True),
+            tr(
+                "The survey's method, standard deviation in cm, visibility, and the method and deviation of the "
+                "height, such as 96 5 0 96 5. It is left out unless you give it."
+            ),
+        )
+        self.add_choice("ENCODING", tr("Encoding"), ENCODINGS, tr("Older programs, and GDAL, need ISO8859-10."))
+        define_heights_and_file(self, tr("SOSI file"), "SOSI (*.sos)")
+
+    def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
+        reader = FeatureReader(values, "INPUT", log)
+        chosen = [reader.field(name) for name in dict.fromkeys(_chosen_fields(values))]
+        name = field_of(reader, "ID_FIELD", None if chosen else name_column)
+        code = field_of(reader, "CODE_FIELD", None if chosen else code_column)
+        properties = {at: reader.fields.at(at).name() for at in chosen}
+        typed = field_of(reader, "OBJTYPE_FIELD", None if values.text("OBJTYPE") else _objtype_column)
+        pairs = [(at, text) for at, text in properties.items() if at != typed or property_name(text) != OBJTYPE]
+        pairs[:0] = [] if typed is None else [(typed, OBJTYPE)]
+        choices = SosiChoices(values.text("OBJTYPE"), values.text("QUALITY"), values.choice("ENCODING"))
+        delivery = settle_layer(reader)
+        progress.total = reader.features.featureCount()
+        with sosi_file(outputs.path("OUTPUT"), delivery, [text for _, text in pairs], choices, log) as writer:
+            writer.write(survey_features(reader, name, code, [at for at, _ in pairs], progress.advance))
+        return {"EXPORTED_COUNT": progress.done}
+
+
+def _chosen_fields(values: Values) -> list[str]:
+    """A list, or a text with semicolons, as `qgis_process` gives it."""
+    given = values.raw("FIELDS") or []
+    return [str(name) for name in (given if isinstance(given, list) else given.split(";")) if name]
+
+
+def _objtype_column(names: Sequence[str]) -> int | None:
+    return next((at for at, name in enumerate(names) if property_name(name) == OBJTYPE), None)
