@@ -26,7 +26,9 @@ def _rejections(batch: PointBatch, outcome: Outcome) -> list[BadRow]:
 def set_up(source: PointSource, arguments: Namespace, options: Options, console: Console) -> Job:
     """The command's job."""
     if arguments.command == "heights":
-        return HeightsJob(source, options, console.log)
+        heights = HeightsJob(source, options, console.log)
+        heights.keep_statistics(None, None, wanted=bool(arguments.report))
+        return heights
     job = TransformJob(source, options, console.log)
     if arguments.verbose:
         console.log.notes.append(job.describe_pipeline())
@@ -38,7 +40,7 @@ def set_up(source: PointSource, arguments: Namespace, options: Options, console:
 
 def write_report(job: Job, arguments: Namespace, stack: ExitStack, unread: Counter[str] | None = None) -> None:
     """The report of a job that is closed, if one is asked for. `unread` counts the rows that never reached it."""
-    if isinstance(job, TransformJob) and job.statistics and arguments.report:
+    if job.statistics and arguments.report:
         page = run_report(job, job.statistics, command_line(["euref89", *arguments.argv]), {}, unread)
         stack.enter_context(output_file(arguments.report)).write(page)
 

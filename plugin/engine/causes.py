@@ -78,7 +78,7 @@ class Finding(NamedTuple):
     error: float = np.nan  # the epoch's standard error
     is_relative: bool = False  # the value is years to add to each point's own epoch
     is_vertical: bool = False
-    misreadings: tuple[Misreading, ...] = ()  # that fit, one a side
+    misreadings: tuple[Misreading, ...] = ()  # that fit, the likeliest of each side
     rows: tuple[int, ...] = ()  # the blunders, worst first
 
 
@@ -251,10 +251,11 @@ def _with_other_side(guess: _Guess, rivals: list[_Guess]) -> _Guess:
     first, *rest = guess.findings
     codes = [each.code for each in guess.findings]
     alike = (rival.findings[0] for rival in rivals if [each.code for each in rival.findings] == codes)
-    others = [
-        each for finding in alike for each in finding.misreadings if each.is_control != first.misreadings[0].is_control
-    ]
-    return replace(guess, findings=[first._replace(misreadings=(*first.misreadings, *others[:1])), *rest])
+    # EGM96 may lie within the noise of a Norwegian system, and has another remedy.
+    sides: dict[tuple[bool, bool], Misreading] = {}
+    for each in (each for finding in (first, *alike) for each in finding.misreadings):
+        sides.setdefault((each.is_control, each.kind is HeightKind.EGM96), each)
+    return replace(guess, findings=[first._replace(misreadings=tuple(sides.values())), *rest])
 
 
 def _doubts_mm(matches: Matches) -> tuple[np.ndarray, np.ndarray]:
@@ -292,13 +293,16 @@ def diagnose(matches: Matches) -> Diagnosis:
 
     The control may agree with the strategy that ran or with the best one, so a strategy's own error blames no data.
     """
-    tried = [matches]
-    if matches.gaps_mm.any():
-        gaps = matches.gaps_mm
-        tried.append(replace(matches, residuals_mm=matches.residuals_mm - gaps, shifts_mm=matches.shifts_mm - gaps))
+    tried, gaps = [_diagnose(matches)], matches.gaps_mm
+    if gaps.any():
+        by_best = _diagnose(
+            replace(matches, residuals_mm=matches.residuals_mm - gaps, shifts_mm=matches.shifts_mm - gaps)
+        )
+        tried.append(by_best._replace(left_mm=by_best.left_mm + gaps))
 
     def rank(diagnosis: Diagnosis) -> tuple[int, int, float]:
         codes = [finding.code for finding in diagnosis.findings]
-        return codes.count(CauseCode.UNEXPLAINED), len(codes), diagnosis.cost
+        unexplained = codes.count(CauseCode.UNEXPLAINED)
+        return unexplained, len(codes), 0 if unexplained else diagnosis.cost
 
-    return min(map(_diagnose, tried), key=rank)
+    return min(tried, key=rank)

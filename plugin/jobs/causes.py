@@ -35,6 +35,7 @@ class _Words(NamedTuple):
     cause: str
     remedy: str = ""
     settings: Sequence[Setting] = ()
+    caution: str = ""  # about the settings
 
 
 @dataclass(frozen=True)
@@ -143,8 +144,7 @@ def _input_heights(misreading: Misreading, is_euref89: bool, run: Circumstances)
 
 def _kept_heights(cause: str, misreading: Misreading, target: Space) -> _Words:
     """An ITRF's heights cannot be in a Norwegian system, so they can only be carried along."""
-    if not misreading.needs_no_shift:
-        cause += " " + tr("If so they are still in the ITRF, and keeping them leaves out the shift in height.")
+    caution = tr("If the input's heights are kept as they are, they lack the shift from the ITRF.")
     values = {"SOURCE_HEIGHTS": KEEP, "HEIGHT_SYSTEM": AUTO}
     if target.heights or target.crs.geocentric:
         values["TARGET_CRS"] = "EPSG:4258" if target.crs.geocentric else target.crs.with_heights(None).definition
@@ -152,7 +152,9 @@ def _kept_heights(cause: str, misreading: Misreading, target: Space) -> _Words:
         "If the input's are above sea level, use the survey's ellipsoidal heights; or set SOURCE_HEIGHTS "
         "(--source-heights) to KEEP, with a target that has no heights of its own."
     )
-    return _Words(cause, remedy, [(tr("Keep the input's heights"), values)])
+    return _Words(
+        cause, remedy, [(tr("Keep the input's heights"), values)], "" if misreading.needs_no_shift else caution
+    )
 
 
 def _heights(finding: Finding, diagnosis: Diagnosis, run: Circumstances) -> _Words:
@@ -173,7 +175,7 @@ def _heights(finding: Finding, diagnosis: Diagnosis, run: Circumstances) -> _Wor
     ]
     unsure = [tr("Residuals cannot tell which.")] if len(sides) > 1 else []
     return _Words(
-        " ".join([lead, *(side.cause for side in sides), *unsure]),
+        " ".join([lead, *(side.cause for side in sides), *unsure, *(side.caution for side in sides if side.caution)]),
         " ".join(side.remedy for side in sides),
         [setting for side in sides for setting in side.settings],
     )

@@ -61,15 +61,20 @@ class HeightsJob(Job):
 
     def __init__(self, source: PointSource, options: Options, log: Log) -> None:
         super().__init__(options, log)
-        self._changes_zone_only = False
-        crs = self._settle_input(source)
+        self.changes_zone_only = False
+        chosen = height_choice(options.source_heights, ANY_HEIGHT_CHOICES)
         target = describe(options.target_crs) if options.target_crs else None
         if target:
             roles.require_euref89(target, tr("The target"), Code.TARGET_UNUSABLE)
+        if chosen == KEEP and not (target and self._names_no_heights(target)):
+            cause = tr("With the heights set to KEEP, there is nothing to convert.")
+            raise refused(Code.HEIGHTS_UNUSABLE, cause, say_what_they_are())
+        crs = self._settle_input(source, chosen)
         plain = describe("EPSG:4258") if crs.geocentric else crs.with_heights(None)
         wanted = targets.target_heights(target or plain, options.height_system)
         wanted = wanted or (ELLIPSOIDAL if target and target.ellipsoidal_heights else HeightKind.NONE)
-        if target and not wanted:
+        is_same_system = wanted.system and wanted is self.input.heights
+        if target and (not wanted or (is_same_system and not crs.has_numbers_of(target))):
             self._keep_heights(crs, target)
             return
         if not wanted:
@@ -92,11 +97,11 @@ class HeightsJob(Job):
         self.source, self.target = Space(crs, given), Space(target.with_heights(system) if system else target, system)
         log.notes += self.provenance()
 
-    def _settle_input(self, source: PointSource) -> Crs:
-        role, heights = tr("The input"), height_choice(self.options.source_heights, ANY_HEIGHT_CHOICES)
-        if heights == KEEP:
-            cause = tr("With the heights set to KEEP, there is nothing to convert.")
-            raise refused(Code.HEIGHTS_UNUSABLE, cause, say_what_they_are())
+    def _names_no_heights(self, target: Crs) -> bool:
+        return not (targets.target_heights(target, self.options.height_system) or target.ellipsoidal_heights)
+
+    def _settle_input(self, source: PointSource, heights: str) -> Crs:
+        role = tr("The input")
         choices = Choices("", self.options.frame, heights, default_datum=Datum.EUREF89, default_heights=HeightKind.NONE)
         self.input, crs = roles.located(source, choices, role, self.log)
         if self.input.datum.frame or self.input.datum is Datum.WGS84:
@@ -120,15 +125,15 @@ class HeightsJob(Job):
         """A change of zone alone. It needs no grid, and takes any kind of height that is known."""
         kind = self.input.heights
         if self.input.has_z and not kind:
-            raise self._unknown_heights()
+            raise self._unknown_heights(tr("KEEP carries them unchanged, as of no known system."))
         self._from = self._to = _Surface(None, None, crs, self.log)
         kept = HeightKind.NONE if kind is ELLIPSOIDAL or crs.geocentric else kind
         self.source = Space(crs, kept=kept)
         self.target = Space(target.with_heights(kind.system) if kind in HEIGHT_SYSTEMS else target, kept=kept)
-        self._changes_zone_only = True
+        self.changes_zone_only = True
         self.log.notes += self.provenance()
 
-    def _unknown_heights(self) -> Euref89Error:
+    def _unknown_heights(self, hint: str = "") -> Euref89Error:
         if self.input.heights:
             finding = self.input.finding(Topic.HEIGHTS)
             cause = tr(
@@ -138,19 +143,22 @@ class HeightsJob(Job):
             )
         else:
             cause = tr("Nothing states what the input's heights are.")
-        return refused(Code.HEIGHTS_MISSING, cause, say_what_they_are())
+        return refused(Code.HEIGHTS_MISSING, cause, f"{say_what_they_are()} {hint}".strip())
 
     @property
     def attributes(self) -> list[Attribute]:
-        return [attributes.SHIFT_H, attributes.GEOID]
+        return [attributes.SHIFT_H, attributes.GEOID] if self.input.has_z else []
+
+    def _count_zeros(self, points: Points, accepted: np.ndarray) -> None:
+        if not self.changes_zone_only:
+            super()._count_zeros(points, accepted)
 
     @property
     def grid_names(self) -> list[str]:
-        """The official grid files in use."""
         return list(dict.fromkeys([*self._from.grid_names, *self._to.grid_names]))
 
     def provenance(self) -> list[str]:
-        if self._changes_zone_only:
+        if self.changes_zone_only:
             kept = [tr("Heights: {system}, kept as they were.", system=self.source.heights_label)] * self.input.has_z
             return [tr("From {source} to {target}.", source=self.source.crs.name, target=self.target.crs.name), *kept]
         return [
@@ -176,11 +184,12 @@ class HeightsJob(Job):
             coordinates, unwritable = self.target.from_degrees(lon, lat, new_z)
         causes = (
             (~coverage.in_extent(lon, lat), tr("Outside EUREF89's coverage. Check the coordinates and their CRS.")),
-            (~np.isfinite(z) & (not self._changes_zone_only), tr("The point has no height to convert. Give it one.")),
+            (~np.isfinite(z) & (not self.changes_zone_only), tr("The point has no height to convert. Give it one.")),
             (np.isnan(lon + lat), tr("A coordinate is missing or not a number. Correct the point.")),
         )
         others = {row: reason for which, reason in causes for row in rows_where(which)}
         reasons, accepted = self._judge(points, {**unwritable, **gaps_after, **gaps_before, **others, **unreadable})
         with np.errstate(invalid="ignore"):
-            shift_m = np.nan_to_num(new_z - z)[points.first_vertices]
-            return Outcome(coordinates, [shift_m, self.target.kept.model or self._to.model], reasons, accepted)
+            shift_m = (new_z - z)[points.first_vertices]
+        columns = [shift_m, self.target.kept.model or self._to.model] if self.input.has_z else []
+        return self._noted(points, Outcome(coordinates, columns, reasons, accepted))

@@ -19,6 +19,7 @@ from ..settle import AUTO, Description
 from ..settle.space import Space
 from .attributes import Attribute
 from .points import Points
+from .statistics import RunStatistics
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,20 @@ class Job:
 
     def __init__(self, options: Options, log: Log) -> None:
         self.options, self.log, self.tally = options, log, Tally()
+        self.statistics: RunStatistics | None = None
+
+    def keep_statistics(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
+        """Gather what a report needs, if one is `wanted`."""
+        self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm) if wanted else None
 
     @property
     def attributes(self) -> list[Attribute]:
         """What `Outcome.columns` holds."""
+        raise NotImplementedError
+
+    @property
+    def grid_names(self) -> list[str]:
+        """The official grid files in use."""
         raise NotImplementedError
 
     def provenance(self) -> list[str]:
@@ -94,6 +105,13 @@ class Job:
     def close(self) -> None:
         """Sum up in the log; fail if every feature was rejected."""
         self.tally.close(self.log)
+
+    def _noted(self, points: Points, outcome: Outcome) -> Outcome:
+        """Pass a batch on, by way of the statistics."""
+        if self.statistics:
+            columns = dict(zip(self.attributes, outcome.columns))
+            self.statistics.add(points, outcome.coordinates, columns, outcome.accepted)
+        return outcome
 
     def _judge(self, points: Points, by_vertex: dict[int, str]) -> tuple[dict[int, str], np.ndarray]:
         """Count a batch. Returns the reasons by rejected feature, and which features are accepted."""

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import attributes
 from .attributes import Attribute
-from .job import Outcome
 from .points import Points
 
 MOST_LISTED, MOST_PLOTTED = 200, 2000
@@ -66,30 +65,47 @@ class Residual(NamedTuple):
     is_over: bool
 
 
+class ListedPoint(NamedTuple):
+    """One feature of the result."""
+
+    name: str  # its number in the input, if it has none
+    coordinates: list[float]  # of its first vertex
+    values: dict[Attribute, float]
+
+
 @dataclass
 class RunStatistics:
-    """A summary of each numeric attribute, the worst residuals, and an even spread of them all."""
+    """The first points, a summary of each numeric attribute, the worst residuals, and an even spread of them all."""
 
     tolerance_h_mm: float | None = None
     tolerance_u_mm: float | None = None
     summaries: dict[Attribute, Summary] = field(default_factory=dict)
+    listed: list[ListedPoint] = field(default_factory=list)
+    has_lines: bool = False  # some feature has several vertices
     over_count: int = 0
     worst: list[Residual] = field(default_factory=list)
     plotted: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))  # north, east, up; and if it is over
     _stride: int = 1
+    _feature_count: int = 0
 
-    def add(self, points: Points, outcome: Outcome, columns: Sequence[Attribute]) -> None:
-        """Take in a batch's accepted features."""
-        numbers = {
-            each: values[outcome.accepted] for each, values in zip(columns, outcome.columns) if each.type is float
-        }
+    def add(
+        self, points: Points, coordinates: np.ndarray, columns: Mapping[Attribute, Any], accepted: np.ndarray
+    ) -> None:
+        """Take in a batch's accepted features, with the result's coordinates by vertex."""
+        numbers = {each: values[accepted] for each, values in columns.items() if each.type is float}
+        first = coordinates[points.first_vertices]
+        for at, row in enumerate(np.flatnonzero(accepted)[: MOST_LISTED - len(self.listed)]):
+            name = (points.ids[row] if points.ids else "") or f"#{self._feature_count + row + 1}"
+            self.listed.append(ListedPoint(name, first[row].tolist(), {each: numbers[each][at] for each in numbers}))
+        self._feature_count += len(points)
+        self.has_lines |= len(coordinates) > len(points)
         seen = self.summaries.get(attributes.RES_H, Summary()).count
         for attribute, values in numbers.items():
             self.summaries.setdefault(attribute, Summary()).add(values)
         if attributes.RES_H in numbers:
             matched = np.isfinite(numbers[attributes.RES_H])
             residuals = np.column_stack([numbers[each][matched] for each in (*attributes.RES, attributes.RES_H)])
-            self._add_residuals(residuals, [points.ids[row] for row in np.flatnonzero(outcome.accepted)[matched]], seen)
+            self._add_residuals(residuals, [points.ids[row] for row in np.flatnonzero(accepted)[matched]], seen)
 
     def _add_residuals(self, residuals: np.ndarray, names: list[str], seen: int) -> None:
         sizes = np.abs(np.nan_to_num(residuals[:, [3, 2]]))

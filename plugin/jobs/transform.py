@@ -25,7 +25,6 @@ from .causes import one_point_caveat
 from .control_check import ControlCheck
 from .job import Job, Options, Outcome
 from .points import Points, PointSource, WholeSource
-from .statistics import RunStatistics
 
 _NOTABLE_GAP_M = 0.02
 
@@ -53,7 +52,6 @@ class TransformJob(Job):
         self._largest_gap_m = 0.0
         self._next_year = parse_epoch(dt.date.today()) + 1
         self.largest_shift_m = 0.0
-        self.statistics: RunStatistics | None = None
         log.notes += self.provenance()
         log.notes += [uncertainty_note()] if options.uncertainty else []
 
@@ -69,8 +67,7 @@ class TransformJob(Job):
     def keep_statistics(self, tolerance_h_mm: float | None, tolerance_u_mm: float | None, wanted: bool) -> None:
         """Gather what the tolerances need, and a report if one is `wanted`. This follows `set_control`."""
         has_tolerance = (tolerance_h_mm, tolerance_u_mm) != (None, None)
-        if wanted or (has_tolerance and self.control):
-            self.statistics = RunStatistics(tolerance_h_mm, tolerance_u_mm)
+        super().keep_statistics(tolerance_h_mm, tolerance_u_mm, wanted or bool(has_tolerance and self.control))
         if has_tolerance and not self.control:
             self.log.warn(Code.CONTROL, tr("The tolerances are not used: they need control points."))
 
@@ -123,7 +120,6 @@ class TransformJob(Job):
 
     @property
     def grid_names(self) -> list[str]:
-        """The official grid files in use."""
         return [
             *self.strategy.grid_names,
             *(each.grid_name for each in (self.source.heights, self.target.heights) if each),
@@ -182,10 +178,7 @@ class TransformJob(Job):
             sigma_mm = self._sigma_mm(xyz[first], points.epochs, None if difference_m is None else difference_m[first])
             sigma_mm[~has_height[first] | bool(self.source.kept), 2] = np.nan
             columns += list(sigma_mm.T)
-        outcome = Outcome(coordinates, columns, reasons, good)
-        if self.statistics:
-            self.statistics.add(points, outcome, self.attributes)
-        return outcome
+        return self._noted(points, Outcome(coordinates, columns, reasons, good))
 
     def _sigma_mm(self, xyz: np.ndarray, epochs: np.ndarray, difference_m: np.ndarray | None) -> np.ndarray:
         site = GRS80.locate(xyz.T)

@@ -22,7 +22,7 @@ from ..layers.write.transfer import transfer
 from ..log import Log
 from ..settle import AUTO
 from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
-from .base import inputs
+from .base import inputs, reporting
 from .base.algorithm import Algorithm
 
 
@@ -52,12 +52,15 @@ class Heights(Algorithm):
         self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, explanation)
         self.add(
             QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
-            tr("Any EUREF89 CRS. By default the input's."),
+            tr("Any EUREF89 CRS. By default the input's. With no height system, it changes the zone alone."),
         )
         explanation = tr("Choose EUREF89 for CPOS data that is labelled WGS 84.")
         self.add_choice("SOURCE_FRAME", tr("Source frame"), (AUTO, Datum.EUREF89.value), explanation, advanced=True)
         inputs.define_table(self)
+        explanation = tr("The point's name, for the report. By default a field such as “name”.")
+        self.add_field("ID_FIELD", tr("Id field"), explanation, advanced=True)
         inputs.define_results(self)
+        reporting.define_report(self)
 
     def set_up(self, values: Values, log: Log) -> tuple[FeatureReader, HeightsJob]:
         """Check all that can be checked before the first feature. The dialog's preview starts here too."""
@@ -66,7 +69,11 @@ class Heights(Algorithm):
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader, job = self.set_up(values, log)
+        if values.text("REPORT"):
+            reporting.use_names(reader)
+            job.keep_statistics(None, None, wanted=True)
         with_columns = values.flag("COORDINATE_FIELDS")
         output, rejected = transfer(reader, job, qgis_crs(job.target.crs.definition), outputs, progress, with_columns)
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
+        reporting.write_report(job, values, outputs)
         return {"TRANSFORMED_COUNT": output.count, "REJECTED_COUNT": rejected.count}

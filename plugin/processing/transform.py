@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
 )
 
@@ -22,14 +21,12 @@ from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
-from ..layers.repeating import process_command, program_versions
 from ..layers.values import Values, qgis_crs
 from ..layers.write.outputs import Outputs
 from ..layers.write.transfer import transfer
 from ..log import Log
-from ..report.run import run_report
 from ..settle.height_choices import HEIGHT_CHOICES
-from .base import inputs
+from .base import inputs, reporting
 from .base.algorithm import Algorithm
 
 
@@ -83,12 +80,7 @@ class Transform(Algorithm):
                 advanced=True,
             )
         inputs.define_results(self)
-        self.add(
-            QgsProcessingParameterFileDestination(
-                "REPORT", tr("Report"), "HTML (*.html)", optional=True, createByDefault=False
-            ),
-            tr("The record of the run, to attach to a delivery: one HTML page that works offline and prints on A4."),
-        )
+        reporting.define_report(self)
         self.addOutput(QgsProcessingOutputNumber("MATCHED_COUNT", tr("Number with a control point")))
         self.addOutput(QgsProcessingOutputNumber("RMS_H", tr("Horizontal rms against control (mm)")))
         self.addOutput(QgsProcessingOutputNumber("RMS_U", tr("Vertical rms against control (mm)")))
@@ -105,6 +97,8 @@ class Transform(Algorithm):
         if control := inputs.open_control(values, log):
             inputs.use_ids(reader)
             job.set_control(control)
+        elif values.text("REPORT"):
+            reporting.use_names(reader)
         return reader, job
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
@@ -119,8 +113,7 @@ class Transform(Algorithm):
             crs.setCoordinateEpoch(reader.epoch)
         output, rejected = transfer(reader, job, crs, outputs, progress, values.flag("COORDINATE_FIELDS"))
         output.history = [f"EUREF89 Transform {__version__}", *job.provenance()]
-        if job.statistics and values.text("REPORT"):
-            outputs.text_file("REPORT", run_report(job, job.statistics, process_command(values), program_versions()))
+        reporting.write_report(job, values, outputs)
 
         horizontal, up = job.rms_mm
         names = {attribute: name for name, attribute in output.added.items()}

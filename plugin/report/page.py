@@ -15,6 +15,7 @@ import numpy as np
 from ..engine.coverage import mainland_outline
 from ..errors import Euref89Error
 from ..i18n import language, tr
+from ..messages import Message
 from . import thinning
 
 COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999933")
@@ -62,7 +63,9 @@ def _packed_plotly() -> str:
 
 
 def _bounded(warnings: Sequence[str]) -> list[str]:
-    distinct = list(dict.fromkeys(warnings))
+    """A report's reader has no parameters to set, so the remedies are left out."""
+    told = (f"{each.place} {each.cause}".strip() for each in map(Message.of, warnings) if each.cause)
+    distinct = list(dict.fromkeys(told))
     shown = [thinning.shortened(text, thinning.LONGEST_TEXT) for text in distinct[: thinning.MOST_WARNINGS]]
     if len(shown) < len(distinct):
         shown.append(tr("More warnings are in the log: {count}.", count=len(distinct) - len(shown)))

@@ -1,4 +1,4 @@
-"""The record of one transformation, to attach to a delivery."""
+"""The record of one run, to attach to a delivery."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import math
 import os
 import platform
 import shlex
-import subprocess  # nosec B404  # only to quote for Windows
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,22 +19,27 @@ from ..engine.frames import Datum
 from ..grids.registry import GRID_FILES
 from ..i18n import tr
 from ..jobs import attributes
+from ..jobs.causes import one_point_caveat
+from ..jobs.heights import HeightsJob
+from ..jobs.job import Job
 from ..jobs.statistics import RunStatistics
 from ..jobs.transform import TransformJob, uncertainty_note
-from ..messages import Code
+from ..messages import Code, Message
 from ..settle import Basis
 from .page import render
+from .windows_command import quote_for_cmd
 
 _REASONS_LISTED, _WORST_LISTED = 20, 10
 
 
-def command_line(words: Sequence[str]) -> str:
-    """A command, quoted for this system's shell."""
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+def command_line(words: Sequence[str], remarks: Sequence[str] = ()) -> str:
+    """A command, quoted for this system's shell, under a line of comment for each remark."""
+    mark, quote = ("rem", quote_for_cmd) if os.name == "nt" else ("#", shlex.join)
+    return "\n".join([*(f"{mark} {' '.join(remark.split())}" for remark in remarks), quote(words)])
 
 
 def run_report(
-    job: TransformJob,
+    job: Job,
     record: RunStatistics,
     command: str,
     versions: Mapping[str, str],
@@ -43,17 +47,29 @@ def run_report(
 ) -> str:
     """The page, for a job that is closed. `unread` counts, by reason, the rows that never reached it."""
     reasons = job.tally.reasons + (unread or Counter())
-    rejected, listed = sum(reasons.values()), reasons.most_common(_REASONS_LISTED)
+    rejected = sum(reasons.values())
+    listed = [(Message.of(reason).cause, count) for reason, count in reasons.most_common(_REASONS_LISTED)]
     if rest := rejected - sum(count for _, count in listed):
         listed.append((tr("Other reasons."), rest))
     summaries = {attribute: each for attribute, each in record.summaries.items() if each.count}
-    ranges = [attributes.OBS_EPOCH, *attributes.SHIFT, *attributes.SIGMA]
+    ranges = [attributes.OBS_EPOCH, *attributes.SHIFT, attributes.SHIFT_H, *attributes.SIGMA]
+    control = job.control if isinstance(job, TransformJob) else None
+    causes = [cause.message for cause in job.log.causes]
     has_tolerance = (record.tolerance_h_mm, record.tolerance_u_mm) != (None, None)
     return render(
         "run.html",
         None,
-        [message for message in job.log.warnings if message.code is not Code.REJECTION_REASON],
+        [
+            message
+            for message in job.log.warnings
+            if message.code is not Code.REJECTION_REASON and message not in causes
+        ],
         title=tr("Transformation report: {name}", name=job.input.claims.name),
+        causes=[message.cause for message in causes],
+        caveat=one_point_caveat() if control and control.rests_on_one_point and not causes else "",
+        control=control,
+        strategy=job.strategy if isinstance(job, TransformJob) else None,
+        point_table=_point_table(job, record),
         verdict=" ".join(_outcome(job, rejected)),
         findings=[(each, each.basis is Basis.ASSUMED) for each in job.input.findings],
         job=job,
@@ -79,21 +95,62 @@ def run_report(
     )
 
 
-def _outcome(job: TransformJob, rejected: int) -> list[str]:
+def _outcome(job: Job, rejected: int) -> list[str]:
+    """The total has the rows that an earlier step lost, such as an import."""
+    counts = {"done": job.tally.accepted, "total": job.tally.accepted + rejected + job.input.claims.lost_rows}
+    if isinstance(job, TransformJob):
+        return _transformation(job, counts)
+    if isinstance(job, HeightsJob) and job.changes_zone_only:
+        names = {"source": job.source.crs.name, "target": job.target.crs.name}
+        return [tr("{done} of {total} features were converted from {source} to {target}.", **counts, **names)]
+    names = {"source": job.source.heights_label, "target": job.target.heights_label}
+    return [
+        tr("The heights of {done} of {total} features were converted from {source} to {target}.", **counts, **names)
+    ]
+
+
+def _transformation(job: TransformJob, counts: dict[str, int]) -> list[str]:
     ends = [job.frame.name, Datum.EUREF89][:: -1 if job.options.inverse else 1]
     sentences = [
         tr(
             "{done} of {total} features were transformed from {source} to {target} by {strategy}.",
-            done=job.tally.accepted,
-            total=job.tally.accepted + rejected,
+            **counts,
             source=ends[0],
             target=ends[1],
             strategy=job.strategy.label,
         )
     ]
     if job.control and not job.matched_count:
-        sentences.append(tr("No id matches a control point. Check the id fields."))
+        sentences.append(tr("No id matches a control point."))
     return sentences + job.tolerance_verdict()
+
+
+def _point_table(job: Job, record: RunStatistics) -> dict[str, Any]:
+    """The first points as a surveyor lists them, north first, with their residuals or their change of height."""
+    crs = job.target.crs
+    if crs.geocentric:
+        axes = [(0, "X (m)", 3), (1, "Y (m)", 3), (2, "Z (m)", 3)]
+    elif crs.projected:
+        axes = [(1, tr("North"), 3), (0, tr("East"), 3)]
+    else:
+        axes = [(1, tr("Latitude (°)"), 9), (0, tr("Longitude (°)"), 9)]
+    if job.input.has_z and not crs.geocentric:
+        axes.append((2, tr("Depth") if job.target.is_depth else tr("Height"), 3))
+    known = [each for each, summary in record.summaries.items() if summary.count]
+    beside = [each for each in (attributes.RES_H, attributes.RES[2], attributes.SHIFT_H) if each in known]
+    return {
+        "headers": [*(header for _, header, _ in axes), *(tr(each.alias) for each in beside)],
+        "rows": [
+            (
+                point.name,
+                [
+                    *((point.coordinates[axis], decimals) for axis, _, decimals in axes),
+                    *((point.values[each], min(each.decimals, 3)) for each in beside),
+                ],
+            )
+            for point in record.listed
+        ],
+    }
 
 
 def _round_up(value: float) -> float:

@@ -11,7 +11,7 @@ from euref89.plugin.cli.main import main
 from euref89.plugin.engine.catalogue import STRATEGIES
 from euref89.plugin.grids.registry import GRID_FILES
 from support.layers import layer, run, save, transform
-from support.oracle import OSLO, OSLO_NN2000, OSLO_UTM32, geographic
+from support.oracle import OSLO, OSLO_EUREF89, OSLO_NN2000, OSLO_NTM10, OSLO_UTM32, geographic
 from tools import SAMPLE
 from tools.scratch_profile import ScratchProfile
 
@@ -98,6 +98,54 @@ def test_a_long_run_thins_the_plot_and_never_the_statistics(tmp_path):
         and abs(int(re.search(r"worst 200 of (\d+)", text)[1]) - (abs(mm) > 20).sum()) < 5
     )
     assert (tmp_path / "a.html").stat().st_size < 500_000
+
+
+def _for_its_reader(path):
+    text = text_of(path).partition("To repeat the run")[0]
+    assert not re.search(r"--[a-z]|(?<![\w.])[A-Z]+_[A-Z]+\b|\bEPOCH\b|euref89:", text)
+    return text
+
+
+def test_it_lists_the_points_and_names_the_control_and_the_cause(tmp_path):
+    path, control = tmp_path / "a.html", with_control([1800, 1810], ["a", "b"])
+    control.setName("<i>Fastmerker</i>")
+    source = layer([OSLO] * 3, "EPSG:9000", name=["a", "b", "c"])
+    result = transform(source, CONTROL=control, TARGET_CRS="EPSG:5972", REPORT=str(path))
+    text, place = _for_its_reader(path), f"{OSLO_UTM32[1]} {OSLO_UTM32[0]} {OSLO_NN2000:.3f}"
+    assert "SOURCE_HEIGHTS" in result.warnings and "so the heights are taken as ellipsoidal." in text
+    assert f"a {place} 0.0 1800.0 b {place} 0.0 1810.0 c {place} – –" in text
+    assert re.search(r"Control <i>Fastmerker</i> CRS .*?\(EPSG:5972\) Heights NN2000:2018 Control points 2", text)
+    assert text.count("1.805 m above the control's") == 1 and "n − 1" in text
+
+
+def test_without_control_the_points_have_their_names_or_numbers_and_are_limited(tmp_path):
+    path = tmp_path / "a.html"
+    transform(layer([OSLO] * 2, id=[7, 8], Punktnavn=["Bolt", ""]), REPORT=str(path))
+    assert re.search(r"Latitude .*? Bolt 59.90999446[45] 10.749990362 99.831 #2 59.9", _for_its_reader(path))
+    transform(layer([(18.07, 59.33, 0)] + [OSLO] * 250), REPORT=str(path))
+    assert re.findall(r"#(\d+)", text_of(path)) == [str(row) for row in range(2, 202)]
+    assert "the first 200 of 250" in text_of(path)
+
+
+def test_a_run_of_heights_alone_has_one_by_both_routes(tmp_path):
+    path, point = tmp_path / "a.html", (*OSLO_UTM32, OSLO_EUREF89[2])
+    (tmp_path / "in.csv").write_text("name,east,north,ellh\nBolt,{},{},{}\nb,x,1,1\n".format(*point))
+    options = f"--source-crs 25832 --height-system NN2000 --report {path}".split()
+    source = layer([point, None], "EPSG:25832", name=["Bolt", "b"])
+    for route in (
+        lambda: main(["heights", str(tmp_path / "in.csv"), str(tmp_path / "out.csv"), *options]),
+        lambda: run("heights", INPUT=source, SOURCE_HEIGHTS="ELLIPSOIDAL", HEIGHT_SYSTEM="NN2000", REPORT=str(path)),
+    ):
+        route()
+        text = _for_its_reader(path)
+        assert "The heights of 1 of 2 features were converted from ellipsoidal to NN2000:2018" in text
+        assert f"Bolt {OSLO_UTM32[1]} {OSLO_UTM32[0]} {OSLO_NN2000:.3f} −39.104" in text
+        assert GRID_FILES["no_kv_HREF2018B_NN2000_EUREF89.tif"].sha256 in text and "Strategy" not in text
+        path.unlink()
+    run("heights", INPUT=layer([OSLO_UTM32], "EPSG:25832"), TARGET_CRS="EPSG:5110", REPORT=str(path))
+    north, east = re.search(r"UTM zone 32N to .*NTM zone 10.* #1 (\S+) (\S+) Method", text_of(path)).groups()
+    assert (float(east), float(north)) == pytest.approx(OSLO_NTM10, abs=0.0015)  # all three are rounded to the mm
+    assert "REPORT" not in run("heights", INPUT=layer([OSLO_UTM32], "EPSG:25832"), TARGET_CRS="EPSG:5110")
 
 
 def test_sigmas_follow_the_formula_and_are_null_where_not_known():

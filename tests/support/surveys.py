@@ -26,8 +26,9 @@ _GRIDS = {
 _METRES_PER_DEGREE = 111_400
 
 
-def _surface_m(grid, places):
-    pipeline = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid} +multiplier=1")
+def surface_m(system, places):
+    """A height system's surface above the ellipsoid, by PROJ."""
+    pipeline = Transformer.from_pipeline(f"+proj=vgridshift +grids={_GRIDS[system]} +multiplier=1")
     return np.array(pipeline.transform(*places[:, :2].T.tolist(), [0.0] * len(places))[2])
 
 
@@ -45,12 +46,12 @@ def country():
     for centre in random.permutation(mainland_places(4 * SITES, 19)):
         site = moved(np.tile(centre, (POINTS, 1)), random.uniform(-1, 1, (POINTS, 3)) * [2e6, 2e6, 1e4])
         on_land = on_mainland(*site[:, :2].T).all()
-        if len(sites) < SITES and on_land and all((abs(_surface_m(grid, site)) < 99).all() for grid in _GRIDS.values()):
+        if len(sites) < SITES and on_land and all((abs(surface_m(name, site)) < 99).all() for name in _GRIDS):
             sites.append(site)
     places = np.vstack(sites)
     assert len(places) == SITES * POINTS
     itrf = {epoch: geographic(proj("NKG:ITRF2014_TO_NO", geocentric(places), epoch, "INVERSE")) for epoch in EPOCHS}
-    return places, itrf, {name: _surface_m(grid, places) for name, grid in _GRIDS.items()}
+    return places, itrf, {name: surface_m(name, places) for name in _GRIDS}
 
 
 class _Source:
