@@ -30,6 +30,9 @@ def transform(
 ) -> Result:
     """Transform geocentric positions from `frame` at `epoch` to EUREF89.
 
+    `frame` is ITRF2014 unless another is named, and no warning says so. Today's PPP results are in ITRF2020,
+    which lies about 3 mm from it.
+
     `xyz` is (n, 3) in metres. `epoch` is one decimal year, date or text, or n of them. `velocity` (X, Y, Z)
     or `velocity_neu` (north, east, up) is each point's own ITRF velocity in m/yr, and replaces the model's.
     A point that cannot be transformed is NaN in the result, which also holds the reason.

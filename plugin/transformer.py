@@ -18,11 +18,12 @@ from .jobs import attributes
 from .jobs.job import Options
 from .jobs.points import Points
 from .jobs.transform import TransformJob
-from .log import Log
-from .messages import Topic
+from .log import Log, counted
+from .messages import Code, Topic
 from .settle import AUTO, Description
 
 _BATCH_POINTS = 65_536
+_OF_THE_SOURCE = (Code.FRAME_ASSUMED, Code.HEIGHTS_KEPT, Code.HEIGHTS_DOUBTED)
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Coordinates:
     vres: np.ndarray  # (..., 3) the residual velocity that was removed: north, east, up, mm/yr
     strategy: str  # the one that ran
     rejections: dict[int, str]  # the reason for each rejected point, by its place in the flattened input
+    sigma: np.ndarray | None = None  # (..., 3) the transformation's own share, as 1σ: north, east, up, mm
 
     @cached_property
     def rejected(self) -> Any:
@@ -80,6 +82,7 @@ class Transformer:
         strategy_file: str | Path | None = None,
         height_system: str = AUTO,
         source_heights: str = AUTO,
+        uncertainty: bool = False,
     ) -> None:
         self._source_crs = _definition(source_crs)
         self._options = Options(
@@ -89,8 +92,10 @@ class Transformer:
             strategy_file=str(strategy_file or ""),
             target_crs=_definition(target_crs),
             height_system=height_system or AUTO,
+            uncertainty=uncertainty,
         )
-        self._job(np.ones(1), EARLIEST, Log())  # a fault in the choices shows here, and not at the first point
+        # A fault in the choices shows here, and not at the first point.
+        self._forward = self._job(np.ones(1), EARLIEST, Log())
 
     def transform(self, x: Any, y: Any, z: Any = None, epoch: Any = None) -> Coordinates:
         """From the source CRS at `epoch` to EUREF89.
@@ -101,19 +106,27 @@ class Transformer:
         return self._run(x, y, z, epoch, inverse=False)
 
     def inverse(self, x: Any, y: Any, z: Any = None, epoch: Any = None) -> Coordinates:
-        """From EUREF89 back to the source CRS at `epoch`."""
+        """From EUREF89 back to the source CRS at `epoch`, with the checks of euref89:inverse."""
         return self._run(x, y, z, epoch, inverse=True)
 
     def _job(self, z: np.ndarray | None, epoch: Any, log: Log, inverse: bool = False) -> TransformJob:
         """`epoch` is one for all points, or an array of each one's."""
-        claims = Claims(
-            None, [Claim(Topic.CRS, self._source_crs, tr("the CRS"))], has_z=z is not None, name=tr("The input")
-        )
-        claims.every_z_is_zero = lambda: not inverse and z is not None and z.size > 0 and not np.nan_to_num(z).any()
+        crs = self._options.target_crs or self._forward.target.crs.definition if inverse else self._source_crs
+        claims = Claims(None, [Claim(Topic.CRS, crs, tr("the CRS"))], has_z=z is not None, name=tr("The input"))
+        claims.every_z_is_zero = lambda: z is not None and z.size > 0 and not np.nan_to_num(z).any()
         claims.epoch_source = "epoch" if np.ndim(epoch) else ""
-        job = TransformJob(_Arrays(claims), replace(self._options, epoch=None if np.ndim(epoch) else epoch), log)
-        if inverse:
-            job.reverse()
+        options = replace(self._options, epoch=None if np.ndim(epoch) else epoch)
+        return self._job_back(claims, options, log) if inverse else TransformJob(_Arrays(claims), options, log)
+
+    def _job_back(self, claims: Claims, options: Options, log: Log) -> TransformJob:
+        """Unlike the algorithm, it ends in the source's own kind of height, also where that is above sea level."""
+        start = self._forward.source
+        claims.has_z = claims.has_z and not start.kept
+        target = start.crs.with_heights(None) if start.crs.vertical_name else start.crs
+        options = replace(options, inverse=True, frame=self._forward.frame.name, source_heights=AUTO)
+        job = TransformJob(_Arrays(claims), replace(options, target_crs=target.definition), log)
+        job.source, job.target = replace(job.source, kept=start.kept), start
+        log.warnings += [each for each in self._forward.log.warnings if each.code in _OF_THE_SOURCE]
         return job
 
     def _run(self, x: Any, y: Any, z: Any, epoch: Any, inverse: bool) -> Coordinates:
@@ -133,18 +146,20 @@ class Transformer:
         epochs, undated = parse_epochs(epoch.ravel()) if np.ndim(epoch) else (np.full(len(given), job.input.epoch), {})
         values, rejections = _in_batches(job, given, epochs)
         rejections.update(undated)
-        cautions = [f"{count} × {caution}" for caution, count in job.tally.cautions.items()]
-        for text in (*log.warnings, *cautions, *job.gap_warning()):
-            warnings.warn(text, Euref89Warning, stacklevel=3)
+        for message in (*log.warnings, *counted(job.tally.cautions, Code.CAUTION), *job.gap_warning()):
+            warnings.warn(Euref89Warning(message), stacklevel=3)
         new_x, new_y, new_z = (np.ascontiguousarray(values[:, axis]).reshape(shape)[()] for axis in range(3))
-        shift, vres = (values[:, start : start + 3].reshape(*shape, 3) for start in (3, 6))
-        return Coordinates(new_x, new_y, None if z is None else new_z, shift, vres, job.strategy.name, rejections)
+        shift, vres, *sigma = (values[:, at : at + 3].reshape(*shape, 3) for at in range(3, values.shape[1], 3))
+        return Coordinates(
+            new_x, new_y, None if z is None else new_z, shift, vres, job.strategy.name, rejections, *sigma
+        )
 
 
 def _in_batches(job: TransformJob, given: np.ndarray, epochs: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
-    """(n, 9) coordinates, shifts and residual velocities; and the reasons by rejected row."""
-    wanted = [job.attributes.index(each) for each in (*attributes.SHIFT, *attributes.VRES)]
-    values = np.empty((len(given), 9))
+    """Coordinates, shifts, residual velocities and any sigmas, side by side; and the reasons by rejected row."""
+    trios = (*attributes.SHIFT, *attributes.VRES, *attributes.SIGMA)
+    wanted = [job.attributes.index(each) for each in trios if each in job.attributes]
+    values = np.empty((len(given), 3 + len(wanted)))
     rejections: dict[int, str] = {}
     for start in range(0, len(given), _BATCH_POINTS):
         rows = slice(start, start + _BATCH_POINTS)

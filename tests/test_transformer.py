@@ -104,3 +104,29 @@ def test_what_is_assumed_is_warned_of():
 def test_bad_arguments_are_named(call, cause):
     with pytest.raises(Euref89Error, match=cause):
         call()
+
+
+@pytest.mark.filterwarnings("always::euref89.Euref89Warning")
+def test_the_inverse_warns_of_what_the_algorithm_warns_of():
+    with pytest.warns(Euref89Warning) as caught:
+        Transformer(7912, 25832).inverse(*OSLO_UTM32, [OSLO_NN2000, 0], epoch=2025)
+    assert [each.message.code for each in caught] == ["heights_assumed", "zero_z"]
+    assert (caught[0].message.topic, caught[0].message.parameter) == ("heights", "SOURCE_HEIGHTS")
+
+
+def test_the_inverse_takes_points_with_no_height_as_the_algorithm_does():
+    back = Transformer(7912, 5972).inverse(*OSLO_UTM32, epoch=2025)
+    assert (back.x, back.y) == pytest.approx(OSLO[:2], abs=1e-8) and back.z is None
+
+
+def test_the_inverse_refuses_a_frame_that_is_not_the_crss():
+    with pytest.raises(Euref89Error) as refusal:
+        Transformer(7912, 25832, frame="ITRF2020").inverse(*OSLO_UTM32, epoch=2025)
+    assert refusal.value.parameter == "TARGET_FRAME"
+
+
+def test_the_uncertainty_is_the_published_formulas():
+    there = Transformer(7912, 5972, uncertainty=True).transform(*OSLO, epoch=2025)
+    wanted = np.hypot((4.4, 2.5, np.hypot(4.2, 20)), 5 * np.array((0.24, 0.24, 0.85)))
+    assert there.sigma == pytest.approx(wanted, abs=0.01)
+    assert Transformer(7912, 5972).transform(*OSLO, epoch=2025).sigma is None

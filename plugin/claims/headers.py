@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,6 +48,7 @@ _PARTS = {"minutes": "min mn minutes minutter", "seconds": "sec sek ss seconds s
 _OTHER_UNITS = "ft feet foot ftus usft sft ift fot mm cm km gon rad radians"
 _NAME_WORDS = "name navn namn punkt pkt point pt station stasjon site marker id nr no nummer number pnt pid pnr"
 _TITLE_WORDS = "label filename sourcefile image photo bilde"  # serve as the name, and stay as columns too
+_CODE_HEADERS = "code kode temakode tema punktkode objektkode pointcode featurecode ptema"
 _TIME_WORDS = (
     "epoch epoke year ar datetime timestamp tidspunkt date dato averaging collection time tid utc gpst t datum "
     "unix posix mjd week uke tow sow sod day dag doy month maned hour seconds"
@@ -229,6 +231,12 @@ def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
     ):
         rank += _UNKNOWN_WORD  # strictly, a "geoid height" is the geoid's own
     return Header(role, rank, words, heights if is_height else HeightKind.NONE, packing)
+
+
+def code_column(names: Sequence[str]) -> int | None:
+    """The column that is headed as the points' theme codes."""
+    keys = [re.sub(r"[^a-z]", "", _plain(name)) for name in names]
+    return next((keys.index(key) for key in _CODE_HEADERS.split() if key in keys), None)
 
 
 def packing_in(text: str) -> str:

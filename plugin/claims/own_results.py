@@ -27,7 +27,7 @@ class OwnResult:
     of_heights: frozenset[int]  # those of them that are `shift_h`
     geoids: tuple[int, ...]  # the newest first
     coordinates: tuple[int, ...]  # the newest x, y, z; empty if they are only in the geometry
-    labels: tuple[int, ...]  # the CRS and the frame, in the command line's CSV
+    labels: tuple[int, ...]  # the CRS and the frame, in a CSV of ours
     epoch: int | None
     is_leftover: bool = False  # the coordinates that are read are those that its input had
 
@@ -46,19 +46,19 @@ class OwnResult:
         return ()
 
 
-def _base(name: str) -> str:
+def base_name(name: str) -> str:
     """A name without the number that it got because it was taken."""
     return re.sub(r"^obs_epo\w*", "obs_epoch", re.sub(r"_\d+$", "", name.strip().lower()))
 
 
 def geoid_columns(names: Sequence[str]) -> list[int]:
     """The `geoid` attributes, from left to right."""
-    return [column for column, name in enumerate(names) if _base(name) == "geoid"]
+    return [column for column, name in enumerate(names) if base_name(name) == "geoid"]
 
 
 def find_own_result(names: Sequence[str]) -> OwnResult | None:
     """None unless the columns are those of a result."""
-    bases, geoids = list(map(_base, names)), geoid_columns(names)
+    bases, geoids = list(map(base_name, names)), geoid_columns(names)
     is_ours = bool({"obs_epoch", "strategy", "vres_n"} & set(bases))
     of_heights = frozenset(at for at, base in enumerate(bases) if base == "shift_h" and geoids)
     shifts = [at for at, base in enumerate(bases) if (base == "shift_n" and is_ours) or at in of_heights]
@@ -74,6 +74,7 @@ def find_own_result(names: Sequence[str]) -> OwnResult | None:
         first = start[1].count(",")
         coordinates, labels = tuple(range(first, first + 3)), tuple(range(first + 3, first + 4 + bool(start[2])))
     else:
+        labels = tuple(at for at in range(max(coordinates, default=len(bases)), len(bases)) if bases[at] == "crs")
         shifts.reverse()
         geoids.reverse()
     epochs = [at for at in range(max(shifts[0] - 2, 0), shifts[0]) if bases[at] == "obs_epoch"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..claims.own_results import base_name
 from ..i18n import mark
 
 
@@ -59,6 +60,12 @@ LEAVE_ONE_OUT = _trio(
 )
 BLUNDER = Attribute("blunder", mark("Suspected blunder"), int)
 USED = Attribute("used", mark("Used in the fit"), int)
+
+
+def decimals_of(name: str) -> int | None:
+    """How many a run's attribute is shown with, also under a numbered name; None for any other column."""
+    measures = (OBS_EPOCH, *SHIFT, *VRES, *RES, RES_H, *SIGMA, SHIFT_H)
+    return next((each.decimals for each in measures if each.name == base_name(name)), None)
 
 
 def free_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:

@@ -14,13 +14,21 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from euref89.plugin.layers.compat import plain_values
 
 from .oracle import OSLO
 
-_TYPES = {str: "string", float: "double", int: "integer", QDate: "date", QDateTime: "datetime", bool: "boolean"}
+_TYPES = {
+    str: "string",
+    float: "double",
+    int: "integer",
+    QDate: "date",
+    QDateTime: "datetime",
+    QTime: "time",
+    bool: "boolean",
+}
 
 
 def layer(shapes=(OSLO,), crs="EPSG:7912", kind=None, **columns):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any, TextIO
 
@@ -33,34 +33,57 @@ def _cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+def spreadsheet_text(rows: Iterable[Iterable[str | tuple[float, int]]], decimal_comma: bool) -> str:
+    """Rows for the clipboard. A cell is text, or a number with its count of decimals.
+
+    >>> spreadsheet_text([["P 1.5", (12.3456, 3), (float("nan"), 3)]], decimal_comma=True)
+    'P 1.5\\t12,346\\t\\n'
+    """
+
+    def shown(cell: str | tuple[float, int]) -> str:
+        if isinstance(cell, str):
+            return inert(" ".join(cell.split()))
+        return f"{cell[0]:.{cell[1]}f}".replace(".", ",."[not decimal_comma]) if np.isfinite(cell[0]) else ""
+
+    return "".join("\t".join(map(shown, cells)) + "\n" for cells in rows)
+
+
 class CsvWriter:
     """Writes batches column by column. `decimals` is None for a column that is written as it is."""
 
-    def __init__(self, file: TextIO, names: Sequence[str], decimals: Sequence[int | None]) -> None:
+    def __init__(
+        self, file: TextIO, names: Sequence[str], decimals: Sequence[int | None], decimal_comma: bool = False
+    ) -> None:
         self._file, self._decimals = file, decimals
-        file.write(",".join(map(_cell, names)) + "\n")
+        self._mark, self._gap = (",", ";") if decimal_comma else (".", ",")
+        file.write(self._gap.join(map(_cell, names)) + "\n")
 
     def write(self, columns: Sequence[Sequence[Any] | np.ndarray]) -> None:
         """Add rows. None and NaN become empty cells."""
         parts: list[Sequence[str]] = []
         for as_text, run in groupby(zip(columns, self._decimals), key=lambda pair: pair[1] is None):
-            neighbours = list(run)
-            parts += [_texts(column) for column, _ in neighbours] if as_text else [_number_rows(neighbours)]
+            if as_text:
+                parts += [_texts(column, self._mark) for column, _ in run]
+            else:
+                parts.append(_number_rows(list(run), self._mark, self._gap))
         if parts and len(parts[0]):
-            self._file.write("\n".join(map(",".join, zip(*parts))) + "\n")
+            self._file.write("\n".join(map(self._gap.join, zip(*parts))) + "\n")
 
 
-def _texts(column: Sequence[Any] | np.ndarray) -> Sequence[str]:
+def _texts(column: Sequence[Any] | np.ndarray, mark: str) -> Sequence[str]:
     cells: Any = column
     if set(map(type, column)) != {str}:
-        cells = ["" if value is None else str(value) for value in column]
+        cells = [
+            "" if value is None else str(value).replace(".", mark) if isinstance(value, float) else str(value)
+            for value in column
+        ]
     distinct = set(cells)
     if not _NEEDS_A_LOOK.search("".join(distinct)):
         return cells
     return list(map({text: _cell(text) for text in distinct}.get, cells))  # type: ignore[arg-type]
 
 
-def _number_rows(columns: list[tuple[Any, Any]]) -> list[str]:
+def _number_rows(columns: list[tuple[Any, Any]], mark: str, gap: str) -> list[str]:
     """Neighbouring columns of numbers as one text a row, set digit by digit: Python's `%` is too slow for millions."""
     planes = []  # each holds one character of every row; zero where a row has none there
     for column, decimals in columns:
@@ -74,8 +97,8 @@ def _number_rows(columns: list[tuple[Any, Any]]) -> list[str]:
         digits = _digits(whole, len(str(whole.max(initial=0))))
         planes += [digit * (whole >= 10**power if power else known) for power, digit in enumerate(digits)][::-1]
         if decimals:
-            planes += [known * np.uint8(ord(".")), *(digit * known for digit in _digits(fraction, decimals)[::-1])]
-        planes.append(np.full(len(values), ord(","), np.uint8))
+            planes += [known * np.uint8(ord(mark)), *(digit * known for digit in _digits(fraction, decimals)[::-1])]
+        planes.append(np.full(len(values), ord(gap), np.uint8))
     planes[-1][:] = ord("\n")
     characters = np.ascontiguousarray(np.array(planes, dtype=np.uint8).T)
     return characters.tobytes().translate(None, b"\0").decode().split("\n")[:-1]

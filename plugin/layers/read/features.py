@@ -21,7 +21,7 @@ from qgis.core import (
 from ...claims.columns import Sample, collect, unused_height_warning
 from ...claims.coordinates import is_height_name
 from ...claims.epoch_columns import EpochColumns, one_column
-from ...claims.headers import read_header
+from ...claims.headers import code_column, read_header
 from ...claims.model import Basis, Claim, Claims
 from ...claims.own_results import Z_BASIS
 from ...crs.system import describe, known_crs
@@ -58,6 +58,7 @@ from .table import TextColumns, as_table, in_text_file, require_plain_units, tex
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
 _SAMPLED_FEATURES = 1000
+_USUAL_ID_FIELDS = ("name", "station")
 _VELOCITY_FIELDS = {False: ("VX_FIELD", "VY_FIELD", "VZ_FIELD"), True: ("VN_FIELD", "VE_FIELD", "VU_FIELD")}
 
 
@@ -175,15 +176,21 @@ class FeatureReader:
         self._velocity_factor = 0.001 if self.values.choice("VELOCITY_UNIT") == "MM_PER_YEAR" else 1.0
         self.log.notes.append(tr("Each point's own velocity replaces the model's."))
 
+    def name_field(self, chosen: str, *defaults: str) -> int | None:
+        """The chosen field, or else the first of `defaults` that exists, or one that is headed as the points' names."""
+        found = [at for name in (*defaults, *_USUAL_ID_FIELDS) if name and (at := self.fields.lookupField(name)) >= 0]
+        return self.field(chosen) if chosen else next(iter(found + self._headed_as_names), None)
+
+    def code_field(self, chosen: str) -> int | None:
+        """The chosen field, or else one that is headed as the points' theme codes."""
+        return self.field(chosen) if chosen else code_column(self._headers)
+
     def use_ids(self, chosen: str, *defaults: str) -> None:
-        """Take ids from the chosen field, or else from the first of `defaults` that exists."""
-        name = chosen or next((name for name in defaults if name and self.fields.lookupField(name) >= 0), "")
-        name = name or next((self.fields.at(at).name() for at in self._headed_as_names), "")
-        if not name:
-            raise Euref89Error(
-                tr("Choose the field that holds the point ids in “{layer}”.", layer=self.features.sourceName())
-            )
-        self._id_field = self.field(name)
+        """Read ids, from the field that `name_field` finds."""
+        if (field := self.name_field(chosen, *defaults)) is None:
+            cause = tr("Choose the field that holds the point ids in “{layer}”.", layer=self.features.sourceName())
+            raise refused(Code.CONTROL, cause, parameter="ID_FIELD")
+        self._id_field = field
 
     @property
     def _headed_as_names(self) -> list[int]:

@@ -27,8 +27,6 @@ from ...settle import AUTO
 from ...settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 from .algorithm import Algorithm
 
-_USUAL_ID_FIELDS = ("name", "station")
-
 
 def strategy_help() -> str:
     """A line on each strategy."""
@@ -197,7 +195,7 @@ def open_input(values: Values, log: Log) -> FeatureReader:
 
 def use_ids(reader: FeatureReader) -> None:
     """Let the input's reader read ids."""
-    reader.use_ids(reader.values.text("ID_FIELD"), reader.values.text("CONTROL_ID_FIELD"), *_USUAL_ID_FIELDS)
+    reader.use_ids(reader.values.text("ID_FIELD"), reader.values.text("CONTROL_ID_FIELD"))
 
 
 def open_control(values: Values, log: Log) -> FeatureReader | None:
@@ -205,7 +203,7 @@ def open_control(values: Values, log: Log) -> FeatureReader | None:
     if values.raw("CONTROL") is None:
         return None
     reader = FeatureReader(values, "CONTROL", log)
-    reader.use_ids(values.text("CONTROL_ID_FIELD"), values.text("ID_FIELD"), *_USUAL_ID_FIELDS)
+    reader.use_ids(values.text("CONTROL_ID_FIELD"), values.text("ID_FIELD"))
     return reader
 
 
