@@ -137,6 +137,7 @@ class Record:
         if own is None or label is None:
             return label is None or not (self.crs or self.origins)
         same_datum = own.datum == label.datum or Datum.UNKNOWN in (own.datum, label.datum)
+        same_datum |= bool(own.frame) and label.datum is Datum.WGS84  # as near as some formats can say it
         same_heights = label.vertical_name is None or label.height_kind == self.heights
         return own.has_numbers_of(label) and same_datum and same_heights
 

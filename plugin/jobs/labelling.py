@@ -47,8 +47,8 @@ def height_labels(description: Description, heights_are_chosen: bool) -> tuple[s
     return "", Z_ASSUMED if description.assumes(Topic.HEIGHTS) else Z_STATED
 
 
-def layer_crs(description: Description, heights_are_chosen: bool, needs_code: bool) -> Crs | None:
-    """The CRS of the imported layer. Some formats name one only by its EPSG code."""
+def layer_crs(description: Description, heights_are_chosen: bool) -> Crs | None:
+    """The CRS of the imported layer."""
     crs, kind = description.crs, description.heights
     if crs and crs.geocentric:  # which QGIS cannot draw
         geographic = describe("EPSG:4937")
@@ -67,6 +67,9 @@ def layer_crs(description: Description, heights_are_chosen: bool, needs_code: bo
         crs = crs.with_heights(None)  # a height axis would vouch for the zeros
     elif crs and crs.vertical_name and (not crs.height_system or crs.height_system.name != kind) and heights_are_chosen:
         crs = crs.with_heights(None)
-    if needs_code and crs and crs.frame and crs.zone and crs.zone[0] == "UTM":
-        return crs.in_wgs84()  # no code has an ITRF in UTM, and plain WGS 84 gives way to the `frame` attribute
     return crs
+
+
+def with_code(crs: Crs | None) -> Crs | None:
+    """For a format that names a CRS by its code. No code has an ITRF in UTM, and WGS 84 gives way to `frame`."""
+    return crs.in_wgs84() if crs and crs.frame and crs.zone and crs.zone[0] == "UTM" else crs

@@ -25,7 +25,7 @@ from ..i18n import mark, tr
 from ..jobs import attributes
 from ..jobs.attributes import Attribute
 from ..jobs.importing import ImportedFile
-from ..jobs.labelling import height_labels, layer_crs, settle_as_it_is
+from ..jobs.labelling import height_labels, layer_crs, settle_as_it_is, with_code
 from ..layers.progress import Progress
 from ..layers.stores.destination import destination_of
 from ..layers.values import Values
@@ -116,7 +116,8 @@ class ImportFile(Algorithm):
         imported, description = open_file(values, log)
         file, stored = imported.file, destination_of(values.text("OUTPUT"))
         is_chosen = values.choice("SOURCE_HEIGHTS") != AUTO
-        crs = layer_crs(description, is_chosen, bool(stored and stored.format.crs_by_code))
+        crs = layer_crs(description, is_chosen)
+        label = with_code(crs) if stored and stored.format.crs_by_code else crs
         geoid, z_basis = height_labels(description, is_chosen)
         constants = [description.datum.value or None, *([geoid] if geoid else [])]
         own, last = [*_OWN, *([attributes.GEOID] if geoid else [])], [_Z_BASIS] if z_basis else []
@@ -124,7 +125,7 @@ class ImportFile(Algorithm):
         names = attributes.free_names((column.name for column in file.columns), taken)
         fields = [*own, *(Attribute(name, type=column.type) for name, column in zip(names, file.columns)), *last]
         wkb_type = QgsWkbTypes.Type.PointZ if description.has_z else QgsWkbTypes.Type.Point
-        output = outputs.sink("OUTPUT", new_layer(wkb_type, crs.definition if crs else ""), fields)
+        output = outputs.sink("OUTPUT", new_layer(wkb_type, label.definition if label else ""), fields)
         rejected = outputs.sink("REJECTED", new_layer(), _BAD_ROW)
         for batch in imported.batches():
             coordinates = batch.coordinates

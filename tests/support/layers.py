@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from euref89.plugin.layers.compat import plain_values
+from euref89.plugin.layers.progress import KeepingFeedback
 
 from .oracle import OSLO
 
@@ -121,6 +122,14 @@ def run(name, feedback=None, context=None, **parameters):
     result = Result(values)
     result.context, result.notes, result.warnings = context, feedback.notes, feedback.warnings
     return result
+
+
+def attempt(name, context, **parameters):
+    """The results, or None if it is refused; and the feedback, which has the log and the refusal as objects."""
+    algorithm, feedback = QgsApplication.processingRegistry().createAlgorithmById(f"euref89:{name}"), KeepingFeedback()
+    values, succeeded = algorithm.run(parameters, context, feedback)
+    assert succeeded or feedback.refusal, feedback.textLog()
+    return values if succeeded else None, feedback
 
 
 def transform(source, **parameters):
