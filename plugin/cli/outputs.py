@@ -10,6 +10,7 @@ from typing import Any, Callable, TextIO
 
 import numpy as np
 
+from ..claims.headers import code_column
 from ..crs.system import Crs
 from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..formats.points import ExtraColumn, PointBatch
@@ -20,7 +21,7 @@ from ..formats.survey.sosi_writer import OBJTYPE, QUALITY, SosiChoices, SosiWrit
 from ..formats.tables.csv_writer import CsvWriter
 from ..jobs.attributes import Attribute, free_names
 from ..jobs.job import Job, Outcome
-from ..jobs.survey_export import Delivery, code_column, kof_file, sosi_file
+from ..jobs.survey_export import Delivery, kof_file, sosi_file
 from ..jobs.transform import TransformJob
 from .console import output_file
 from .inputs import Input

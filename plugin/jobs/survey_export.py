@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Callable, NamedTuple
 
-from ..claims.headers import read_header
 from ..claims.model import Basis
 from ..claims.record import Origin, Record
 from ..crs.system import Crs
@@ -27,11 +26,6 @@ from ..messages import Code, Topic
 from ..settle import AUTO, roles
 from .points import PointSource
 
-_USUAL_NAMES = ("name", "station")
-_CODE_WORDS = {"code", "kode", "temakode", "tema", "ptema", "ltema", "objektkode", "fcode", "featurecode", "pcode"}
-_BESIDE_CODE = {"point", "punkt", "pkt", "pt", "feature", "object", "objekt", "theme", "survey", "field", "sosi", "kof"}
-_CODE_WORDS |= {f"{first}{word}" for first in _BESIDE_CODE for word in ("code", "kode")}
-
 
 class Delivery(NamedTuple):
     """What an exported file is to say of itself."""
@@ -40,32 +34,6 @@ class Delivery(NamedTuple):
     heights: HeightKind  # NONE to write none
     record: Callable[[], Record]  # is asked for at the end, when the lost rows have been counted
     wants_ellipsoidal: bool = False  # the user has asked for such heights by name
-
-
-def name_column(headers: Sequence[str]) -> int | None:
-    """The column that holds the points' names, by its header."""
-    ranks = [
-        (-1, _USUAL_NAMES.index(text.lower()), at)
-        if text.lower() in _USUAL_NAMES
-        else (header.role == "title", header.rank, at)
-        for at, (text, header) in enumerate(zip(headers, map(read_header, headers)))
-        if header.role in ("name", "title")
-    ]
-    return min(ranks)[2] if ranks else None
-
-
-def code_column(headers: Sequence[str]) -> int | None:
-    """The same for their theme codes. A postal code or an EPSG code is none.
-
-    >>> code_column(["EPSG code", "postkode", "Punktkode"]), code_column(["Feature Code", "kode"])
-    (2, 1)
-    """
-    ranks = [
-        (len(words), at)
-        for at, words in enumerate(read_header(text).words for text in headers)
-        if words & _CODE_WORDS and words <= _CODE_WORDS | _BESIDE_CODE
-    ]
-    return min(ranks)[1] if ranks else None
 
 
 def settle_for_export(source: PointSource, height_system: str, source_heights: str, log: Log) -> Delivery:
@@ -80,9 +48,9 @@ def settle_for_export(source: PointSource, height_system: str, source_heights: s
         raise roles.unstated_system(description)
     record = description.record(crs, 0)
     # To repeat a label is not to know more: only the source heights put an end to an earlier assumption.
-    was_assumed = any(
-        claim.topic is Topic.HEIGHTS and claim.basis is Basis.ASSUMED for claim in source.claims.statements
-    )
+    earlier = source.claims.record
+    said = [*source.claims.statements, *([earlier.claim(Topic.HEIGHTS, earlier.heights)] if earlier else [])]
+    was_assumed = any(claim.value == description.heights and claim.basis is Basis.ASSUMED for claim in said)
     if was_assumed and description.heights and choices.heights in (AUTO, KEEP):
         record = replace(record, origins={**record.origins, Topic.HEIGHTS: Origin(Basis.ASSUMED)})
     return Delivery(crs, description.heights, lambda: record, ELLIPSOIDAL in (choices.heights, choices.height_system))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..i18n import tr
-from ..jobs.survey_export import code_column, kof_file, name_column
+from ..jobs.survey_export import kof_file
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.read.shapes import survey_features
@@ -13,7 +13,7 @@ from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
 from .base.algorithm import Algorithm
-from .base.survey_export import define_features, define_heights_and_file, field_of, settle_layer
+from .base.survey_export import define_features, define_heights_and_file, name_and_code, settle_layer
 
 
 class ExportKof(Algorithm):
@@ -37,7 +37,7 @@ class ExportKof(Algorithm):
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader = FeatureReader(values, "INPUT", log)
-        name, code = field_of(reader, "ID_FIELD", name_column), field_of(reader, "CODE_FIELD", code_column)
+        name, code = name_and_code(reader)
         delivery = settle_layer(reader)
         progress.total = reader.features.featureCount()
         with kof_file(outputs.path("OUTPUT"), delivery, log) as writer:

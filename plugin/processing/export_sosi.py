@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsProcessingParameterField, QgsProcessingParameterString
 
 from ..formats.survey.sosi_writer import ENCODINGS, OBJTYPE, SosiChoices, property_name
 from ..i18n import tr
-from ..jobs.survey_export import code_column, name_column, sosi_file
+from ..jobs.survey_export import sosi_file
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.read.shapes import survey_features
@@ -17,7 +16,7 @@ from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
 from .base.algorithm import Algorithm
-from .base.survey_export import define_features, define_heights_and_file, field_of, settle_layer
+from .base.survey_export import define_features, define_heights_and_file, name_and_code, settle_layer
 
 
 class ExportSosi(Algorithm):
@@ -64,12 +63,8 @@ class ExportSosi(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader = FeatureReader(values, "INPUT", log)
         chosen = [reader.field(name) for name in dict.fromkeys(_chosen_fields(values))]
-        name = field_of(reader, "ID_FIELD", None if chosen else name_column)
-        code = field_of(reader, "CODE_FIELD", None if chosen else code_column)
-        properties = {at: reader.fields.at(at).name() for at in chosen}
-        typed = field_of(reader, "OBJTYPE_FIELD", None if values.text("OBJTYPE") else _objtype_column)
-        pairs = [(at, text) for at, text in properties.items() if at != typed or property_name(text) != OBJTYPE]
-        pairs[:0] = [] if typed is None else [(typed, OBJTYPE)]
+        name, code = name_and_code(reader, by_headers=not chosen)
+        pairs = _properties(reader, chosen)
         choices = SosiChoices(values.text("OBJTYPE"), values.text("QUALITY"), values.choice("ENCODING"))
         delivery = settle_layer(reader)
         progress.total = reader.features.featureCount()
@@ -84,5 +79,12 @@ def _chosen_fields(values: Values) -> list[str]:
     return [str(name) for name in (given if isinstance(given, list) else given.split(";")) if name]
 
 
-def _objtype_column(names: Sequence[str]) -> int | None:
-    return next((at for at, name in enumerate(names) if property_name(name) == OBJTYPE), None)
+def _properties(reader: FeatureReader, chosen: list[int]) -> list[tuple[int, str]]:
+    """Each field that is written, with its name. The object type is one of them."""
+    names, values = reader.fields.names(), reader.values
+    named_so = [at for at, name in enumerate(names) if property_name(name) == OBJTYPE]
+    if values.text("OBJTYPE_FIELD"):
+        typed = [reader.field(values.text("OBJTYPE_FIELD"))]
+    else:
+        typed = [at for at in named_so if at in chosen or not values.text("OBJTYPE")][:1]
+    return [(at, OBJTYPE) for at in typed] + [(at, names[at]) for at in chosen if not (at in typed and at in named_so)]

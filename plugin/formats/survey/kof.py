@@ -98,8 +98,8 @@ class KofFile:
                 self.comments.add(Word(number, 0, line))
         kinds = [POSITIONS[each].axes for each, _ in self.types.most_common() if each in POSITIONS] or [Axes.PROJECTED]
         self.axes = next(each for each in (hints.axes, Axes.PROJECTED, kinds[0]) if each in kinds)
-        first = text.find(r"^\s*01\s.*")
-        self.system = _header(0, first[0], Header()).system if first else None
+        headers = (_header(number, line, Header()) for number, line in text.head if re.match(r"\s*01\s", line))
+        self.system = next((header.system for header in headers if header.system), None)
         self._state_claims()
 
     def _state_claims(self) -> None:
@@ -252,7 +252,7 @@ def _header(number: int, line: str, before: Header) -> Header:
     """Version 1 has five texts and nothing else. Later ones have a system, which may stray from its columns."""
     units = re.search(r"\$(\d)\d?(\d)?", line)
     found = None
-    if "\t" not in line and (units or line[25:29].strip()):
+    if "\t" not in line and (units or line[25:29].strip()) and line[29:38].strip():
         found = _SYSTEM_IN_COLUMNS.fullmatch(line[:38].ljust(38))
     found = found or re.search(
         r"\s\d{8}\s{1,4}\d\s(\s*\d{1,3})(?:\s|$)" if not units else r"\s\d{8}\s+\d{1,3}\s(\s*\d{1,3})\s",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import Callable
@@ -70,6 +71,8 @@ class Comments:
                 record = None
             if record and _fits_system(record, system) and (not record.heights or fits_heights(record.heights)):
                 record.speak(claims)
+                if not math.isnan(record.epoch):
+                    claims.statements.append(record.claim(Topic.EPOCH, repr(record.epoch)))
                 records.append(record)
             else:
                 cause = tr(

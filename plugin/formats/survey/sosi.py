@@ -106,6 +106,8 @@ class SosiFile:
             raise text.error(tr("Its coordinates are not metres. Export it in UTM or NTM."))
         if "TRANSSYS" in self.named:
             raise text.error(tr("Its coordinates are in a local system (TRANSSYS). Export it in UTM or NTM."))
+        if strays := [self.named[name].place.line for name in COORDINATES if name in self.named]:
+            raise text.error(tr("Line {line} has coordinates that belong to no object. Correct it.", line=min(strays)))
         self._state_claims()
 
     def _state_claims(self) -> None:
@@ -242,7 +244,7 @@ def _points(file: SosiFile, warnings: list[str]) -> Iterator[Row | BadRow]:
     for group in file.groups():
         if group.is_last and not file.is_whole:
             warnings.append(tr("The file has no end mark, so it may be cut off."))
-        each = file.read(group) if group.kind == "PUNKT" else None
+        each = file.read(group) if group.kind in _SURVEYED else None
         if isinstance(each, SosiObject):
             yield from _rows(file, each, warnings)
         elif each:

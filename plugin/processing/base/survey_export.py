@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Callable
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
@@ -28,7 +25,9 @@ def define_features(algorithm: Algorithm) -> None:
         QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), kinds),
         tr("Points, lines or polygons in EUREF89 UTM or NTM."),
     )
-    algorithm.add_field("ID_FIELD", tr("Id field"), tr("The name. By default a field such as “name”, “punkt” or “id”."))
+    algorithm.add_field(
+        "ID_FIELD", tr("Id field"), tr("The name. By default a field such as “name”, “navn” or “punkt”.")
+    )
     explanation = tr("The theme code. By default a field such as “code”, “kode” or “temakode”.")
     algorithm.add_field("CODE_FIELD", tr("Code field"), explanation)
 
@@ -46,15 +45,16 @@ def define_heights_and_file(algorithm: Algorithm, label: str, file_filter: str) 
     algorithm.addOutput(QgsProcessingOutputNumber("EXPORTED_COUNT", tr("Number exported")))
 
 
-def field_of(reader: FeatureReader, parameter: str, find: Callable[[Sequence[str]], int | None] | None) -> int | None:
-    """The chosen field, or else the one that `find` knows by its name."""
-    if chosen := reader.values.text(parameter):
-        return reader.field(chosen)
-    names = reader.fields.names()
-    if (found := find(names) if find else None) is not None:
-        label = reader.values.algorithm.parameterDefinition(parameter).description()
-        reader.log.notes.append(f"{label}: “{names[found]}”.")
-    return found
+def name_and_code(reader: FeatureReader, by_headers: bool = True) -> list[int | None]:
+    """The two fields, as chosen or else as their headers tell."""
+    fields = []
+    for parameter, find in (("ID_FIELD", reader.name_field), ("CODE_FIELD", reader.code_field)):
+        chosen = reader.values.text(parameter)
+        fields.append(found := find(chosen) if chosen or by_headers else None)
+        if found is not None:
+            label = reader.values.algorithm.parameterDefinition(parameter).description()
+            reader.log.notes.append(f"{label}: “{reader.fields.at(found).name()}”.")
+    return fields
 
 
 def settle_layer(reader: FeatureReader) -> Delivery:
