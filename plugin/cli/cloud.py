@@ -1,24 +1,32 @@
-"""euref89 transform and heights, for a point cloud."""
+"""euref89 transform and heights, for a point cloud or a raster."""
 
 from __future__ import annotations
 
 import signal
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Optional
 
-from ..clouds.run import CLOUD_SUFFIXES, CloudRun, check_names
+from ..clouds import run as clouds
 from ..clouds.source import CloudSource
-from ..errors import Euref89Error
+from ..errors import refused
 from ..formats.signatures import is_cloud
+from ..jobs.dense_source import DenseSource
+from ..jobs.job import Job
+from ..messages import Code
+from ..rasters import is_raster
+from ..rasters import run as rasters
+from ..rasters.raster_file import RasterFile
+from ..rasters.source import RasterSource
 from ..settle import AUTO
 from . import survey, transform
 from .console import STANDARD, Console, refuse_overwrites
 from .inputs import read_options
 
-_NOT_FOR_CLOUDS = (
+_Paths = tuple[Path, Path, Optional[Path]]  # the input, the result, and what is rejected
+_FOR_POINTS_ONLY = (
     *(f"{role}_field" for role in ("id", "x", "y", "z", "epoch")),
     *("control", "control_crs", "control_height_system", "velocity_xyz", "velocity_neu"),
     *("uncertainty", "report", "tolerance_h", "tolerance_u"),
@@ -26,17 +34,27 @@ _NOT_FOR_CLOUDS = (
 
 
 def run_by_content(arguments: Namespace, console: Console) -> int:
-    """Run the command on a cloud, or on any other file of points."""
-    path = Path(arguments.input)
-    if arguments.input != STANDARD and is_cloud(path):
-        with _stops_between_chunks(console) as progress:
-            return _run(arguments, console, progress)
-    if arguments.output.lower().endswith(CLOUD_SUFFIXES) and (arguments.input == STANDARD or path.exists()):
-        raise Euref89Error(
-            f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file. A cloud must be given "
-            "by its name, and unpacked. Other points are written as CSV or KOF."
-        )
+    """Run the command on a cloud, a raster, or any other file of points."""
+    path, is_named = Path(arguments.input), arguments.input != STANDARD
+    if is_named and is_raster(path):
+        return _run(arguments, console, "raster", _run_raster)
+    if not is_named or path.exists():
+        _refuse_what_is_for_rasters(arguments)
+    if is_named and is_cloud(path):
+        return _run(arguments, console, "point cloud", _run_cloud)
+    if arguments.output.lower().endswith(clouds.CLOUD_SUFFIXES) and (not is_named or path.exists()):
+        cause = f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file."
+        remedy = "A cloud must be given by its name, and unpacked. Other points are written as CSV, KOF or SOSI."
+        raise refused(Code.CANNOT_WRITE, cause, remedy)
     return survey.run(arguments, console)
+
+
+def _refuse_what_is_for_rasters(arguments: Namespace) -> None:
+    remedy = "A raster must be given by its name, and unpacked. If it is in a rare format, export it as a GeoTIFF."
+    if arguments.output.lower().endswith(rasters.RASTER_SUFFIXES):
+        raise refused(Code.CANNOT_WRITE, f"{arguments.output} would be a raster, but the input is not one.", remedy)
+    if arguments.content != AUTO:
+        raise refused(Code.UNREADABLE, "The input is not a raster.", f"Leave out --content. {remedy}", "CONTENT")
 
 
 @contextmanager
@@ -58,25 +76,45 @@ def _stops_between_chunks(console: Console) -> Iterator[Callable[[float], None]]
             signal.signal(each, handler)
 
 
-def _refuse_options(arguments: Namespace) -> None:
+def _refuse_options(arguments: Namespace, kind: str) -> None:
+    cause = f"The input is a {kind}."
     if arguments.command == "inverse":
-        raise Euref89Error("The input is a point cloud, which only `euref89 transform` and `euref89 heights` take.")
-    values = {f"--{name.replace('_', '-')}": getattr(arguments, name, None) for name in _NOT_FOR_CLOUDS}
+        raise refused(
+            Code.UNREADABLE, cause, "Of the commands, only `euref89 transform` and `euref89 heights` take one."
+        )
+    values = {f"--{name.replace('_', '-')}": getattr(arguments, name, None) for name in _FOR_POINTS_ONLY}
     if given := [option for option, value in values.items() if value is not False and value not in (None, "", AUTO)]:
-        raise Euref89Error(f"The input is a point cloud, and these do not apply to one: {', '.join(given)}.")
+        raise refused(Code.UNREADABLE, cause, f"These options do not apply to one: {', '.join(given)}.")
 
 
-def _run(arguments: Namespace, console: Console, progress: Callable[[float], None]) -> int:
-    _refuse_options(arguments)
-    path, output = Path(arguments.input), Path(arguments.output)
-    rejected = Path(arguments.rejected) if arguments.rejected else None
-    check_names(path, output, rejected)
+def _run(arguments: Namespace, console: Console, kind: str, run_file: Callable[..., Job]) -> int:
+    _refuse_options(arguments, kind)
     refuse_overwrites([arguments.strategy_file], [arguments.output, arguments.rejected])
-    source, options = CloudSource(path, arguments.source_crs, console.log), read_options(arguments)
-    if arguments.command == "transform":
-        options = source.transform_options(options)
-    job = transform.set_up(source, arguments, options, console)
-    CloudRun(source, job, progress).write(output, rejected)
+    paths = Path(arguments.input), Path(arguments.output), Path(arguments.rejected) if arguments.rejected else None
+    with _stops_between_chunks(console) as progress:
+        tally = run_file(paths, arguments, console, progress).tally
     console.flush()
-    console.say(f"Transformed: {job.tally.accepted}. Rejected: {job.tally.rejected}.")
-    return 1 if job.tally.rejected else 0
+    console.say(f"Transformed: {tally.accepted}. Rejected: {tally.rejected}.")
+    return 1 if tally.rejected else 0
+
+
+def _set_up(source: DenseSource, arguments: Namespace, console: Console) -> Job:
+    options = source.options_for(read_options(arguments), heights_only=arguments.command == "heights")
+    return transform.set_up(source, arguments, options, console)
+
+
+def _run_cloud(paths: _Paths, arguments: Namespace, console: Console, progress: Callable[[float], None]) -> Job:
+    clouds.check_names(*paths)
+    source = CloudSource(paths[0], arguments.source_crs, console.log)
+    job = _set_up(source, arguments, console)
+    clouds.CloudRun(source, job, progress).write(*paths[1:])
+    return job
+
+
+def _run_raster(paths: _Paths, arguments: Namespace, console: Console, progress: Callable[[float], None]) -> Job:
+    rasters.check_names(*paths)
+    with closing(RasterFile(paths[0])) as file:
+        source = RasterSource(file, arguments.source_crs, arguments.content, console.log)
+        job = _set_up(source, arguments, console)
+        rasters.RasterRun(source, job, progress).write(*paths[1:])
+    return job

@@ -16,6 +16,7 @@ from ..engine.frames import FRAMES, Datum
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
 from ..errors import Euref89Error
 from ..i18n import tr
+from ..jobs.dense_label import kind_of_vertical
 from ..messages import Topic
 from .las_records import LasRecord
 
@@ -30,13 +31,6 @@ _TRANSVERSE_MERCATOR, _METRE, _DEGREE, _USER_DEFINED = 1, 9001, 9102, 32767
 _METRES = {_METRE: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 1025: 0.001, 1033: 0.01}
 _UTM_NORTH, _ELLIPSOIDS, _GEODETIC_DATUMS = range(16001, 16061), range(5001, 5034), range(6001, 7000)
 _KINDS_BY_DATUM = {1096: "NN2000", 5174: "NN1954", 5171: "EGM96"}
-
-
-def kind_of_vertical(name: str) -> str:
-    """The kind of height that the name of a vertical CRS tells; empty where it stands for no name."""
-    if not name or name.lower().startswith(("unknown", "unnamed", "unspecified", "none")):
-        return ""
-    return named_kind(name) or (ELLIPSOIDAL if "ellips" in name.lower() else ABOVE_SEA)
 
 
 class GeoKeys:

@@ -15,9 +15,9 @@ def is_history(record: LasRecord) -> bool:
     return (record.user, record.number) == (_USER, _NUMBER)
 
 
-def find_record(records: Sequence[LasRecord]) -> Record | None:
-    """None if there is none; ValueError if it cannot be read."""
-    return next((Record.from_json(each.text) for each in records if is_history(each)), None)
+def find_record(records: Sequence[LasRecord]) -> str | None:
+    """Its JSON; None if there is none."""
+    return next((each.text for each in records if is_history(each)), None)
 
 
 def as_las_record(record: Record, size: int = 0) -> LasRecord:

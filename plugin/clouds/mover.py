@@ -2,37 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ..engine import coverage
+from ..jobs.dense import HIGHEST_M, LARGEST_ERROR_M, FullComputation, unit_m
 from ..jobs.job import Job
-from ..jobs.points import Points
-from ..log import Tally
-from ..settle.space import Space
 from .tiles import Tiles
 
-LARGEST_ERROR_M = 0.1e-3
-_BATCH = 32_768
 _AUDIT_STRIDE = 499
-_HIGHEST_M = 9000.0  # noise beyond this would stretch every tile's range of heights
-_METRES_PER_DEGREE = 111_700.0  # at most
-
-
-def unit_m(space: Space, latitude_deg: float) -> np.ndarray:
-    """The lengths of one x, one y and one z."""
-    if space.in_degrees:
-        return np.array([_METRES_PER_DEGREE * np.cos(np.radians(latitude_deg)), _METRES_PER_DEGREE, 1])
-    return np.array([space.crs.metres_per_unit, space.crs.metres_per_unit, 1])
 
 
 class Mover:
-    """The job sees probes besides points, so its tally is of no use. `cautions` has what it said of real points."""
+    """`cautions` has what the job said of real points."""
 
     def __init__(self, job: Job) -> None:
-        self._job = job
-        self.cautions: Counter[str] = Counter()
+        self._job, self._in_full = job, FullComputation(job)
+        self.cautions = self._in_full.cautions
         # In the south a degree is longest, which errs towards small tiles and small errors.
         self._unit_m = unit_m(job.target, coverage.SOUTH)
         self._tiles = Tiles(self._probe, unit_m(job.source, coverage.SOUTH)[:2], self._unit_m)
@@ -46,25 +31,12 @@ class Mover:
         moved[:, rows], reasons = self._in_full(given[:, rows])
         return moved, {**dict(zip(rows[list(reasons)].tolist(), reasons.values())), **problems}
 
-    def _in_full(self, given: np.ndarray, are_real: bool = True) -> tuple[np.ndarray, dict[int, str]]:
-        moved, reasons = np.empty((3, given.shape[1])), {}
-        for start in range(0, given.shape[1], _BATCH):
-            part = slice(start, start + _BATCH)
-            self._job.tally = Tally()
-            outcome = self._job.run(Points(given[:3, part].T, given[3, part], []))
-            moved[:, part] = np.where(outcome.accepted, outcome.coordinates.T, np.nan)
-            if are_real:
-                self.cautions.update(self._job.tally.cautions)
-                reasons.update({start + row: reason for row, reason in outcome.reasons.items()})
-        self._job.tally = Tally()
-        return moved, reasons
-
     def _interpolated(self, given: np.ndarray, problems: dict[int, str]) -> np.ndarray:
         """NaN for the points that are left."""
         source, target = self._job.source, self._job.target
         farthest = (360, 90) if source.in_degrees else (1e8, 1e8)
         usable = np.full(given.shape[1], not (source.crs.geocentric or target.crs.geocentric))  # whose Z is not up
-        for values, limit in zip(given, (*farthest, _HIGHEST_M)):
+        for values, limit in zip(given, (*farthest, HIGHEST_M)):  # noise would stretch every tile's heights
             if not -limit < values.min() <= values.max() < limit:
                 usable &= np.abs(values) < limit
         usable[list(problems)] = False

@@ -5,20 +5,17 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
-from itertools import combinations
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
-from ... import __version__
 from ..claims.record import Record
-from ..errors import Euref89Error, refused
-from ..files import overwrite_error, same_file, whole_file
+from ..errors import refused
+from ..files import whole_file
 from ..i18n import tr
+from ..jobs.dense import record_of_run, require_distinct
 from ..jobs.job import Job
-from ..jobs.transform import TransformJob
 from ..log import Tally
 from ..messages import Code
 from .las import COPC
@@ -41,12 +38,12 @@ class _OverflowError(Exception):
 def check_names(source: Path, output: Path, rejected: Path | None) -> None:
     """Refuse names that cannot be used, before any work is done."""
     if output.suffix.lower() not in CLOUD_SUFFIXES:
-        raise Euref89Error(tr("The input is a point cloud, so give the output a name that ends in .las or .laz."))
+        cause = tr("The input is a point cloud, so give the output a name that ends in .las or .laz.")
+        raise refused(Code.CANNOT_WRITE, cause)
     if rejected and rejected.suffix.lower() not in (*CLOUD_SUFFIXES, ".csv"):
-        raise Euref89Error(tr("Give the file of rejected points a name that ends in .las, .laz or .csv."))
-    for first, second in combinations(filter(None, (source, output, rejected)), 2):
-        if same_file(first, second):
-            raise overwrite_error(second)
+        cause = tr("Give the file of rejected points a name that ends in .las, .laz or .csv.")
+        raise refused(Code.CANNOT_WRITE, cause, parameter="REJECTED")
+    require_distinct(source, output, rejected)
 
 
 class CloudRun:
@@ -154,19 +151,9 @@ class CloudRun:
         return lambda _, points, reasons: writer.write(_rows(points, np.array(list(reasons))))
 
     def _history(self) -> Record:
-        job, earlier = self._job, self._source.history
-        run: dict[str, Any] = {
-            "program": f"EUREF89 Transform {__version__}",
-            "input": [str(finding) for finding in job.input.findings],
-            "method": job.provenance(),
-            "target": job.target.crs.code or job.target.crs.name,
-            "points": self._tally.accepted,
-            "rejected": self._tally.rejected,
-        }
-        if isinstance(job, TransformJob):
-            epochs = [round(float(epoch), 4) for epoch in self._epochs] if self._tally.accepted else []
-            run.update(source_frame=job.frame.name, strategy=job.strategy.name, epochs=epochs)
-        return replace(job.record(), runs=[*(earlier.runs if earlier else []), run])
+        tally = self._tally
+        epochs = self._epochs if tally.accepted else []
+        return record_of_run(self._job, self._source.history, epochs, points=tally.accepted, rejected=tally.rejected)
 
     def _close_job(self, scaling: Scaling) -> None:
         job, log = self._job, self._job.log

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jobs.dense import unit_m
 from ..jobs.job import Job
-from .mover import unit_m
 from .source import CloudSource
 
 _LARGEST = 2**31 - 2

@@ -1,0 +1,1 @@
+from support.rasters import raster_command  # noqa: F401
