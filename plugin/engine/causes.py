@@ -18,7 +18,7 @@ from .strategy import REFERENCE_EPOCH
 SMALLEST_MM = 20.0  # sound points of one site may share an error of this size
 _SHARED_MM = 10.0  # and commonly share this much, so a fitted constant that gains no more is no better
 _MOST_LEFT = 0.5  # of the sum of squares
-_EVIDENCE_FIXED, _EVIDENCE_FITTED, _EVIDENCE_BETTER = 10.0, 12.0, 6.0  # as differences in `Fit.cost`
+_EVIDENCE_FIXED, _EVIDENCE_FITTED, _EVIDENCE_BETTER = 10.0, 14.0, 6.0  # as differences in `Fit.cost`
 _GEOID_MM = 17_000, 49_000  # over the mainland
 _COARSE_GEOID_MM, _GEOID_SLOPE_MM_PER_KM, _GEOID_RANGE_MM = 700.0, 50.0, 10_000.0
 _ANTENNA_MM = 50, 5000  # what is worth naming on top of a geoid

@@ -9,7 +9,7 @@ import numpy as np
 
 # Standard deviations along one axis.
 QUIETEST_MM = 5.0  # the official transformation's own error: a closer fit than this proves nothing more
-ORDINARY_HORIZONTAL_MM, ORDINARY_UP_MM = 35.0, 50.0
+ORDINARY_HORIZONTAL_MM, ORDINARY_UP_MM = 35.0, 60.0
 
 SMALLEST_BLUNDER_MM = 30.0
 _BLUNDER_OVER_REST = 4.0  # times the others' standard deviation

@@ -11,7 +11,7 @@ from euref89.plugin.layers.progress import KeepingFeedback
 from euref89.plugin.messages import Code
 from support import surveys
 from support.layers import Feedback, layer, run
-from support.oracle import OSLO, OSLO_EUREF89
+from support.oracle import OSLO, OSLO_EUREF89, geocentric, geographic, proj
 from support.surveys import moved
 
 pytestmark = pytest.mark.usefixtures("qgis", "grids")
@@ -90,6 +90,18 @@ def test_each_points_own_epoch(survey):
     )
     (cause,) = check(series, epochs=[epoch - 10 for epoch in surveys.EPOCHS], EPOCH_FIELD="when").causes
     assert "+10.0 ±" in cause.message and not cause.settings
+
+
+def test_points_with_their_own_velocities_and_in_geocentric_columns(survey):
+    velocity = (-0.0137, 0.0158, 0.0104)
+    xyz = geocentric(survey.itrf)
+    known = geographic(proj("NKG:ITRF2014_TO_NO", xyz - np.multiply(velocity, 2020 - 1995), 1995.0))
+    columns = {**dict(zip("xyz", xyz.T.tolist())), **{f"v{axis}": [each] * 6 for axis, each in zip("xyz", velocity)}}
+    fields = {f"{name.upper()}_FIELD": name for name in columns}
+    source = layer([None] * 6, "", "None", name=survey.names, **columns)
+    control = layer(known.tolist(), "EPSG:4937", name=survey.names)
+    result = run("transform", INPUT=source, SOURCE_CRS="EPSG:7789", CONTROL=control, EPOCH="2010", **fields)
+    assert result["CAUSES"] == "EPOCH" and "fits is 2020.0 ±" in result.warnings
 
 
 def test_an_epoch_in_the_future_is_not_offered(survey):

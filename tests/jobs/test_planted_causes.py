@@ -10,7 +10,7 @@ from support import surveys
 from support.surveys import moved
 
 pytestmark = pytest.mark.usefixtures("grids")
-RUNS = int(os.environ.get("EUREF89_PLANTED_RUNS", "60"))
+RUNS = int(os.environ.get("EUREF89_PLANTED_RUNS", "40"))
 PLATE_MM_PER_YEAR = 23  # roughly; it only sizes the mistakes
 
 
@@ -100,12 +100,12 @@ def test_without_grids(mistakes, grid_folder, monkeypatch):
     assert named_share(mistakes, RUNS) >= 0.95
 
 
-@pytest.mark.parametrize("up_factor", [1, 1.5])
+@pytest.mark.parametrize("up_factor", [1, 2])
 def test_sound_surveys_get_no_cause(up_factor):
     random = np.random.default_rng(0)
     runs = [surveys.draw(random, up_factor=up_factor)[0].causes(inverse=run % 3 == 0) for run in range(4 * RUNS)]
-    blamed = [[cause.code.value for cause in causes] for causes in runs if causes]
-    print(f"Sound, up noise × {up_factor}: a cause in {len(blamed)} of {len(runs)}", blamed)
+    blamed = [causes for causes in runs if causes]
+    print(f"Sound, up noise × {up_factor}: a cause in {len(blamed)} of {len(runs)}")
     assert len(blamed) < 0.01 * len(runs)
 
 

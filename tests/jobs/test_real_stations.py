@@ -10,7 +10,9 @@ from support.surveys import Survey
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_the_data_is_not_blamed(data, grids, strategy):
+def test_the_data_is_not_blamed(data, request, strategy):
+    if STRATEGIES[strategy].grid_names:
+        request.getfixturevalue("grids")
     table = np.genfromtxt(data / "stations.csv", delimiter=",", skip_header=1, usecols=range(2, 8))
     table = table[np.isfinite(table).all(axis=1)]
     itrf, known = geographic(table[:, :3]), geographic(table[:, 3:])

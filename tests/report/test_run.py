@@ -148,6 +148,19 @@ def test_a_run_of_heights_alone_has_one_by_both_routes(tmp_path):
     assert "REPORT" not in run("heights", INPUT=layer([OSLO_UTM32], "EPSG:25832"), TARGET_CRS="EPSG:5110")
 
 
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [("transform", {"EPOCH": "2025"}), ("heights", {"HEIGHT_SYSTEM": "NN2000"})],
+)
+def test_rows_that_the_import_lost_are_counted(tmp_path, name, parameters):
+    (tmp_path / "in.csv").write_text("name,lat,lon,ellh\na,59.91,10.75,100\nb,x,1,1\nc,59.92,10.75,100\nd,59.9,y,1\n")
+    frame = "ITRF2014" if name == "transform" else "EUREF89"
+    imported = run("import", FILE=str(tmp_path / "in.csv"), SOURCE_FRAME=frame)
+    run(name, INPUT=imported.layer(), REPORT=str(tmp_path / "a.html"), **parameters)
+    text = _for_its_reader(tmp_path / "a.html")
+    assert "2 of 4 features" in text and "Rejected 0 Lost before this run 2" in text
+
+
 def test_sigmas_follow_the_formula_and_are_null_where_not_known():
     (row,) = transform(layer(), UNCERTAINTY=True, TARGET_CRS="EPSG:5972", COORDINATE_FIELDS=True).rows()
     expected = np.sqrt(np.square([4.4, 2.5, 4.2]) + np.square([0.24 * 5, 0.24 * 5, 0.85 * 5]) + [0, 0, 20**2])
