@@ -38,6 +38,8 @@ from .measuring import HEADER, in_turn, missed, on_one_site, report
 
 _POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 5
 _LIMIT = 1.15  # times the loop
+# The loop never sees a vertex, and from a temporary layer it shares each geometry. Ours moves them all.
+_LINES_FROM_FILE_LIMIT, _LINES_FROM_MEMORY_LIMIT = 1.5, 1.8
 _ADDED = (attributes.OBS_EPOCH, attributes.STRATEGY, *attributes.SHIFT, *attributes.VRES)
 _Work = Callable[[QgsVectorLayer, str, QgsProcessingContext], str]  # to a destination; returns the result's source
 
@@ -113,9 +115,8 @@ def layers(folder: Path) -> None:
         "points, GeoPackage to temporary": (point_file, "memory:", _LIMIT),
         "points, Shapefile to GeoPackage": (_saved(points, folder / "layers.shp"), stored, _LIMIT),
         "lines, GeoPackage to GeoPackage": (line_file, stored, _LIMIT),
-        "lines, GeoPackage to temporary": (line_file, "memory:", _LIMIT),
-        # Here the loop shares each geometry and never sees a vertex, so the ratio grows with their number.
-        "lines, temporary to temporary": (lines, "memory:", None),
+        "lines, GeoPackage to temporary": (line_file, "memory:", _LINES_FROM_FILE_LIMIT),
+        "lines, temporary to temporary": (lines, "memory:", _LINES_FROM_MEMORY_LIMIT),
     }
     _seconds(ours, _track(10, 1), "memory:")  # reads the grids
     for name, (source, destination, limit) in ways.items():
