@@ -5,7 +5,7 @@ PYTHON := "$(VENV)/bin/python"
 export PYTHONDONTWRITEBYTECODE := 1
 export GRIDS EMAIL REPOSITORY TRACKER HOMEPAGE PYTEST BENCH
 
-.PHONY: demo zip setup test test-today test-next lint package-test bench bench-today accuracy pictures
+.PHONY: demo zip setup test test-norwegian test-today test-next lint package-test bench bench-today accuracy pictures
 
 demo:
 	bash tools/setup.sh qgis
@@ -21,6 +21,11 @@ setup:
 test: setup
 	$(PYTHON) -m pytest tests $(PYTEST)
 
+# As on most users' machines. Messages stay English, since the tests read them.
+test-norwegian: setup
+	bash tools/setup.sh norwegian
+	env -u LC_ALL TZ=Europe/Oslo LANG=nb_NO.UTF-8 LC_MESSAGES=C.UTF-8 $(PYTHON) -m pytest tests $(PYTEST)
+
 lint: setup
 	PATH="$(VENV)/bin:$$PATH" bash tools/lint.sh
 
@@ -30,8 +35,11 @@ package-test: setup
 bench: setup
 	$(PYTHON) -m tools.bench $(BENCH)
 
-test-today bench-today:
-	bash tools/in_debian13.sh $(@:-today=) PYTEST="$$PYTEST" BENCH="$$BENCH"
+test-today:
+	bash tools/in_debian13.sh test-norwegian PYTEST="$$PYTEST"
+
+bench-today:
+	bash tools/in_debian13.sh bench BENCH="$$BENCH"
 
 # Not in CI: Debian testing changes daily, and at times cannot be installed.
 test-next:

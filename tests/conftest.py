@@ -1,5 +1,6 @@
 import os
 import subprocess
+from collections import Counter
 
 import pyproj
 import pytest
@@ -17,21 +18,37 @@ settings.load_profile("seeded")
 MISSING_GRIDS = pytest.StashKey()
 
 
-def _no_grids(names):
-    return f"Not installed: {', '.join(names)}. Run “euref89 grids --download”, or set EUREF89_GRIDS"
+def _no_grids(config):
+    names = ", ".join(config.stash[MISSING_GRIDS])
+    return f"Not installed: {names}. Run “euref89 grids --download”, or set EUREF89_GRIDS"
+
+
+def _lacks_nkg2020(config):
+    return not set(installed_grids.ESSENTIAL).isdisjoint(config.stash[MISSING_GRIDS])
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """A test skips for a grid that is not installed. In CI a skip fails: missing data must not pass for a green run."""
-    report = yield
-    if report.failed and call.excinfo and "official_grids" in getattr(item, "fixturenames", ()):
-        wanted = [name for name in item.config.stash.get(MISSING_GRIDS, []) if name in str(call.excinfo.value)]
-        if wanted:
-            report.outcome, report.longrepr = "skipped", (str(item.path), item.location[1] + 1, _no_grids(wanted))
+    """A test that uses grids is tried with those at hand, and skips if it may have failed for want of one.
+
+    In CI a skip fails: missing data must not pass for a green run.
+    """
+    report, config = (yield), item.config
+    missing = config.stash.get(MISSING_GRIDS, []) if "grids_at_hand" in getattr(item, "fixturenames", ()) else []
+    if missing and report.failed and call.excinfo:
+        said = str(call.excinfo.value)
+        if _lacks_nkg2020(config) or any(name in said for name in missing):
+            report.outcome, report.longrepr = "skipped", (str(item.path), item.location[1] + 1, _no_grids(config))
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr[2]}"
     return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Each reason for skipping, once."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    for reason, count in Counter(each.longrepr[2].removeprefix("Skipped: ") for each in skipped).most_common():
+        terminalreporter.write_line(f"Skipped {count}: {reason}", yellow=True)
 
 
 @pytest.fixture(scope="session")
@@ -51,22 +68,28 @@ def grid_folder(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def official_grids(tmp_path_factory, pytestconfig):
-    """A folder with the official grids that this machine has: NKG2020's at least."""
+def grids_at_hand(tmp_path_factory, pytestconfig):
+    """A folder with the official grids that this machine has. With none, AUTO runs COMPACT."""
     folder = tmp_path_factory.mktemp("official_grids")
-    missing = pytestconfig.stash[MISSING_GRIDS] = installed_grids.gather(folder)
-    if essential := [name for name in missing if name in installed_grids.ESSENTIAL]:
-        pytest.skip(_no_grids(essential))
+    pytestconfig.stash[MISSING_GRIDS] = installed_grids.gather(folder)
     return folder
 
 
+@pytest.fixture(scope="session")
+def official_grids(grids_at_hand, pytestconfig):
+    """The same, for a test that is not worth trying without NKG2020's."""
+    if _lacks_nkg2020(pytestconfig):
+        pytest.skip(_no_grids(pytestconfig))
+    return grids_at_hand
+
+
 @pytest.fixture
-def grids(official_grids, grid_folder, monkeypatch):
-    """The official grids, in use by our code and by PROJ."""
-    monkeypatch.setenv("EUREF89_GRIDS", str(official_grids))
-    if str(official_grids) not in pyproj.datadir.get_data_dir():
-        pyproj.datadir.append_data_dir(official_grids)
-    return official_grids
+def grids(grids_at_hand, grid_folder, monkeypatch):
+    """The grids at hand, in use by our code and by PROJ."""
+    monkeypatch.setenv("EUREF89_GRIDS", str(grids_at_hand))
+    if str(grids_at_hand) not in pyproj.datadir.get_data_dir():
+        pyproj.datadir.append_data_dir(grids_at_hand)
+    return grids_at_hand
 
 
 @pytest.fixture(scope="session")
