@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsMapLayer, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QThreadPool, QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QThreadPool, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.Int, str: QMetaType.Type.QString}
@@ -66,7 +66,9 @@ def plain_values(values: list[Any]) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, QDateTime):
-        return value.toUTC().toPyDateTime() if value.isValid() else None
+        # A time with no zone stays as it reads. Qt would shift it by this machine's clock.
+        is_zoned = value.timeSpec() != Qt.TimeSpec.LocalTime
+        return (value.toUTC() if is_zoned else value).toPyDateTime() if value.isValid() else None
     if isinstance(value, QDate):
         return value.toPyDate() if value.isValid() else None
     if isinstance(value, QVariant):

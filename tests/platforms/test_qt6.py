@@ -55,7 +55,7 @@ def test_a_stored_table_keeps_its_types_and_values(on_qt6):
 
 def test_new_fields_and_read_values_have_their_types(on_qt6):
     assert on_qt6["new fields"] == ["REAL", "INTEGER", "TEXT"]
-    assert on_qt6["plain"] == ["None", "None", "2024-02-29", "2024-02-29 10:00:01.500000", "2024-07-01 10:00:00"]
+    assert on_qt6["plain"] == ["None", "None", "2024-02-29", "2024-02-29 10:00:01.500000", "2024-07-01 12:00:00"]
 
 
 def test_a_grid_is_downloaded_and_a_missing_one_is_said(on_qt6):
