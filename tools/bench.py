@@ -23,6 +23,7 @@ import euref89
 from . import DATA, ROOT
 from .bench_clouds import clouds
 from .bench_layers import layers
+from .bench_survey import survey_files
 from .measuring import HEADER, MILLION, Side, geocentric, in_turn, missed, on_one_site, report, row, scattered, timed
 
 GRIDS = DATA / "grids"
@@ -163,7 +164,8 @@ def loading(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (engine, transformer, algorithm, layers, clouds, command_line, loading)}
+    in_order = (engine, transformer, algorithm, layers, clouds, survey_files, command_line, loading)
+    parts = {part.__name__: part for part in in_order}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     chosen = parser.parse_args().parts

@@ -17,7 +17,7 @@ from . import survey
 from .arguments import build_parser
 from .console import Console
 
-_SUFFIXES = {"CSV": ".csv", "KOF": ".kof"}
+_SUFFIXES = {"CSV": ".csv", "KOF": ".kof", "SOSI": ".sos"}
 _NAME = "Bærøy"
 
 

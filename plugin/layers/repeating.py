@@ -51,7 +51,7 @@ def process_command(values: Values) -> str:
         ):
             value = f"{name.lower()}.{'html' if name == 'REPORT' else 'gpkg'}"
         words.append(f"{name}={_SECRET.sub('', str(value).lower() if isinstance(value, bool) else str(value))}")
-    return "\n".join([*(f"# {' '.join(remark.split())}" for remark in remarks), command_line(words)])
+    return command_line(words, remarks)
 
 
 def _address(layer: Any) -> str:

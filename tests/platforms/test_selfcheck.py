@@ -32,7 +32,7 @@ def test_the_command_needs_neither_qgis_nor_grids_and_says_what_it_left_out():
     code = "import sys; sys.modules['qgis'] = None; import tools, euref89.__main__"
     done = subprocess.run([sys.executable, "-c", code, "selfcheck"], cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "") and "-      NKG2020: not checked" in done.stdout
-    assert all(text in done.stdout for text in ("PROJ ", "ok     COMPACT", "ok     KOF", "passed"))
+    assert all(text in done.stdout for text in ("PROJ ", "ok     COMPACT", "ok     KOF", "ok     SOSI", "passed"))
 
 
 @pytest.mark.parametrize("name", GRID_FILES)
