@@ -9,9 +9,18 @@ from typing import Any, Callable
 import qgis.utils
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent
+from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QLabel, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+)
 
 
 class User:
@@ -19,13 +28,22 @@ class User:
 
     def __init__(self, iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> None:
         self.iface, self.wait_until, self.pause = iface, wait_until, pause
+        self.clicks = 0
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+
+    def read(self, text: str) -> str:
+        """A text on the screen, as the user understands it."""
+        return text
 
     def open(self) -> None:
         """Press the toolbar's button."""
         plugin = qgis.utils.plugins["euref89"]
         QTest.mouseClick(self.iface.vectorToolBar().widgetForAction(plugin.action), Qt.MouseButton.LeftButton)
-        self.dialog = plugin.dialog
-        self.form, self.outlook, self.result = self.dialog.form, self.dialog.outlook, self.dialog.resultBox
+        self.work_in(plugin.dialog)
+
+    def work_in(self, dialog: Any) -> None:
+        """Turn to a dialog that is open."""
+        self.dialog, self.form, self.outlook, self.result = dialog, dialog.form, dialog.outlook, dialog.resultBox
         self.settle()
 
     def settle(self) -> None:
@@ -38,6 +56,7 @@ class User:
         """With the mouse."""
         if not (widget.isVisible() and widget.isEnabled()):
             raise RuntimeError(f"“{widget.text()}” cannot be pressed. {self.outlook.notices.obstacle.text()}")
+        self.clicks += 1
         QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
         if wait:
             self.settle()
@@ -52,6 +71,7 @@ class User:
         index = max(combo.findData(value), combo.findText(value))
         if index < 0 or not combo.isVisible():
             raise RuntimeError(f"“{value}” cannot be picked.")
+        self.clicks += 2  # with the mouse, one to open it and one to choose
         for _ in range(abs(index - combo.currentIndex())):
             QTest.keyClick(combo, Qt.Key.Key_Down if index > combo.currentIndex() else Qt.Key.Key_Up)
         self.settle()
@@ -62,22 +82,56 @@ class User:
         menu = self.outlook.readAs.menus[topic]
         entries = [action for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()]
         menu.hide()
-        next(action for action in entries if action.text().startswith(start)).trigger()
+        self.clicks += 1
+        next(action for action in entries if self.read(action.text()).startswith(start)).trigger()
         self.settle()
+
+    def answer(self, start: str) -> None:
+        """Press the button under a question, or under the result, that starts with some text."""
+        offered = [each for each in (*self.outlook.answers.buttons, *self.result.remedies.buttons) if each.isVisible()]
+        fitting = [each for each in offered if self.read(each.text()).startswith(start)]
+        if not fitting:
+            raise RuntimeError(f"“{start}” is no answer. {self.outlook.notices.obstacle.text()}")
+        self.click(fitting[0])
+
+    def save(self, name: str, kind: str = "") -> list[str]:
+        """Type a name in the file dialog, and press Enter. Returns the kinds of file that it offered."""
+        self.click(self.result.save)
+        (chooser,) = (each for each in self.result.findChildren(QFileDialog) if each.isVisible())
+        chooser.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        offered = list(map(self.read, chooser.nameFilters()))
+        if kind:
+            kinds = chooser.findChild(QComboBox, "fileTypeCombo")
+            self.pick(kinds, kinds.itemText(next(at for at, each in enumerate(offered) if each.startswith(kind))))
+        box = chooser.findChild(QLineEdit, "fileNameEdit")
+        box.setText(str(Path(name).absolute()))
+        QTest.keyClick(box, Qt.Key.Key_Return)
+        self.settle()
+        return offered
+
+    def scroll(self, widget: Any, steps: int = -1) -> None:
+        """Turn the wheel with the pointer over a widget."""
+        place, keys = widget.rect().center(), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+        places, turn = (QPointF(place), QPointF(widget.mapToGlobal(place))), (QPoint(), QPoint(0, 120 * steps))
+        QApplication.sendEvent(widget, QWheelEvent(*places, *turn, *keys, Qt.ScrollPhase.NoScrollPhase, False))
+
+    def turn_to_tab(self, index: int) -> None:
+        """With the mouse."""
+        bar = self.form.input.tabBar()
+        QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
 
     def paste(self, text: str) -> None:
         """Over whatever is typed."""
-        bar, box = self.form.input.tabBar(), self.form.input.text
-        QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(1).center())
+        self.turn_to_tab(1)
         QApplication.clipboard().setText(text)
         for key in (Qt.Key.Key_A, Qt.Key.Key_V):
-            QTest.keyClick(box, key, Qt.KeyboardModifier.ControlModifier)
+            QTest.keyClick(self.form.input.text, key, Qt.KeyboardModifier.ControlModifier)
         self.settle()
 
-    def drop(self, path: Path) -> None:
+    def drop(self, *paths: Path) -> None:
         """On the epoch's text box, which must pass it on."""
         data = QMimeData()
-        data.setUrls([QUrl.fromLocalFile(str(path.absolute()))])
+        data.setUrls([QUrl.fromLocalFile(str(path.absolute())) for path in paths])
         place = self.form.epochText.mapTo(self.dialog, QPoint(5, 5))
         how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
         for event in (QDragEnterEvent(place, *how), QDropEvent(QPointF(place), *how)):

@@ -31,8 +31,13 @@ def _states(user: Any) -> Iterator[str]:
     user.click(dialog.run)
     yield "dialog"
     user.click(form.fold)
+    form.toleranceH.setValue(5)
+    user.click(dialog.run)
     yield "unfolded"
     user.click(form.fold)
+    user.pick(form.strategy, "AB2002")
+    yield "out-of-date"
+    user.pick(form.strategy, "AUTO")
     user.paste("")
     yield "typing"
     user.paste("59°54′36″N 10°45′00″E 100.0")
@@ -50,8 +55,16 @@ def _states(user: Any) -> Iterator[str]:
     user.click(outlook.columns.use)
     user.say("crs", "UTM 32")
     yield "table-mapped"
+    user.answer("ITRF2020")
+    user.type(form.epochText, "2025-07-02")
+    user.pick(form.heights, "NN2000" if has_grids else "AUTO")
+    yield "asks-heights"
+    cases = _TOOLS.parent / "tests" / "cases"
+    user.drop(cases / "log.nmea", cases / "frame_alias.csv", cases / "points.csv")
+    user.click(dialog.run)
+    yield "several-files"
     form.target.choose("EPSG:25835")
-    user.drop(_TOOLS.parent / "tests" / "cli" / "cases" / "log.nmea")
+    user.drop(cases / "log.nmea")
     yield "nmea"
     user.choose_layer(user.add_layer("CPOS", ["597868.38 6642681.52 100.0"], "EPSG:25832"))
     yield "cpos"
@@ -61,6 +74,9 @@ def _states(user: Any) -> Iterator[str]:
     if has_grids:
         user.click(dialog.run)
     yield "cpos-heights"
+    user.pick(form.direction, "euref89:inverse")
+    user.type(form.epochText, "2025-07-02")
+    yield "inverse"
 
 
 def _pose_map(iface: Any, wait_until: Callable[..., None], pause: Callable[[int], None]) -> None:
@@ -70,7 +86,7 @@ def _pose_map(iface: Any, wait_until: Callable[..., None], pause: Callable[[int]
     land.renderer().symbol().setColor(QColor("#eceae4"))
     land.renderer().symbol().symbolLayer(0).setStrokeColor(QColor("#c4c0b6"))
     others = [key for key, layer in project.mapLayers().items() if layer.name() != "stations_itrf2014 (EUREF89)"]
-    project.removeMapLayers(others)
+    project.removeMapLayers([*others, *[key for key in project.mapLayers() if key not in others][1:]])
     project.layerTreeRoot().addLayer(project.addMapLayer(land, False))
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")

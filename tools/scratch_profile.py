@@ -12,12 +12,14 @@ from typing import Any
 
 from . import ROOT, make_zip
 
-# No news feed and no search for updates, under the keys of old and new versions.
+# No news feed, no fonts to download and no search for updates, under the keys of old and new versions.
 _OFFLINE = r"""[core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [plugins]
 automatically-check-for-updates=false
 [qgis]

@@ -9,8 +9,9 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 from ..plugin.layers.values import Values
 
 TRANSFORM, INVERSE, HEIGHTS = "euref89:transform", "euref89:inverse", "euref89:heights"
-IMPORT, EXPORT_KOF, DOWNLOAD = "euref89:import", "euref89:exportkof", "euref89:downloadgrids"
-COMPARE, FIT, CLOUD = "euref89:compare", "euref89:fit", "euref89:cloud"
+IMPORT, DOWNLOAD, COMPARE, FIT = "euref89:import", "euref89:downloadgrids", "euref89:compare", "euref89:fit"
+EXPORT_KOF, EXPORT_SOSI, EXPORT_LIST = "euref89:exportkof", "euref89:exportsosi", "euref89:exportlist"
+CLOUD, RASTER, SURVEY_FILE = "euref89:cloud", "euref89:raster", "euref89:surveyfile"
 
 
 def algorithm(algorithm_id: str) -> Any:

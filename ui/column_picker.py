@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QWidget
 
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.first_rows import FirstRows
-from .widgets import Cells, button, choose, column, combo, row, text_label
+from .widgets import Cells, button, choose, column, combo, pass_on_the_wheel, row, text_label
 
 _ROLES = {
     "ID_FIELD": mark("Name"),
@@ -65,6 +65,7 @@ class ColumnPicker(QGroupBox):
             self.cells.setRowHeight(0, picker.sizeHint().height())
             QWidget.setTabOrder(previous, picker)
             previous = picker
+        pass_on_the_wheel(self)
         self.cells.fit(self.cells.rowCount())
         self._allow_use()
 

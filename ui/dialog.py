@@ -1,37 +1,40 @@
-"""The dialog: it shows what will happen, runs the algorithm in the background, and shows what did."""
+"""The dialog: it holds the state, shows what will happen, runs the algorithm in the background, and shows what did."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..plugin.engine.frames import Datum
 from ..plugin.errors import Euref89Error
-from ..plugin.formats.signatures import is_cloud
-from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
-from ..plugin.jobs.transform import describe_rms
-from ..plugin.layers.compat import plain_values
-from ..plugin.messages import Code, Message
+from ..plugin.messages import Code
 from ..plugin.processing.base.algorithm import RESOURCES
-from ..plugin.settle import Basis
-from .algorithms import CLOUD, HEIGHTS, IMPORT, INVERSE, TRANSFORM, inputs_of
-from .dropping import dropped_file, is_layer_file
-from .preview import Preview, locate, look_ahead
-from .result_box import Done
+from ..plugin.settle import AUTO
+from ..plugin.settle.space import Space
+from . import settings
+from .algorithms import HEIGHTS, IMPORT, INVERSE, SURVEY_FILE, TRANSFORM
+from .dropping import dropped_paths, file_algorithm, files_in, is_layer_file
+from .plan import Plan, plan_of, whole_file_parameters
+from .result import result_of
 from .runner import Run, layer_to_load
-from .running import RunningWindow, failure
-from .sources import FileSource, Source, TypedSource
-from .widgets import choose
+from .running import RunningWindow
+from .sources import Source, Sources, file_stamp, project_layer
+from .state import Change, Data
+from .wording import in_words
 
 _PAUSE_MS = 150  # after the last keystroke, before the preview is made
+_WATCH_MS = 1000  # between looks at whether the file has been written
 _SAMPLE, _SAMPLE_CONTROL = (RESOURCES / "sample" / f"stations_{frame}.csv" for frame in ("itrf2014", "euref89"))
+_PARAMETERS = {"crs": "SOURCE_CRS", "frame": "SOURCE_FRAME", "heights": "SOURCE_HEIGHTS"}  # by row of “Read as”
 
 
 class TransformDialog(RunningWindow):
@@ -39,33 +42,44 @@ class TransformDialog(RunningWindow):
 
     def __init__(self, iface: Any) -> None:
         super().__init__(iface)
-        self.iface = iface
-        self.source = self._shown = Source()
-        self._preview = Preview()
-        self._task_before = ""  # where the data, and not the user, led to the heights
-        self._had_data = False
+        self.iface, self.sources = iface, Sources(self)
+        self.state = settings.remembered()
+        self.plan = Plan(self.state)
+        self._approved: Plan | None = None  # that Run was pressed on, while the data to run is still being read
+        self._is_read_otherwise = False
+        self._last_stamp: tuple[int, ...] = ()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._watch = QTimer(self, interval=_WATCH_MS)
         self._connect()
         self.setAcceptDrops(True)
         if isinstance(iface.activeLayer(), QgsVectorLayer):
-            self.form.input.layer.setLayer(iface.activeLayer())
+            self.state = self.state.turned_to(layer_id=iface.activeLayer().id())
+        self._show_state()
 
     def _connect(self) -> None:
-        form, outlook = self.form, self.outlook
+        form, outlook, project = self.form, self.outlook, QgsProject.instance()
         self._pause.timeout.connect(self.refresh)
-        form.changed.connect(self._pause.start)
-        form.input.text.textChanged.connect(self._pause.start)
-        form.input.replaced.connect(self._follow_input)
-        form.input.openFile.clicked.connect(self._ask_for_file)
-        form.direction.activated.connect(self._follow_direction)
+        self._watch.timeout.connect(self._look_at_file)
+        self.sources.changed.connect(self._pause.start)
+        form.changed.connect(self.change)
+        form.input.layer.picked.connect(self._pick_layer)
+        form.input.openFile.clicked.connect(self._ask_for_files)
         outlook.sample.clicked.connect(self._try_sample)
-        outlook.readAs.said.connect(self._say)
-        outlook.readAs.wanted.connect(self._change)
+        outlook.skip.clicked.connect(self._next_file)
+        outlook.readAs.said.connect(lambda topic, value: self._answer({_PARAMETERS[topic]: value}))
+        outlook.readAs.wanted.connect(self._turn_to_topic)
+        outlook.answers.given.connect(self._answer)
         outlook.columns.picked.connect(self._use_columns)
-        outlook.convertHeights.clicked.connect(self._accept_offer)
+        outlook.convertHeights.clicked.connect(self._convert_heights_only)
+        outlook.wholeFile.clicked.connect(self._open_file_algorithm)
         outlook.preview.copy.pressed.connect(self._catch_up)
-        self.run.clicked.connect(self._transform)
-        self.finished.connect(form.remember)
+        self.resultBox.remedies.given.connect(self._answer)
+        self.resultBox.turned.connect(self._show_state)
+        self.run.clicked.connect(self._press_run)
+        self.finished.connect(self._leave)
+        project.layersWillBeRemoved.connect(self._stop_reading)
+        project.layersRemoved.connect(self._lose_layers)
+        project.cleared.connect(self._lose_project)
 
     @property
     def is_busy(self) -> bool:
@@ -74,175 +88,193 @@ class TransformDialog(RunningWindow):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._watch.start()
         self.refresh()
+
+    def _leave(self) -> None:
+        self._watch.stop()
+        self._approved = None
+        settings.remember(self.state)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
-            self._pause.start()  # the selection, the CRS or the data may have changed meanwhile
+            self._pause.start()  # the data may have changed meanwhile
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if dropped_file(event.mimeData()):
+        if dropped_paths(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if path := dropped_file(event.mimeData()):
+        if paths := dropped_paths(event.mimeData()):
             event.acceptProposedAction()
-            QTimer.singleShot(0, partial(self.open_path, path))  # the program that it came from is waiting
+            QTimer.singleShot(0, partial(self.open_paths, paths))  # the program that they came from is waiting
 
-    # The data set
+    # The state
 
-    def _turn_to(self, source: Source) -> None:
-        if self._had_data:  # an epoch that was typed with nothing chosen is meant for this data
-            self.form.forget_data()
-        if self._task_before:
-            choose(self.form.direction, self._task_before)
-        self.source, self._task_before, self.outlook.wants_columns = source, "", False
-        self._had_data = type(source) is FileSource or bool(source.layer_id)
-        self.outlook.columns.present(None)
-        self.resultBox.hide()
-        self.show_state(False, bool(self.running))
+    def change(self, change: Change) -> None:
+        """The one way to another state. The preview follows after a pause."""
+        before, self.state = self.state, change(self.state)
+        if self.state != before:
+            self._approved, self._is_read_otherwise = None, False
+        if self.state.is_typing != before.is_typing:
+            self.outlook.wants_columns = False
+        self._show_state()
         self._pause.start()
 
-    def _follow_input(self) -> None:
-        tabs = self.form.input
-        self._turn_to(TypedSource() if tabs.is_typing else Source(tabs.layer.currentLayer()))
-
-    def _ask_for_file(self) -> None:
-        if path := QFileDialog.getOpenFileName(self, tr("Import a GNSS or survey file"))[0]:
-            self.open_path(Path(path))
-
-    def open_path(self, path: Path) -> None:
-        """Make a file the input."""
-        if is_cloud(path):
-            self.resultBox.open_algorithm(CLOUD, {"INPUT": str(path)})
-        elif is_layer_file(path):
-            if (layer := self.iface.addVectorLayer(str(path), path.stem, "ogr")) is not None:
-                self.form.input.show_layer(layer)
-                self._follow_input()
+    def _show_state(self) -> None:
+        state, result = self.state, self.resultBox.result
+        layer_id = self.sources.of_file.layer_id if state.chosen.path else state.chosen.layer_id
+        self.form.present(state, self.plan, project_layer(layer_id))
+        if state.is_typing:
+            self.run.setText(tr("&Add to the map"))
         else:
-            self.form.input.show_layer(None, path.name)
-            self._turn_to(FileSource(path))
+            count = state.data.files_left + 1
+            self.run.setText(tr("&Run {count} files", count=count) if count > 1 else tr("&Run"))
+        is_stale = False
+        if result and not state.data.is_empty:
+            made = result.plan
+            stamp = self.sources.stamp(made.state.data, made.source.layer_id)
+            is_stale = stamp != result.stamp or not state.gives_the_result_of(made.state)
+        self.resultBox.mark(state.is_typing, is_stale)
+
+    def _answer(self, parameters: dict[str, Any]) -> None:
+        self.change(lambda state: state.answered(parameters))
         self.refresh()
 
-    def _try_sample(self) -> None:
-        choose(self.form.direction, TRANSFORM)
-        self.form.forget_data()
-        self.form.input.show_layer(None, _SAMPLE.name)
-        self._turn_to(FileSource(_SAMPLE))
-        parameters = {"FILE": str(_SAMPLE_CONTROL), "OUTPUT": layer_to_load("", _SAMPLE_CONTROL.stem)}
-        self._start(IMPORT, parameters, partial(self._end_sample_control, self.source))
-
-    def _end_sample_control(self, sample: Source, run: Run) -> None:
-        if run.results is not None and sample is self.source:
-            self.form.control.setLayer(run.layers["OUTPUT"])
-
-    def _import(self, source: FileSource) -> None:
-        outputs = {
-            "OUTPUT": layer_to_load("", source.path.stem),
-            "REJECTED": layer_to_load("", tr("{name} (rejected)", name=source.path.stem)),
-        }
-        asked = source.import_parameters
-        self._start(IMPORT, {**asked, **outputs}, partial(self._end_import, source, asked))
-
-    def _end_import(self, source: FileSource, asked: dict[str, str], run: Run) -> None:
-        project, made_ids = QgsProject.instance(), [layer.id() for layer in run.layers.values()]
-        if source is not self.source or asked != source.import_parameters:  # the user has moved on
-            project.removeMapLayers(made_ids)
-            return
-        if run.results is None:
-            source.error = Euref89Error("\n".join(failure(run)))
-            return
-        layer, outdated = run.layers["OUTPUT"], source.made_ids
-        source.adopt(layer.id(), run.feedback.warnings)
-        source.made_ids = made_ids
-        for signal in (layer.editingStarted, layer.crsChanged):
-            signal.connect(self._let_go_of_file)
-        self.form.input.show_layer(layer)
-        self.form.offer_fields(layer)
-        project.removeMapLayers(outdated)
-        if "REJECTED" in run.layers:
-            lines = [tr("Imported: {count}.", count=run.results["IMPORTED_COUNT"])]
-            self.resultBox.present(lines, Done(rejected_id=run.layers["REJECTED"].id()))
-
-    def _let_go_of_file(self) -> None:
-        """A layer that the user changes is no longer its file's, and no new import may replace it."""
-        if isinstance(self.source, FileSource) and self.sender() is self.source.layer:
-            self.form.input.show_layer(self.source.layer)
-            self._follow_input()
-
-    # What the user says of it
-
-    def _say(self, topic: str, value: str) -> None:
-        self.source.said.pop(topic, None)
-        self.source.said.update({topic: value} if value else {})
-        if value == Datum.EUREF89 and self.form.task == TRANSFORM:
-            self._turn_to_heights()
-        elif topic == "frame" and value != Datum.EUREF89 and self.form.task == HEIGHTS and (value or self._task_before):
-            self._task_before = ""
-            choose(self.form.direction, TRANSFORM)
+    def _convert_heights_only(self) -> None:
+        obstacle = self.plan.preview.obstacle
+        if obstacle and obstacle.code is Code.ALREADY_EUREF89:
+            self.change(lambda state: state.saying(only_heights=True))
+        else:
+            self.change(lambda state: state.in_frame(Datum.EUREF89.value))
         self.refresh()
-
-    def _accept_offer(self) -> None:
-        if not (self._preview.obstacle and self._preview.obstacle.code is Code.ALREADY_EUREF89):
-            self.source.said["frame"] = Datum.EUREF89
-        self._turn_to_heights()
-        self.refresh()
-
-    def _turn_to_heights(self) -> None:
-        self._task_before = self.form.task
-        choose(self.form.direction, HEIGHTS)
         self.form.heights.setFocus()
 
-    def _follow_direction(self) -> None:
-        """A layer's frame is a parameter of one algorithm, and means nothing to the next."""
-        self._task_before = ""
-        if not isinstance(self.source, FileSource):
-            self.source.said.pop("frame", None)
-
-    def _change(self, topic: str) -> None:
+    def _turn_to_topic(self, topic: str) -> None:
         if topic == "columns":
             self.outlook.wants_columns = not self.outlook.wants_columns
             self.refresh()
         else:
-            (self.form.epoch_widget if topic == "epoch" else self.form.heights).setFocus()
+            self.form.epoch_widget.setFocus()
 
     def _use_columns(self, references: dict[str, str]) -> None:
-        self.source.use_columns(references)
         self.outlook.wants_columns = False
+        self.change(lambda state: state.saying(columns=self.plan.source.columns_for(references)))
         self.refresh()
 
-    # The preview
+    # The data set
 
-    def _parameters(self) -> dict[str, Any]:
-        task = self.form.task
-        parameters = {**self.form.parameters(), **self.source.parameters(task)}
-        if self.form.selectedOnly.isChecked() and not self.form.input.is_typing:
-            parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(self.source.layer_id, True)
-        return inputs_of(task, parameters)
+    def _turn_to(self, change: Change) -> None:
+        """Another data set. The results of files that were opened with it stay."""
+        files = self.state.chosen.files
+        self.sources.let_go()
+        self.plan, self.outlook.wants_columns = Plan(self.state), False
+        self.outlook.columns.present(None)
+        if not (files and files is change(self.state).chosen.files):
+            self.resultBox.clear()
+        self.change(change)
+        self.allow(False, bool(self.running))
+        self.shrink()
 
-    def _look_ahead(self) -> Preview | None:
-        """None with nothing chosen."""
-        source, form = self.source, self.form
-        if isinstance(source, TypedSource):
-            if not (text := form.input.text.toPlainText()).strip():
-                return None
-            self._had_data = True
-            source.read(text)
-        elif isinstance(source, FileSource):
-            source.examine()
-        elif source.layer is None:
-            return None
-        if isinstance(source, FileSource) and (source.error or not source.is_imported):
-            form.current_target.follow(None)
-            return Preview(findings=source.log.findings, warnings=list(source.log.warnings), obstacle=source.error)
-        form.offer_fields(source.layer)
-        form.current_target.follow(locate(form.task, self._parameters()))
-        preview = look_ahead(form.task, self._parameters(), whole=isinstance(source, TypedSource))
-        source.trace(preview, form.task)
-        if any(each.filePath() and Path(each.filePath()).exists() for each in (form.output, form.report)):
-            preview.warnings.append(Message(Code.OUTPUT_LOSS, tr("The output exists, and will be replaced.")))
-        return preview
+    def _pick_layer(self, layer_id: str) -> None:
+        self._turn_to(lambda state: replace(state.turned_to(layer_id=layer_id), is_typing=state.is_typing))
+
+    def _ask_for_files(self) -> None:
+        if names := QFileDialog.getOpenFileNames(self, tr("Import a GNSS or survey file"))[0]:
+            self.open_paths(list(map(Path, names)))
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """Make files, or those in folders, the input."""
+        files = files_in(paths)
+        if len(files) > 1:
+            which = {**self._which(files[0]), "files": files, "output": "", "report": ""}
+            self._turn_to(lambda state: state.turned_to(**which))
+        elif (algorithm_id := file_algorithm(files[0])) not in ("", SURVEY_FILE):
+            self.resultBox.open_algorithm(algorithm_id, {"INPUT": str(files[0])})
+        else:
+            which = self._which(files[0])
+            self._turn_to(lambda state: state.turned_to(**which))
+        self.refresh()
+
+    def _which(self, path: Path) -> dict[str, Any]:
+        """The fields of `Data` that stand for a file. Of one that QGIS cannot open, the import says why."""
+        layer = self.iface.addVectorLayer(str(path), path.stem, "ogr") if is_layer_file(path) else None
+        return {"layer_id": "", "path": path} if layer is None else {"layer_id": layer.id(), "path": None}
+
+    def _next_file(self) -> None:
+        data = self.state.chosen
+        which = self._which(data.files[data.position + 1])
+        self._turn_to(lambda state: replace(state, chosen=replace(data, position=data.position + 1, **which)))
+
+    def _open_file_algorithm(self) -> None:
+        self.resultBox.open_algorithm(self.plan.source.algorithm_id, whole_file_parameters(self.plan))
+
+    def _try_sample(self) -> None:
+        sample = Data(path=_SAMPLE)
+        self._turn_to(lambda state: replace(state, chosen=sample, direction=TRANSFORM, control_heights=AUTO))
+        parameters = {"FILE": str(_SAMPLE_CONTROL), "OUTPUT": layer_to_load("", _SAMPLE_CONTROL.stem)}
+        self._start(IMPORT, parameters, self._end_sample_control)
+
+    def _end_sample_control(self, run: Run) -> None:
+        if run.results is not None and self.state.data.path == _SAMPLE:
+            self.change(lambda state: state.with_control(run.layers["OUTPUT"].id()))
+
+    def _import(self, source: Source, name: str) -> None:
+        outputs = {"OUTPUT": layer_to_load("", name), "REJECTED": layer_to_load("", tr("{name} (unread)", name=name))}
+        self._start(IMPORT, {**source.parameters, **outputs}, partial(self._end_import, source))
+
+    def _end_import(self, source: Source, run: Run) -> None:
+        project, made = QgsProject.instance(), {name: layer.id() for name, layer in run.layers.items()}
+        if source is not self.sources.of_file:  # the user has moved on
+            project.removeMapLayers(list(made.values()))
+        elif run.results is None:
+            source.refusal = Euref89Error(run.failure)
+        else:
+            source.layer_id, source.rejected_id = made["OUTPUT"], made.get("REJECTED", "")
+            source.log, source.lost_rows = run.feedback.log, run.results["REJECTED_COUNT"]
+            for signal in (run.layers["OUTPUT"].editingStarted, run.layers["OUTPUT"].crsChanged):
+                signal.connect(self._let_go_of_file)
+            outdated, self.sources.made_ids = self.sources.made_ids, list(made.values())
+            project.removeMapLayers(outdated)
+            counts = tr(
+                "Imported: {count}. Not read: {lost}.", count=run.results["IMPORTED_COUNT"], lost=source.lost_rows
+            )
+            self.resultBox.tell(counts if source.lost_rows else "", unread_id=source.rejected_id)
+
+    def _let_go_of_file(self) -> None:
+        """A layer that the user changes is no longer its file's, and no new import may replace it."""
+        layer_id = self.sender().id()
+        if layer_id == self.sources.of_file.layer_id:
+            data = replace(self.state.chosen, path=None, layer_id=layer_id, crs="", frame="", heights="", columns=())
+            self.sources.let_go()
+            self.change(lambda state: replace(state, chosen=data))
+        elif layer_id in self.sources.made_ids:
+            self.sources.made_ids = []
+
+    def _look_at_file(self) -> None:
+        """Read it again once it has been written, but not while it still grows."""
+        before, self._last_stamp = self._last_stamp, file_stamp(self.state.data.path)
+        if self.state.data.path and before == self._last_stamp != self.plan.source.stamp:
+            self._pause.start()
+
+    def _stop_reading(self, removed: list[Any]) -> None:
+        if self.running:
+            self.running.give_up([each if isinstance(each, str) else each.id() for each in removed])
+
+    def _lose_layers(self, layer_ids: list[str]) -> None:
+        self.sources.forget(layer_ids)
+        if self.sources.of_file.layer_id in layer_ids:
+            self.sources.let_go()
+            self.change(lambda state: replace(state, chosen=Data()))
+        self.change(lambda state: state.without_layers(layer_ids))
+
+    def _lose_project(self) -> None:
+        if self.running:
+            self.running.abandon()
+        self._turn_to(lambda state: replace(state, chosen=Data()))
+
+    # The preview and the run
 
     def _catch_up(self) -> None:
         """A click or Enter may come before the pause is over."""
@@ -253,59 +285,63 @@ class TransformDialog(RunningWindow):
         """Show the preview, and allow Run only if the input can work. A file that can be imported, is."""
         if not self.isVisible():
             return
-        source, found = self.source, self._look_ahead()
-        preview = self._preview = found or Preview()
-        source.name_the_zone(preview)
-        has_own_epoch = any(each.topic == "epoch" and each.basis is Basis.STATED for each in preview.findings)
-        covered = self.form.advise(isinstance(preview.obstacle, MissingGridError), has_own_epoch)
-        if found is None:
-            self.form.current_target.follow(None)
-            self.outlook.show_hint(self.form.input.is_typing)
-        else:
-            self.outlook.present(preview, source, self.form.task, covered)
+        data = self.state.data
+        source = self.sources.of(data)
+        plan = self.plan = plan_of(self.state, source)
+        self.sources.stamp(data, source.layer_id)  # so that its layers are watched
         self._pause.stop()
-        if source is not self._shown:
-            self._shown = source
-            self.shrink()
-        is_waiting = isinstance(source, FileSource) and not source.is_imported
-        self.show_state(bool(found and not preview.obstacle and not is_waiting), bool(self.running))
-        if isinstance(source, FileSource) and found and is_waiting and not (source.error or self.running):
-            self._import(source)
+        approved = None
+        if not (source.awaits_import or self.running):
+            approved, self._approved = self._approved, None
+        goes_on = bool(approved and plan.can_run and plan.is_read_as(approved))
+        self._is_read_otherwise |= bool(approved and not goes_on)
+        self._show_state()
+        self.form.advise(plan)
+        self.outlook.present(plan, self._is_read_otherwise)
+        self.allow(plan.can_run, bool(self.running))
+        if goes_on:
+            self._run(plan)
+        elif data.path and source.awaits_import and not self.running:
+            self._import(source, data.path.stem)
 
-    # Running
-
-    def _transform(self) -> None:
+    def _press_run(self) -> None:
+        seen = self.plan
         self.refresh()  # the data may have changed, or Enter come before the pause is over
-        if not self.run.isEnabled() or self.source.layer is None:
-            return
-        self.form.remember()
-        task, parameters, name = self.form.task, self._parameters(), self.source.layer.name()
-        kind = {INVERSE: "ITRF", HEIGHTS: self.form.heights.currentText()}.get(task, Datum.EUREF89)
-        outputs = {
-            "OUTPUT": layer_to_load(self.form.output.filePath(), f"{name} ({kind})"),
-            "REJECTED": layer_to_load("", tr("{name} (rejected)", name=name)),
-        }
-        if task != HEIGHTS:
-            outputs["REPORT"] = self.form.report.filePath() or QgsProcessingUtils.generateTempFilename("report.html")
-        done = Done(task, parameters, height_system=self._preview.height_system)
-        done.file = self.source.path if isinstance(self.source, FileSource) else None
-        self._start(task, {**parameters, **outputs}, partial(self._end_transform, done, self._preview.warnings))
+        if self.plan.source.awaits_import:
+            self._approved = seen
+        elif self.run.isEnabled():
+            self._run(self.plan)
 
-    def _end_transform(self, done: Done, foreseen: list[Message], run: Run) -> None:
-        if (results := run.results) is None:
-            self.resultBox.present(failure(run))
+    def _run(self, plan: Plan) -> None:
+        state, layer, target = plan.state, plan.source.layer, plan.preview.target
+        if layer is None or target is None:
             return
-        output, rejected = (run.layers.get(name) for name in ("OUTPUT", "REJECTED"))
-        done.output_id, done.rejected_id = ("" if each is None else each.id() for each in (output, rejected))
-        done.report = results.get("REPORT", "")
-        counts = tr(
-            "Transformed: {done}. Rejected: {rejected}.",
-            done=results["TRANSFORMED_COUNT"],
-            rejected=results["REJECTED_COUNT"],
-        )
-        lines = [
-            counts if output is None else f"{counts} {tr('The result is the layer “{name}”.', name=output.name())}"
-        ]
-        if results.get("MATCHED_COUNT"):
-            lines.append(describe_rms(results["MATCHED_COUNT"], *plain_values([results["RMS_H"], results["RMS_U"]])))
-        self.resultBox.present([*lines, *(each for each in run.feedback.warnings if each not in foreseen)], done)
+        settings.remember(state)
+        self._is_read_otherwise, name = False, layer.name()
+        heights = target.heights_label if plan.preview.has_z else target.crs.name
+        kind = {INVERSE: "ITRF", HEIGHTS: heights}.get(state.task, Datum.EUREF89.value)
+        outputs = {
+            "OUTPUT": layer_to_load(state.data.output, f"{name} ({kind})"),
+            "REJECTED": layer_to_load("", tr("{name} (rejected)", name=name)),
+            "REPORT": state.data.report or QgsProcessingUtils.generateTempFilename("report.html"),
+        }
+        stamp = self.sources.stamp(state.data, plan.source.layer_id)
+        if not state.data.files:
+            self.resultBox.clear()
+        self._start(state.task, {**plan.parameters, **outputs}, partial(self._end_run, plan, target, stamp, name))
+
+    def _end_run(self, plan: Plan, target: Space, stamp: tuple[Any, ...], name: str, run: Run) -> None:
+        if run.results is None:
+            self.resultBox.tell(in_words(run.failure))
+            return
+        self.resultBox.add(result_of(plan, target, stamp, name, run))
+        if plan.state.data.files_left and self.state == plan.state and self.isVisible():
+            self._next_file()
+            self._approved = plan
+
+    def shut_down(self) -> None:
+        super().shut_down()
+        project = QgsProject.instance()
+        project.layersWillBeRemoved.disconnect(self._stop_reading)
+        project.layersRemoved.disconnect(self._lose_layers)
+        project.cleared.disconnect(self._lose_project)

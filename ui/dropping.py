@@ -1,21 +1,66 @@
-"""What kind of file the user has dropped or opened."""
+"""What kind of files the user has dropped or opened."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QMimeData
 
+from ..plugin.formats.signatures import is_cloud
+from ..plugin.formats.survey import is_survey_file
+from ..plugin.rasters import is_raster
+from .algorithms import CLOUD, RASTER, SURVEY_FILE
+
 # QGIS opens these itself, with their CRS. Tables and GPX go through the import, which knows more of them.
 _LAYER_SUFFIXES = (".gpkg", ".shp", ".fgb", ".geojson", ".gml", ".sqlite")
+_SIDECARS = (
+    ".dbf",
+    ".shx",
+    ".prj",
+    ".cpg",
+    ".qix",
+    ".qmd",
+    ".qml",
+    ".csvt",
+    ".xsd",
+    ".tfw",
+    ".aux.xml",
+    "-wal",
+    "-shm",
+)
+_SYSTEM_FILES = ("desktop.ini", "thumbs.db")
 
 
-def dropped_file(data: QMimeData) -> Path | None:
-    """None unless it is one file on this machine."""
-    urls = data.urls()
-    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None
+def dropped_paths(data: QMimeData) -> list[Path]:
+    """The files and folders that are on this machine."""
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def _is_data(path: Path) -> bool:
+    name = path.name.lower()
+    return not (name.startswith((".", "~$")) or name.endswith(_SIDECARS) or name in _SYSTEM_FILES)
+
+
+def _within(path: Path) -> list[Path]:
+    try:
+        return sorted(each for each in path.iterdir() if each.is_file() and _is_data(each)) or [path]
+    except OSError:  # a file; or a folder that cannot be listed, which the import says
+        return [path]
+
+
+def files_in(paths: Sequence[Path]) -> tuple[Path, ...]:
+    """A folder stands for the files that lie directly in it. What only accompanies another file is left out."""
+    files = list(dict.fromkeys(each for path in paths for each in _within(path)))
+    return tuple(filter(_is_data, files)) or tuple(files)
 
 
 def is_layer_file(path: Path) -> bool:
     """Whether it is a layer as it is."""
     return path.suffix.lower() in _LAYER_SUFFIXES
+
+
+def file_algorithm(path: Path) -> str:
+    """The algorithm that writes a file anew in its own format, if there is one for it."""
+    tests = {CLOUD: is_cloud, RASTER: is_raster, SURVEY_FILE: is_survey_file}
+    return next((algorithm_id for algorithm_id, takes in tests.items() if takes(path)), "")

@@ -1,11 +1,12 @@
-"""The dialog's choices: laying them out, keeping them consistent, and reading them as parameters."""
+"""The left half of the dialog: it shows the state, and says what the user changes in it."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Callable
 
 from qgis.core import QgsMapLayerProxyModel, QgsVectorLayer
-from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
+from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget
 from qgis.PyQt.QtCore import QDate, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCalendarWidget,
@@ -20,21 +21,22 @@ from qgis.PyQt.QtWidgets import (
 
 from ..plugin.engine.catalogue import ADVICE, NKG2020, STRATEGIES, strategy_label
 from ..plugin.engine.frames import FRAME_NAMES
+from ..plugin.engine.heights import NN2000
 from ..plugin.errors import Euref89Error
-from ..plugin.grids.store import MissingGridError
 from ..plugin.i18n import tr
 from ..plugin.jobs import strategies
 from ..plugin.layers.file_formats import file_filter
 from ..plugin.log import Log
-from ..plugin.settle import AUTO
+from ..plugin.messages import Code, Topic
+from ..plugin.settle import AUTO, Basis
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .input_tabs import InputTabs
+from .plan import Plan, id_fields
 from .read_as import height_labels
-from .settings import Settings
+from .sources import project_layer
+from .state import CUSTOM, Data, State
 from .target import Target
-from .widgets import Rows, button, choose, combo, named, row, text_label
-
-_CUSTOM = "CUSTOM"
+from .widgets import LayerBox, Rows, button, choose, combo, named, pass_on_the_wheel, row, text_label
 
 
 def _file_to_save(filters: str, unset: str) -> QgsFileWidget:
@@ -62,10 +64,44 @@ def _tolerance(name: str, unset: str) -> QgsDoubleSpinBox:
     return box
 
 
-class Form(QWidget):
-    """The left half of the dialog."""
+def _show_field(box: QgsFieldComboBox, layer: QgsVectorLayer | None, name: str) -> None:
+    if box.layer() is not layer:
+        box.setLayer(layer)
+    box.setField(name if layer is not None and name in layer.fields().names() else "")
 
-    changed = pyqtSignal()
+
+def _unchosen_heights(state: State, plan: Plan) -> str:
+    """What the result will have, where the user chooses no heights."""
+    preview = plan.preview
+    target, given = preview.target, preview.finding(Topic.HEIGHTS)
+    if state.task == INVERSE:
+        return tr("Ellipsoidal")
+    if preview.obstacle and preview.obstacle.code is Code.TARGET_HEIGHTS_MISSING:
+        return tr("Choose…")
+    if target and not preview.has_z:
+        return tr("None, as in the input")
+    if target and plan.parameters["HEIGHT_SYSTEM"] == AUTO and not (given and given.value == target.heights_label):
+        kind = target.heights_label
+        return tr("From the target CRS: {kind}", kind=kind) if target.heights else tr("Ellipsoidal")
+    return tr("As the input: {kind}", kind=given.value) if given else tr("As the input")
+
+
+def _options_in_use(state: State) -> str:
+    """The fold's label, so that nothing under it works unseen."""
+    data, moves = state.data, state.task != HEIGHTS
+    used = {
+        tr("selection"): data.selected_only,
+        tr("control layer"): moves and data.control_id,
+        tr("output"): data.output or data.report,
+    }
+    names = ", ".join(name for name, is_used in used.items() if is_used)
+    return f"{tr('More o&ptions')} ({names})" if names and not state.unfolded else tr("More o&ptions")
+
+
+class Form(QWidget):
+    """Its widgets hold nothing of their own: each shows a field of the state, and asks for a new state."""
+
+    changed = pyqtSignal(object)  # a function from the state to the next
 
     def __init__(self) -> None:
         super().__init__()
@@ -76,9 +112,9 @@ class Form(QWidget):
         for box in self.findChildren(QComboBox):  # a long layer name must not widen the dialog
             if box is not self.epochMode:
                 box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self._restore(Settings.load())
+        pass_on_the_wheel(self)
+        self._is_showing = False
         self._connect()
-        self._show_what_applies()
 
     def _add_first_screen(self) -> None:
         add = self._rows.add
@@ -110,28 +146,25 @@ class Form(QWidget):
             add("", field)
 
         self.targetFrame = combo({AUTO: tr("From the CRS"), **{name: name for name in FRAME_NAMES}})
-        choose(self.targetFrame, FRAME_NAMES[0])
         add(tr("Target fra&me"), self.targetFrame)
-        self.target = Target(tr("The data's UTM zone"), suggests=True)
-        self.heightsTarget = Target(tr("The layer's own"), suggests=False)  # no remembered CRS moves such data
+        self.target = Target(tr("The data's UTM zone"))
+        self.heightsTarget = Target(tr("The layer's own"))
         for each in (self.target, self.heightsTarget):
             label = add(tr("Tar&get CRS"), each)
             label.setFixedHeight(each.selector.sizeHint().height())
             self._rows.setAlignment(label, Qt.AlignmentFlag.AlignTop)
-        self.heights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
-        self._heights_label = add("", self.heights)
+        self.heights, self.useNn2000 = combo({AUTO: "", **height_labels()}), button(NN2000.label)
+        add(tr("Target &heights"), row(self.heights, self.useNn2000, stretch=(1, 0)), self.heights)
 
     def _add_options(self) -> None:
         self.fold = QToolButton(text=tr("More o&ptions"), checkable=True, autoRaise=True)
         self.fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._rows.add(None, row(self.fold))
-        self.selectedOnly, self.control = QCheckBox(tr("Selected features only")), QgsMapLayerComboBox()
-        self.control.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.control.setAllowEmptyLayer(True)
-        self.control.setLayer(None)
+        self.selectedOnly = QCheckBox(tr("Selected features only"))
+        self.control = LayerBox(QgsMapLayerProxyModel.Filter.PointLayer)
         self.idField, self.controlIdField = _field_combo(tr("Id field")), _field_combo(tr("Control's id field"))
         self._ids = row(self.idField, self.controlIdField, stretch=(1, 1))
-        self.controlHeights = combo({AUTO: tr("Heights by CRS"), **height_labels()})
+        self.controlHeights = combo({AUTO: tr("As it states, or else as the result"), **height_labels()})
         self.toleranceH = _tolerance(tr("Horizontal tolerance (mm)"), tr("horizontal"))
         self.toleranceU = _tolerance(tr("Vertical tolerance (mm)"), tr("height"))
         self._tolerances = row(self.toleranceH, self.toleranceU, stretch=(1, 1))
@@ -146,137 +179,154 @@ class Form(QWidget):
         add(tr("&Output"), self.output)
         add(tr("Report"), self.report)
 
+    def _on(self, signal: Any, change: Callable[..., State]) -> None:
+        """`change` gets the state, and what the signal carries."""
+
+        def pass_on(*carried: Any) -> None:
+            if not self._is_showing:
+                self.changed.emit(lambda state: change(state, *carried))
+
+        signal.connect(pass_on)
+
+    def _on_pick(self, box: QComboBox, change: Callable[[State, Any], State]) -> None:
+        self._on(box.currentIndexChanged, lambda state, index: change(state, box.itemData(index)))
+
     def _connect(self) -> None:
-        self.control.layerChanged.connect(self._follow_control)
+        def kept(field: str) -> Callable[[State, Any], State]:
+            return lambda state, value: replace(state, **{field: value})
+
+        def said(field: str) -> Callable[[State, Any], State]:
+            return lambda state, value: state.saying(**{field: value})
+
+        def typed(state: State, text: str, is_new: bool) -> State:
+            return replace(state, typed=replace(Data() if is_new else state.typed, text=text))
+
+        self._on(self.input.currentChanged, lambda state, tab: replace(state, is_typing=tab == 1))
+        self._on(self.input.typed, typed)
+        self._on_pick(self.direction, State.in_direction)
+        self._on_pick(self.epochMode, lambda state, mode: state.saying(has_epoch_field=mode == "field"))
+        self._on(self.epochText.textChanged, said("epoch"))
+        self._on_pick(self.strategy, kept("strategy"))
+        self._on(self.strategyFile.fileChanged, kept("strategy_file"))
+        self._on_pick(self.targetFrame, kept("target_frame"))
+        self._on(self.target.chosen, kept("target_crs"))
+        self._on(self.heightsTarget.chosen, said("heights_crs"))
+        self._on_pick(self.heights, kept("target_heights"))
+        self._on(self.fold.toggled, kept("unfolded"))
+        self._on(self.selectedOnly.toggled, said("selected_only"))
+        self._on(self.control.picked, State.with_control)
+        self._on_pick(self.controlHeights, kept("control_heights"))
+        self._on(self.toleranceH.valueChanged, said("tolerance_h_mm"))
+        self._on(self.toleranceU.valueChanged, said("tolerance_u_mm"))
+        self._on(self.output.fileChanged, said("output"))
+        self._on(self.report.fileChanged, said("report"))
+        fields = {self.epochField: "epoch_field", self.idField: "id_field", self.controlIdField: "control_id_field"}
+        for box, field in fields.items():
+            self._on(box.fieldChanged, said(field))
+        self.useNn2000.clicked.connect(self._use_nn2000)
         self.dayPicker.clicked.connect(self._pick_day)
         self.dayPicker.activated.connect(self._pick_day)
-        signals = [box.currentIndexChanged for box in self.findChildren(QComboBox)]
-        signals += [self.epochText.textChanged, self.selectedOnly.toggled, self.fold.toggled]
-        signals += [self.target.changed, self.heightsTarget.changed, self.input.currentChanged]
-        for signal in (*signals, self.strategyFile.fileChanged, self.output.fileChanged, self.report.fileChanged):
-            signal.connect(self._show_what_applies)
 
     def _pick_day(self, day: QDate) -> None:
         self.epochText.setText(day.toString(Qt.DateFormat.ISODate))
         self.calendar.menu().hide()
 
-    @property
-    def task(self) -> str:
-        """The id of the algorithm to run."""
-        return self.direction.currentData()
+    def _use_nn2000(self) -> None:
+        self.heights.setFocus()  # the button is about to go
+        choose(self.heights, NN2000.name)
 
     @property
     def current_target(self) -> Target:
-        """The chooser that goes with the task."""
-        return self.heightsTarget if self.task == HEIGHTS else self.target
+        """The chooser that is shown."""
+        return self.heightsTarget if self.direction.currentData() == HEIGHTS else self.target
 
     @property
     def epoch_widget(self) -> QWidget:
         """Where the epoch is given now."""
         return self.epochText if self.epochMode.currentData() == "text" else self.epochField
 
-    def forget_data(self) -> None:
-        """What was said of one data set must not be carried over to the next."""
-        choose(self.epochMode, "text")
-        self.epochText.clear()
-        self.selectedOnly.setChecked(False)
-        self.control.setLayer(None)
-        self.heightsTarget.choose(None)
-        for each in (self.output, self.report):
-            each.setFilePath("")
-        for box in (self.epochField, self.idField):
-            box.setLayer(None)
+    def present(self, state: State, plan: Plan, chosen_layer: QgsVectorLayer | None) -> None:
+        """The `plan` may be a moment older than the state. `chosen_layer` is the first tab's, or its file's."""
+        self._is_showing = True
+        try:
+            self.input.present(state, chosen_layer)
+            self._show_choices(state, plan)
+            self._show_options(state, plan.source.typed_layer if state.is_typing else chosen_layer)
+            self._show_what_applies(state)
+        finally:
+            self._is_showing = False
 
-    def offer_fields(self, layer: QgsVectorLayer | None) -> None:
-        """List a layer's fields. A file that is imported anew keeps those that were chosen."""
-        for box in (self.epochField, self.idField):
-            if box.layer() is not layer:
-                chosen = box.currentField() or ("name" if box is self.idField else "")
-                box.setLayer(layer)
-                box.setField(chosen if layer is not None and chosen in layer.fields().names() else "")
+    def _show_choices(self, state: State, plan: Plan) -> None:
+        data, epoch = state.data, plan.preview.finding(Topic.EPOCH)
+        picks = {
+            self.direction: state.task,
+            self.epochMode: "field" if data.has_epoch_field else "text",
+            self.strategy: state.strategy,
+            self.targetFrame: state.target_frame,
+            self.heights: state.target_heights if state.chooses_heights else AUTO,
+            self.controlHeights: state.control_heights,
+        }
+        for box, value in picks.items():
+            choose(box, value)
+        if self.epochText.text() != data.epoch:
+            self.epochText.setText(data.epoch)
+        has_own_epoch = epoch and epoch.basis is not Basis.CHOSEN
+        self.epochText.setPlaceholderText(tr("From the data") if has_own_epoch else tr("2025-07-02 or 2025.5"))
+        self.current_target.present(state, plan.zones)
+        self.heights.setItemText(0, _unchosen_heights(state, plan))
+        self.heights.setEnabled(state.chooses_heights)
+        is_open = state.task == TRANSFORM and state.chooses_heights and state.target_heights == AUTO
+        target = plan.preview.target
+        self.useNn2000.setVisible(is_open and plan.preview.has_z and not (target and target.crs.vertical_name))
 
-    def _follow_control(self) -> None:
-        layer, name = self.control.currentLayer(), self.idField.currentField() or "name"
-        self.controlIdField.setLayer(layer)
-        self.controlIdField.setField(name if layer is not None and layer.fields().lookupField(name) >= 0 else "")
-        self._show_what_applies()
+    def _show_options(self, state: State, layer: QgsVectorLayer | None) -> None:
+        data, control = state.data, project_layer(state.data.control_id)
+        own_id, control_id = id_fields(data, layer)
+        self.fold.setChecked(state.unfolded)
+        self.fold.setText(_options_in_use(state))
+        self.fold.setArrowType(Qt.ArrowType.DownArrow if state.unfolded else Qt.ArrowType.RightArrow)
+        self.selectedOnly.setChecked(data.selected_only)
+        self.control.present(control)
+        _show_field(self.epochField, layer, data.epoch_field)
+        _show_field(self.idField, layer, own_id)
+        _show_field(self.controlIdField, control, control_id)
+        for box, value in ((self.toleranceH, data.tolerance_h_mm), (self.toleranceU, data.tolerance_u_mm)):
+            if box.value() != value:
+                box.setValue(value)
+        paths = {self.strategyFile: state.strategy_file, self.output: data.output, self.report: data.report}
+        for widget, path in paths.items():
+            if widget.filePath() != path:
+                widget.setFilePath(path)
 
-    def _show_what_applies(self) -> None:
-        moves, is_open, as_text = self.task != HEIGHTS, self.fold.isChecked(), self.epoch_widget is self.epochText
-        has_control = is_open and moves and self.control.currentLayer() is not None
+    def _show_what_applies(self, state: State) -> None:
+        data, moves, is_open = state.data, state.task != HEIGHTS, state.unfolded
         shown = {
             **dict.fromkeys((self._epoch, self.strategy, self.advice, self.target), moves),
-            **dict.fromkeys((self.control, self.report), is_open and moves),
-            **dict.fromkeys((self._ids, self.controlHeights, self._tolerances), has_control),
-            self.strategyFile: moves and self.strategy.currentData() == _CUSTOM,
-            self.targetFrame: self.task == INVERSE,
+            **dict.fromkeys((self._ids, self.controlHeights, self._tolerances), is_open and moves and data.control_id),
+            **dict.fromkeys((self.output, self.report), is_open and not data.files),  # one file cannot hold them all
+            self.control: is_open and moves,
+            self.strategyFile: moves and state.strategy == CUSTOM,
+            self.targetFrame: state.task == INVERSE,
             self.heightsTarget: not moves,
-            self.selectedOnly: is_open and not self.input.is_typing,
-            self.output: is_open,
+            self.selectedOnly: is_open and not state.is_typing,
         }
         for field, applies in shown.items():
             self._rows.show_row(field, applies)
         for widget in (self.epochText, self.calendar, self.epochField):
-            widget.setVisible(as_text != (widget is self.epochField))
+            widget.setVisible(data.has_epoch_field == (widget is self.epochField))
         self._epoch_label.setBuddy(self.epoch_widget)
-        self._heights_label.setText(tr("Source &heights") if self.task == INVERSE else tr("Target &heights"))
-        self.fold.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
-        self.changed.emit()
 
-    def advise(self, lacks_grid: bool, has_own_epoch: bool) -> list[str]:
-        """Say what the strategy is, and offer any grids that are missing. Returns the warnings that this covers."""
-        name, log = self.strategy.currentData(), Log()
-        if self.task != HEIGHTS and name != _CUSTOM:
+    def advise(self, plan: Plan) -> None:
+        """Say what the strategy is, and offer any grids that are missing."""
+        state, obstacle = plan.state, plan.preview.obstacle
+        name, lacks_grid = state.strategy, bool(obstacle and obstacle.code is Code.GRID_MISSING)
+        if state.task != HEIGHTS and name != CUSTOM:
             try:
-                name = strategies.choose(name, "", log).name
+                name = strategies.choose(name, "", Log()).name
             except Euref89Error as error:
-                lacks_grid |= isinstance(error, MissingGridError)
-        gives_way = self.strategy.currentData() == AUTO and name not in (AUTO, NKG2020.name)
+                lacks_grid |= error.code is Code.GRID_MISSING
+        gives_way = state.strategy == AUTO and name not in (AUTO, NKG2020.name)
         status = f"{strategy_label(name)}: " if name in STRATEGIES else ""
         stand_in = tr("Typically within 1 mm of NKG2020. Download the grids for the official result.")
         self.advice.setText(status + (stand_in if gives_way else tr(ADVICE[name])))
         self._rows.show_row(self.gridPanel, lacks_grid or gives_way)
-        self.epochText.setPlaceholderText(tr("From the data") if has_own_epoch else tr("2025-07-02 or 2025.5"))
-        return list(log.warnings[-1:]) if gives_way else []
-
-    def parameters(self) -> dict[str, Any]:
-        """The choices as they are now, for whichever algorithm takes them."""
-        as_text, control = self.epoch_widget is self.epochText, self.control.currentLayer()
-        chosen = {
-            "TARGET_FRAME": self.targetFrame.currentData(),
-            "EPOCH": self.epochText.text().strip() if as_text else "",
-            "EPOCH_FIELD": "" if as_text else self.epochField.currentField(),
-            "STRATEGY": self.strategy.currentData(),
-            "STRATEGY_FILE": self.strategyFile.filePath() if self.strategy.currentData() == _CUSTOM else "",
-            "TARGET_CRS": self.current_target.definition,
-            "HEIGHT_SYSTEM": self.heights.currentData(),
-            "ID_FIELD": self.idField.currentField(),
-            "UNCERTAINTY": True,
-            "COORDINATE_FIELDS": True,
-        }
-        if control is not None:
-            chosen["CONTROL"], chosen["CONTROL_ID_FIELD"] = control.id(), self.controlIdField.currentField()
-            chosen["CONTROL_HEIGHT_SYSTEM"] = self.controlHeights.currentData()
-            chosen["TOLERANCE_H"], chosen["TOLERANCE_U"] = self.toleranceH.value() or "", self.toleranceU.value() or ""
-        return chosen
-
-    def _restore(self, settings: Settings) -> None:
-        self._settings = settings
-        for name in ("direction", "strategy", "heights", "controlHeights"):
-            choose(getattr(self, name), getattr(settings, name))
-        self.target.choose("EPSG:4937" if settings.targetCrs == "" else settings.targetCrs)
-        self.strategyFile.setFilePath(settings.strategyFile)
-        self.fold.setChecked(settings.unfolded)
-
-    def remember(self) -> None:
-        """Store the choices for next time. That only the heights are to change is a fact about the data."""
-        self._settings = Settings(
-            direction=self._settings.direction if self.task == HEIGHTS else self.task,
-            strategy=self.strategy.currentData(),
-            strategyFile=self.strategyFile.filePath(),
-            targetCrs=self.target.chosen,
-            heights=self.heights.currentData(),
-            controlHeights=self.controlHeights.currentData(),
-            unfolded=self.fold.isChecked(),
-        )
-        self._settings.save()

@@ -8,29 +8,29 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QStyle, QWidget
 
 from .widgets import WARNING, column, icon, row, text_label
-from .wording import for_dialog
 
 
 class Notices(QWidget):
-    """The obstacle comes first. The warnings stay, since they may explain it."""
+    """The obstacle comes first, with its answers. The warnings stay, since they may explain it."""
 
-    def __init__(self) -> None:
+    def __init__(self, answers: QWidget) -> None:
         super().__init__()
         self.obstacle, self.warnings = text_label(), text_label()
         self._icons = {label: QLabel() for label in (self.obstacle, self.warnings)}
         self._lines = {label: row(mark, label, stretch=(0, 1)) for label, mark in self._icons.items()}
         for mark in self._icons.values():
             mark.setAlignment(Qt.AlignmentFlag.AlignTop)
-        column(*self._lines.values(), holder=self).layout().setContentsMargins(0, 0, 0, 0)
+        first, last = self._lines.values()
+        column(first, answers, last, holder=self).layout().setContentsMargins(0, 0, 0, 0)
 
     def present(self, obstacle: str, obstacle_icon: QStyle.StandardPixmap, warnings: Sequence[str]) -> None:
-        """Show the messages in the dialog's own words."""
+        """Show those that there are."""
         contents = {
             self.obstacle: (obstacle, obstacle_icon),
-            self.warnings: ("\n".join(dict.fromkeys(warnings)), WARNING),
+            self.warnings: ("\n".join(warnings), WARNING),
         }
         for label, (text, kind) in contents.items():
-            label.setText(for_dialog(text))
+            label.setText(text)
             self._icons[label].setPixmap(icon(kind))
             self._lines[label].setVisible(bool(text))
         self.show()

@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 
-from ..plugin.claims.model import column_source
 from ..plugin.crs.system import describe
 from ..plugin.engine.frames import Datum
-from ..plugin.errors import Euref89Error
+from ..plugin.errors import Euref89Error, refused
 from ..plugin.i18n import mark, tr
 from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
 from ..plugin.jobs.job import Job, Outcome
 from ..plugin.jobs.points import Points
 from ..plugin.jobs.transform import TransformJob
 from ..plugin.jobs.zones import Zones, zones_of
-from ..plugin.layers.values import crs_definition
+from ..plugin.layers.schema import Kind, kind_of
+from ..plugin.layers.values import Values, crs_definition
 from ..plugin.log import Log
-from ..plugin.messages import Code, Message
+from ..plugin.messages import Code, Message, Topic
 from ..plugin.processing.base.inputs import open_input
-from ..plugin.settle import AUTO, Basis, Finding
+from ..plugin.settle import Basis, Finding
 from ..plugin.settle.space import Space
 from .algorithms import values_of
+from .wording import in_words
 
 _SAMPLE = 1000  # features that are tried
 _BEARINGS = (
@@ -39,8 +40,7 @@ _BEARINGS = (
 )
 
 
-class MissingEpochError(Euref89Error):
-    """Neither the user nor the data has given an epoch."""
+Cell = Union[str, tuple[float, int]]  # text, or a number with its decimals
 
 
 @dataclass
@@ -51,22 +51,24 @@ class Preview:
     before: str = ""
     after: str = ""
     shift: str = ""
+    height: str = ""
     uncertainty: str = ""
-    table: list[list[str]] = field(default_factory=list)  # headers, then every point, where that is asked for
-    height_system: str = AUTO  # the result's
+    table: list[list[Cell]] = field(default_factory=list)  # headers, then every point, where that is asked for
+    target: Space | None = None
+    has_z: bool = True
+    lost_rows: int = 0  # by the steps that made the input
+    date_fields: list[str] = field(default_factory=list)  # that may hold the epoch
     findings: list[Finding] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     obstacle: Euref89Error | None = None
 
-    def assumes(self, topic: str) -> bool:
+    def finding(self, topic: Topic) -> Finding | None:
+        """How a topic was settled, if it was."""
+        return next((each for each in self.findings if each.topic == topic), None)
+
+    def assumes(self, topic: Topic) -> bool:
         """Whether nothing states it."""
         return any((each.topic, each.basis) == (topic, Basis.ASSUMED) for each in self.findings)
-
-    def refuse(self, topic: str, obstacle: Euref89Error) -> None:
-        """Take back a finding, and the result that rests on it."""
-        self.route = self.before = self.after = self.shift = self.uncertainty = ""
-        self.table, self.obstacle = [], obstacle
-        self.findings = [each for each in self.findings if each.topic != topic]
 
 
 def shift_in_words(north_m: float, east_m: float, up_m: float) -> str:
@@ -81,7 +83,7 @@ def shift_in_words(north_m: float, east_m: float, up_m: float) -> str:
     if math.isnan(up_m):
         return words
     height = f"{abs(up_m) * 100:.0f} cm" if abs(up_m) >= 0.03 else f"{abs(up_m) * 1000:.0f} mm"
-    return f"{words}, {height} {tr('up') if up_m >= 0 else tr('down')}"
+    return f"{words}, {tr('{height} up', height=height) if up_m >= 0 else tr('{height} down', height=height)}"
 
 
 def _position(coordinates: np.ndarray, space: Space) -> str:
@@ -121,52 +123,73 @@ def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = Fals
     preview = Preview(findings=log.findings, warnings=log.warnings)
     try:
         reader, job = values.algorithm.set_up(values, log)
-        total = reader.features.featureCount()
+        preview.target, preview.has_z, preview.lost_rows = job.target, job.input.has_z, job.input.claims.lost_rows
         if whole:
             reader.use_ids("name")
-        batch = next(reader.batches(max(total, 1) if whole else 1), None)
+        batch = next(reader.batches(max(reader.features.featureCount(), 1) if whole else 1), None)
         if batch is None:
             raise Euref89Error(tr("The input is empty."))
         outcome = job.run(batch.points)
         if outcome.reasons and not whole:
             batch = next(reader.batches(_SAMPLE))
             outcome = job.run(batch.points)
-        if not outcome.accepted.any() and (whole or len(batch.points) < _SAMPLE or _lacks_epochs(job, batch.points)):
-            raise _refusal(job, batch.points, outcome, preview)
+        if not outcome.accepted.any() and (whole or len(batch.points) < _SAMPLE):
+            raise Euref89Error(outcome.reasons[0])
+        _require_known_heights(job)
     except Euref89Error as error:
         preview.obstacle = error
         if error.code is Code.EPOCH_MISSING:
-            preview.obstacle = MissingEpochError(_ask_for_epoch())
+            preview.date_fields = _date_fields(values)
         return preview
-    preview.height_system = job.target.heights.name if job.target.heights else AUTO
     log.warn(Code.CAUTION, *job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ()))
     if whole:
         names = [name or str(number) for number, name in enumerate(batch.points.ids, 1)]
         preview.table = _table(job, names, outcome)
-        log.warn(Code.REJECTED, *(f"{names[row]}: {reason}" for row, reason in sorted(outcome.reasons.items())))
-    elif outcome.reasons:
-        log.warn(Code.REJECTED, tr("The first point will be rejected. {reason}", reason=outcome.reasons[0]))
+        reasons = sorted(outcome.reasons.items())
+        log.warn(Code.REJECTED, *(f"{names[row]}: {in_words(reason)}" for row, reason in reasons))
+    elif 0 in outcome.reasons:
+        reason = in_words(outcome.reasons[0])
+        log.warn(Code.REJECTED, tr("The first point will be rejected. {reason}", reason=reason))
     if 0 not in outcome.reasons:
         _describe_first(job, batch.points, outcome, preview)
     return preview
 
 
-def _ask_for_epoch() -> str:
-    return tr("Enter the epoch: the date when the points were measured. The data does not give it.")
+def _date_fields(values: Values) -> list[str]:
+    reader = open_input(values, Log())
+    reader.use_epoch_parameters(reader.crs)
+    dated = [each.name() for each in reader.fields if kind_of(each) in (Kind.DATE, Kind.DATETIME)]
+    return list(dict.fromkeys([*reader.claims.date_fields, *dated]))
 
 
-def _lacks_epochs(job: Job, points: Points) -> bool:
-    """An imported file with no dates has an epoch field all the same, with nothing in it."""
-    is_empty = not job.input.claims.epoch_sample and bool(np.isnan(points.epochs).all())
-    return isinstance(job, TransformJob) and is_empty
+def _require_known_heights(job: Job) -> None:
+    """A script has a default for a bare height. A person is asked, before 40 m come to rest on it.
+
+    An ITRF's heights and geocentric coordinates are ellipsoidal, so they need the answer as a height system does.
+    """
+    converts = job.target.height_kind != job.source.height_kind or job.target.crs.geocentric or job.options.inverse
+    if converts and job.input.assumes(Topic.HEIGHTS):
+        question = tr("What are the heights? The data does not say, and a wrong answer puts them about 40 m off.")
+        raise refused(Code.HEIGHTS_MISSING, question)
 
 
-def _refusal(job: Job, points: Points, outcome: Outcome, preview: Preview) -> Euref89Error:
-    if not _lacks_epochs(job, points):
-        return Euref89Error(outcome.reasons[0])
-    preview.findings = [each for each in preview.findings if each.topic != "epoch"]
-    is_imports_own = job.input.claims.epoch_source == column_source("epoch")
-    return MissingEpochError(_ask_for_epoch() if is_imports_own else outcome.reasons[0])
+def _height_in_words(job: Job, before: np.ndarray, after: np.ndarray) -> str:
+    """The whole change of Z, step by step."""
+    if job.source.kept:
+        return tr("Kept as it is")
+    levels = []
+    for space, point in ((job.source, before), (job.target, after)):
+        lon, lat, z, _ = space.to_degrees(point[np.newaxis])
+        levels.append((z[0], space.to_ellipsoid(lon, lat, z)[0][0]))
+    (old_z, old_height), (new_z, new_height) = levels
+    steps = [tr("{metres} m by the frame", metres=f"{new_height - old_height:+.3f}")]
+    if job.source.heights:
+        metres = f"{old_height - old_z:+.3f}"
+        steps.insert(0, tr("{metres} m from {system}", metres=metres, system=job.source.heights_label))
+    if job.target.heights:
+        metres = f"{new_z - new_height:+.3f}"
+        steps.append(tr("{metres} m to {system}", metres=metres, system=job.target.heights_label))
+    return tr("{metres} m in all: {steps}", metres=f"{new_z - old_z:+.3f}", steps=", ".join(steps)) if steps[1:] else ""
 
 
 def _describe_first(job: Job, points: Points, outcome: Outcome, preview: Preview) -> None:
@@ -181,10 +204,11 @@ def _describe_first(job: Job, points: Points, outcome: Outcome, preview: Preview
     preview.route = f"{' → '.join(ends)}, {job.strategy.label}"
     north, east, up = (first[each] for each in SHIFT)
     preview.shift = shift_in_words(north, east, math.nan if math.isnan(before[2]) or job.source.kept else up)
+    preview.height = "" if math.isnan(before[2]) else _height_in_words(job, before, outcome.coordinates[0])
     preview.uncertainty = sigmas_in_words(*(first[each] for each in SIGMA))
 
 
-def _table(job: Job, names: list[str], outcome: Outcome) -> list[list[str]]:
+def _table(job: Job, names: list[str], outcome: Outcome) -> list[list[Cell]]:
     """North before east, as surveyors write it. A rejected point keeps its row, with no numbers."""
     target = job.target
     if target.crs.geocentric:
@@ -193,9 +217,9 @@ def _table(job: Job, names: list[str], outcome: Outcome) -> list[list[str]]:
         headers = [tr("Latitude"), tr("Longitude")] if target.in_degrees else [tr("North"), tr("East")]
         height = target.heights_label if target.is_depth else f"{tr('Height')} ({target.heights_label})"
         headers, axes = [*headers, height], [1, 0, 2] if job.input.has_z else [1, 0]
-    rows = [[tr("Name"), *headers[: len(axes)], tr("CRS")]]
+    rows: list[list[Cell]] = [[tr("Name"), *headers[: len(axes)], tr("CRS")]]
     for name, point, accepted in zip(names, outcome.coordinates.tolist(), outcome.accepted):
         numbers = [(point[axis], 9 if target.in_degrees and axis < 2 else 4) for axis in axes]
-        cells = [f"{value:.{decimals}f}" if accepted and math.isfinite(value) else "" for value, decimals in numbers]
+        cells: list[Cell] = [number if accepted and math.isfinite(number[0]) else "" for number in numbers]
         rows.append([name, *cells, target.crs.name] if accepted else [name, tr("Rejected"), *cells[1:], ""])
     return rows

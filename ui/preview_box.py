@@ -5,13 +5,18 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QGroupBox, QWidget
 
-from ..plugin.formats.tables.csv_writer import inert
+from ..plugin.formats.tables.csv_writer import spreadsheet_text
 from ..plugin.i18n import tr
 from ..plugin.jobs.transform import uncertainty_note
-from .preview import Preview
+from .preview import Cell, Preview
+from .saving import uses_decimal_comma
 from .widgets import Cells, Rows, button, column, row, text_label
 
 _ROWS_SHOWN = 4
+
+
+def _shown(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell[0]:.{cell[1]}f}"
 
 
 class PreviewBox(QGroupBox):
@@ -20,15 +25,17 @@ class PreviewBox(QGroupBox):
     def __init__(self) -> None:
         super().__init__()
         self.route, self.before, self.after, self.shift, self.uncertainty = (text_label() for _ in range(5))
+        self.heightChange = text_label()
         self.uncertainty.setToolTip(uncertainty_note())
         self.cells, self.copy = Cells(), button(tr("Copy"), tr("Copy the result, to paste in a spreadsheet"))
-        self._table: list[list[str]] = []
+        self._table: list[list[Cell]] = []
         lines = QWidget()
         self._rows = Rows(lines, gap=4)
         self._rows.add(None, self.route)
         self._rows.add(tr("Before"), self.before)
         self._rows.add(tr("After"), self.after)
         self._rows.add(tr("Shift"), self.shift)
+        self._rows.add(tr("Height"), self.heightChange).setAlignment(Qt.AlignmentFlag.AlignTop)
         self._rows.add(tr("Uncertainty"), self.uncertainty).setAlignment(Qt.AlignmentFlag.AlignTop)
         self._copy_row = row(self.copy)
         column(lines, self.cells, self._copy_row, holder=self)
@@ -44,6 +51,7 @@ class PreviewBox(QGroupBox):
             self.before: "" if is_list else preview.before,
             self.after: "" if is_list else preview.after,
             self.shift: preview.shift,
+            self.heightChange: preview.height,
             self.uncertainty: preview.uncertainty and f"{preview.uncertainty}\n{share}",
         }
         for label, text in texts.items():
@@ -51,7 +59,7 @@ class PreviewBox(QGroupBox):
             self._rows.show_row(label, text)
         if is_list:
             self.setTitle(tr("Result, with the first point's shift"))
-            self.cells.fill([cells[:-1] for cells in preview.table[1:]])  # the CRS is for the copy
+            self.cells.fill([list(map(_shown, cells[:-1])) for cells in preview.table[1:]])  # the CRS is for the copy
             self.cells.setHorizontalHeaderLabels(preview.table[0][:-1])
             self.cells.resizeColumnsToContents()
             self.cells.fit(_ROWS_SHOWN)
@@ -60,5 +68,4 @@ class PreviewBox(QGroupBox):
         self.setVisible(bool(preview.route or preview.table))
 
     def _copy(self) -> None:
-        lines = ("\t".join(inert(" ".join(cell.split())) for cell in cells) for cells in self._table)
-        QApplication.clipboard().setText("\n".join(lines) + "\n")
+        QApplication.clipboard().setText(spreadsheet_text(self._table, uses_decimal_comma()))

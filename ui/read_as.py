@@ -9,6 +9,7 @@ from qgis.gui import QgsProjectionSelectionDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 
+from ..plugin.crs.system import zone_alone
 from ..plugin.engine.frames import FRAME_NAMES, FRAMES, Datum
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
 from ..plugin.i18n import mark, tr
@@ -30,6 +31,11 @@ def height_labels() -> dict[str, str]:
     """The kinds of height that a result can have. NN2000 always has its year, and chart datum is named as a depth."""
     systems = {name: system.label[0].upper() + system.label[1:] for name, system in HEIGHT_SYSTEMS.items()}
     return {ELLIPSOIDAL.value: tr("Ellipsoidal"), **systems}
+
+
+def zone_labels(kind: str) -> dict[str, str]:
+    """By map projection on no datum: one who picks a zone has not yet said what the frame is."""
+    return {zone_alone(code): f"{zone[0]} {zone[1]}" for code, zone in SOURCE_ZONES.items() if zone[0] == kind}
 
 
 class ReadAs(QGroupBox):
@@ -69,9 +75,8 @@ class ReadAs(QGroupBox):
 
     def _fill_crs_menu(self) -> None:
         menu = self._start_menu("crs")
-        ntm = {code: name for code, name in SOURCE_ZONES.items() if name.startswith("NTM")}
-        self._add(menu, "crs", {code: name for code, name in SOURCE_ZONES.items() if code not in ntm})
-        self._add(menu.addMenu("NTM"), "crs", ntm)
+        self._add(menu, "crs", zone_labels("UTM"))
+        self._add(menu.addMenu("NTM"), "crs", zone_labels("NTM"))
         menu.addAction(tr("Another CRS…")).triggered.connect(self._ask_for_crs)
 
     def _fill_frame_menu(self) -> None:
@@ -86,13 +91,12 @@ class ReadAs(QGroupBox):
         self._add(menu, "frame", {Datum.EUREF89.value: tr("EUREF89, as from CPOS")})
 
     def offer_heights(self, kinds: Collection[str]) -> None:
-        """The kinds that the heights may be said to be. With none, they are chosen elsewhere."""
-        labels = {**height_labels(), EGM96.name: EGM96.label, KEEP: tr("Above sea level: keep Z as it is (KEEP)")}
+        """The kinds that the heights may be said to be."""
+        labels = {**height_labels(), EGM96.name: EGM96.label, KEEP: tr("Above sea level: keep Z as it is")}
         self._add(self._start_menu("heights"), "heights", {kind: labels[kind] for kind in labels if kind in kinds})
-        self._has_heights = bool(kinds)
 
     def _change(self, topic: str) -> None:
-        if topic in self.menus and (topic != "heights" or self._has_heights):
+        if topic in self.menus:
             pressed = self.buttons[topic]
             self.menus[topic].popup(pressed.mapToGlobal(pressed.rect().bottomLeft()))
         else:

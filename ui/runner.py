@@ -8,29 +8,30 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
-    QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsTask,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..plugin.i18n import tr
 from ..plugin.layers.compat import add_to_history
+from ..plugin.layers.progress import KeepingFeedback
+from ..plugin.messages import Code, Message
+from .map_view import add_layer
+
+_PATIENCE_MS = 20_000
 
 
-class Feedback(QgsProcessingFeedback):
-    """Keeps what the user must see afterwards."""
+class Feedback(KeepingFeedback):
+    """It also keeps the errors that are no refusal of ours."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.warnings: list[str] = []
         self.errors: list[str] = []
-
-    def pushWarning(self, warning: str) -> None:
-        self.warnings.append(warning)
-        super().pushWarning(warning)
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
         self.errors.append(error)
@@ -53,7 +54,9 @@ class Run(QObject):
         super().__init__()
         self.results: dict[str, Any] | None = None
         self.layers: dict[str, QgsVectorLayer] = {}  # by output name
-        # The task borrows these two, so they live as long as this object does.
+        self.is_abandoned = False
+        # The task borrows these three, so they live as long as this object does.
+        self.parameters = parameters
         self.feedback, self._context = Feedback(), QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
@@ -70,13 +73,41 @@ class Run(QObject):
         if not sip.isdeleted(self._task):
             self._task.cancel()
 
+    @property
+    def failure(self) -> Message:
+        """Why it has no results."""
+        cancelled = Message(Code.CANCELLED, tr("Cancelled. No result was made."))
+        return self.feedback.refusal or (
+            Message.of("\n".join(self.feedback.errors)) if self.feedback.errors else cancelled
+        )
+
+    def give_up(self, layer_ids: list[str]) -> None:
+        """Stop before a layer that it reads is deleted under it."""
+        sources = (
+            each.source.staticValue() if hasattr(each, "selectedFeaturesOnly") else each
+            for each in self.parameters.values()
+        )
+        if any(isinstance(each, str) and each in layer_ids for each in sources) and not sip.isdeleted(self._task):
+            self._task.cancel()
+            if not sip.isdeleted(self._task) and self._task.status() == QgsTask.TaskStatus.Running:
+                self._task.waitForFinished(_PATIENCE_MS)
+
+    def abandon(self) -> None:
+        """Its project is gone, and the next one must not get its layers."""
+        self.is_abandoned = True
+        self.cancel()
+
+    def take(self, output: str) -> QgsVectorLayer:
+        """A temporary result that stays out of the project."""
+        return self._context.takeResultLayer((self.results or {})[output])
+
     def _load(self, succeeded: bool, results: dict[str, Any]) -> None:
-        if succeeded:
+        if succeeded and not self.is_abandoned:
             self.results = results
             for source, details in self._context.layersToLoadOnCompletion().items():
                 layer = QgsProcessingUtils.mapLayerFromString(source, self._context)
-                if not layer.project():  # one that is written anew may be there already
-                    layer.setName(details.name)
-                    QgsProject.instance().addMapLayer(self._context.takeResultLayer(layer.id()))
+                layer.setName(details.name)  # one that is written anew has the name of what it was
+                if not layer.project():
+                    add_layer(self._context.takeResultLayer(layer.id()))
                 self.layers[details.outputName] = layer
         self.finished.emit()

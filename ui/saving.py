@@ -1,41 +1,127 @@
-"""A result as CSV, just as it is in the project: a second run could meet another selection, or new grids."""
+"""What a result can be saved as, and the one file dialog that asks."""
 
 from __future__ import annotations
 
-from itertools import islice
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProject, QgsWkbTypes
+from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ..plugin.errors import Euref89Error
-from ..plugin.files import whole_file
-from ..plugin.formats.tables.csv_writer import CsvWriter
-from ..plugin.i18n import tr
-from ..plugin.jobs import attributes
-from ..plugin.layers.compat import plain_values
+from ..plugin.engine.frames import Datum
+from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, NN2000
+from ..plugin.errors import refused
+from ..plugin.grids import store
+from ..plugin.i18n import language, tr
+from ..plugin.messages import Code, Topic
+from .algorithms import EXPORT_KOF, EXPORT_LIST, EXPORT_SOSI
+from .result import Result
 
-_BATCH = 5000
-
-
-def _spare_data_in_use(path: Path, input_file: Path | None) -> None:
-    registry, layers = QgsProviderRegistry.instance(), QgsProject.instance().mapLayers().values()
-    in_use = [input_file, *(registry.decodeUri(each.providerType(), each.source()).get("path") for each in layers)]
-    if any(Path(each).resolve() == path.resolve() for each in in_use if each):
-        raise Euref89Error(tr("{path} is the input, or is open as a layer. Choose another name.", path=path))
+_SURVEY_FORMATS = {"KOF": (EXPORT_KOF, ".kof"), "SOSI": (EXPORT_SOSI, ".sos")}
 
 
-def save_csv(layer: QgsVectorLayer, path: Path, input_file: Path | None) -> None:
-    """Every attribute, the coordinate columns among them. The file appears only when it is whole."""
-    _spare_data_in_use(path, input_file)
-    own = [attributes.OBS_EPOCH, *attributes.SHIFT, *attributes.VRES, *attributes.RES, attributes.RES_H]
-    own += [*attributes.SIGMA, attributes.SHIFT_H, *attributes.coordinates(layer.crs().isGeographic())]
-    by_name = {each.name: each.decimals for each in own}
-    fields = layer.fields()
-    # A result that is run again has columns of these names from its input too, perhaps in another unit.
-    is_newest = [f"{each.name()}_2" not in fields.names() and each.isNumeric() for each in fields]
-    decimals = [by_name.get(name) if newest else None for name, newest in zip(fields.names(), is_newest)]
-    features = layer.getFeatures(QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry))
-    with whole_file(path) as staged, staged.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = CsvWriter(file, fields.names(), decimals)
-        while rows := [feature.attributes() for feature in islice(features, _BATCH)]:
-            writer.write([plain_values(list(column)) for column in zip(*rows)])
+def uses_decimal_comma() -> bool:
+    """A spreadsheet goes by the system's locale, which QGIS's own may differ from."""
+    return language() == "nb" or "," in (QLocale().decimalPoint(), QLocale.system().decimalPoint())
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One way to save a result."""
+
+    label: str
+    suffix: str
+    algorithm_id: str
+    parameters: dict[str, Any] = field(default_factory=dict)
+    converts_to: str = ""  # the height system, where the result's own will not do
+
+    @property
+    def name_filter(self) -> str:
+        """For a file dialog."""
+        return f"{self.label} (*{self.suffix})"
+
+
+def _survey_files(result: Result) -> list[Delivery]:
+    """Their heights are above a geoid. Others are converted, if it is known what they are, or left out on request."""
+    kind, crs = result.heights, result.target.crs
+    if not (crs.zone and crs.datum is Datum.EUREF89):
+        return []
+    ways: list[tuple[str, dict[str, Any], str]] = [(tr("no heights"), {"OMIT_HEIGHTS": True}, "")]
+    if kind in HEIGHT_SYSTEMS and not kind.is_depth:
+        ways = [(kind.label, {}, "")]
+    elif not kind:
+        ways = [(tr("no heights"), {}, "")]
+    elif kind is ELLIPSOIDAL and not result.plan.preview.assumes(Topic.HEIGHTS) and store.find(NN2000.grid_name).grid:
+        ways.insert(0, (tr("heights converted to {system}", system=NN2000.label), {}, NN2000.name))
+    return [
+        Delivery(f"{name}, {label}", suffix, algorithm_id, parameters, converts_to)
+        for label, parameters, converts_to in ways
+        for name, (algorithm_id, suffix) in _SURVEY_FORMATS.items()
+    ]
+
+
+def deliveries(result: Result) -> list[Delivery]:
+    """The likeliest first. What loses or changes heights is never that."""
+    if (layer := result.layer) is None:
+        return []
+    layouts = {"POINTS": tr("Coordinate list")}
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:  # a table has room for one vertex
+        layouts["TABLE"] = tr("Full table")
+    lists = [
+        Delivery(label, ".csv", EXPORT_LIST, {"LAYOUT": layout, "DECIMAL_COMMA": uses_decimal_comma()})
+        for layout, label in layouts.items()
+    ]
+    return sorted(_survey_files(result) + lists, key=lambda each: bool(each.converts_to) + 2 * _omits_heights(each))
+
+
+def _omits_heights(delivery: Delivery) -> bool:
+    return "OMIT_HEIGHTS" in delivery.parameters
+
+
+def delivery_for(path: Path, selected: Delivery, offered: list[Delivery]) -> tuple[Path, Delivery]:
+    """An extension that the user types counts for more than the list's, but never leaves the heights out."""
+    suffix = path.suffix.lower()
+    if suffix == selected.suffix:
+        return path, selected
+    if typed := next((each for each in offered if each.suffix == suffix and not _omits_heights(each)), None):
+        return path, typed
+    if suffix in (each for _, each in _SURVEY_FORMATS.values()):
+        cause = tr(
+            "Nothing was saved. KOF and SOSI need EUREF89 in UTM or NTM, and heights in a system such as NN2000. "
+            "Choose those as the target, and run again."
+        )
+        raise refused(Code.CANNOT_WRITE, cause)
+    if suffix == ".txt" and selected.algorithm_id == EXPORT_LIST:
+        return path, selected
+    whole = path.with_name(path.name + selected.suffix)
+    if whole.exists():  # the file dialog has not asked about this name
+        raise refused(Code.CANNOT_WRITE, tr("{path} exists. Choose it by its whole name to replace it.", path=whole))
+    return whole, selected
+
+
+class SaveDialog(QFileDialog):
+    """Its list of file types is all that there is to choose."""
+
+    chosen = pyqtSignal(str, object)  # the file's name, and the `Delivery` that is selected
+
+    def __init__(self, parent: QWidget, result: Result) -> None:
+        path = result.plan.state.data.path
+        super().__init__(parent, tr("Save the result"), str(path.parent) if path else QgsProject.instance().homePath())
+        self._offered = {each.name_filter: each for each in deliveries(result)}
+        self.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setNameFilters(list(self._offered))
+        self._follow_filter(next(iter(self._offered)))
+        zone = result.target.crs.zone
+        self.selectFile(re.sub(r"[^\w-]+", "_", f"{result.name} {''.join(map(str, zone)) if zone else tr('result')}"))
+        self.filterSelected.connect(self._follow_filter)
+        self.fileSelected.connect(self._pass_on)
+
+    def _follow_filter(self, name_filter: str) -> None:
+        self.setDefaultSuffix(self._offered[name_filter].suffix)
+
+    def _pass_on(self, name: str) -> None:
+        self.chosen.emit(name, self._offered[self.selectedNameFilter()])

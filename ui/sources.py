@@ -1,258 +1,232 @@
-"""One data set, with all that the user has said of it. A new data set is a new object, so nothing carries over."""
+"""The data as it is now: a layer, or the import of a file or of typed text as it is said to be."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsFeatureRequest,
-    QgsProcessingException,
-    QgsProcessingUtils,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsProcessingUtils, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..plugin.engine.frames import Datum
-from ..plugin.engine.heights import HEIGHT_SYSTEMS
 from ..plugin.errors import Euref89Error
 from ..plugin.formats.points import Hints
 from ..plugin.formats.tables.table import NO_COLUMN
 from ..plugin.i18n import tr
 from ..plugin.jobs import first_rows
 from ..plugin.jobs.first_rows import FirstRows
-from ..plugin.jobs.import_history import traced_back
-from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.compat import plain_values
+from ..plugin.layers.progress import KeepingFeedback
 from ..plugin.log import Log
-from ..plugin.messages import Message
+from ..plugin.messages import Code, Message, Topic
 from ..plugin.processing.import_file import open_file
-from ..plugin.settle import Basis, Finding
+from ..plugin.settle.columns import UnsettledColumnsError
 from ..plugin.settle.roles import unstated_frame
-from .algorithms import HEIGHTS, IMPORT, INVERSE, accepts, values_of
-from .preview import Preview
-from .runner import Feedback
+from .algorithms import IMPORT, inputs_of, values_of
+from .dropping import file_algorithm
+from .state import Data
 
-_PARAMETERS = {"crs": "SOURCE_CRS", "frame": "SOURCE_FRAME", "heights": "SOURCE_HEIGHTS"}
+_LAYER_ROLES = ("X_FIELD", "Y_FIELD", "Z_FIELD")
+_FILE_ROLES = ("ID_FIELD", *_LAYER_ROLES, "EPOCH_FIELD")
 _MOST_TYPED_LINES = 2000  # they are read anew at each keystroke
 
 
-class MissingCrsError(Euref89Error):
-    """The numbers are north and east, in a map projection that nothing names."""
+def project_layer(layer_id: str) -> QgsVectorLayer | None:
+    """None once it is removed."""
+    return QgsProject.instance().mapLayer(layer_id)
 
 
-def has_only_a_zone(findings: Sequence[Finding]) -> bool:
-    """The zones have EPSG codes in EUREF89 alone, so a user who picks one has not yet said what the frame is."""
-    return any(
-        each.topic == "frame" and (each.value, each.source) == (Datum.EUREF89, tr("the chosen CRS"))
-        for each in findings
-    )
+def file_stamp(path: Path | None) -> tuple[int, ...]:
+    """What changes when a file is written."""
+    try:
+        status = path.stat() if path else None
+    except OSError:
+        return ()
+    return (status.st_mtime_ns, status.st_size, status.st_ino) if status else ()
 
 
+@dataclass
 class Source:
-    """A layer of the project."""
+    """A layer; or a file, which gets one once it is imported."""
 
-    ROLES: tuple[str, ...] = ("X_FIELD", "Y_FIELD", "Z_FIELD")
-
-    def __init__(self, layer: QgsVectorLayer | None = None) -> None:
-        self.layer_id = "" if layer is None else layer.id()
-        self.said: dict[str, str] = {}  # by the topic of “Read as”
-        self.columns: dict[str, str] = {}  # by parameter
-        self.log = Log()  # of reading the file, where there is one
+    layer_id: str = ""
+    path: Path | None = None
+    parameters: dict[str, str] = field(default_factory=dict)  # the import's
+    stamp: tuple[int, ...] = ()  # the file's, when it was examined
+    log: Log = field(default_factory=Log)
+    refusal: Euref89Error | None = None
+    table: FirstRows | None = None
+    algorithm_id: str = ""  # that writes the file anew in its own format, if one does
+    rejected_id: str = ""
+    lost_rows: int = 0
+    typed_layer: QgsVectorLayer | None = None  # which stays out of the project
 
     @property
     def layer(self) -> QgsVectorLayer | None:
-        """None once it is removed, or until a file is imported."""
-        return QgsProject.instance().mapLayer(self.layer_id)
+        """None until a file is imported."""
+        return project_layer(self.layer_id) if self.typed_layer is None else self.typed_layer
+
+    @property
+    def awaits_import(self) -> bool:
+        """Whether it is a file that can be imported, and is not."""
+        return bool(self.path and not self.refusal and self.layer is None)
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The parameters that its columns can be given as."""
+        return _FILE_ROLES if self.path else _LAYER_ROLES
 
     @property
     def has_columns(self) -> bool:
         """Whether there are columns to choose among."""
-        return self.layer is not None and self.layer.fields().count() > 1
+        return self.table is not None if self.path else self.layer is not None and self.layer.fields().count() > 1
 
-    def parameters(self, algorithm_id: str) -> dict[str, Any]:
-        """What the user has said, for the algorithm."""
-        said = {_PARAMETERS[topic]: value for topic, value in self.said.items()}
-        return {"INPUT": self.layer_id, **said, **self.columns}
-
-    def use_columns(self, references: dict[str, str]) -> None:
-        """With none, the columns are left to the data."""
-        self.columns = references
-
-    def trace(self, preview: Preview, algorithm_id: str) -> None:
-        """Give a preview of the layer the reasons and warnings of its file. What was assumed there is assumed still."""
-        layer = self.layer
-        if layer is None:
-            return
-        preview.findings = traced_back(preview.findings, layer.metadata().history(), self.log.findings)
-        if algorithm_id != INVERSE and has_only_a_zone(preview.findings):
-            preview.refuse("frame", unstated_frame(layer.name()))
-        if algorithm_id == HEIGHTS and preview.assumes("heights"):
-            cause = tr("Nothing states what the input's heights are.")
-            remedy = tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
-            preview.refuse("heights", Euref89Error(f"{cause} {remedy}"))
-        # The import has said this of the file's own column.
-        repeated = tr("Nothing states what {source} is, so the heights are taken as ellipsoidal.", source="Z")
-        fresh = [each for each in preview.warnings if not (self.log.findings and each.startswith(repeated))]
-        is_assumed = preview.assumes("heights")
-        assumption = tr("If they are NN2000, choose that height system.")
-        preview.warnings = [*(each for each in self.log.warnings if is_assumed or assumption not in each), *fresh]
-
-    def name_the_zone(self, preview: Preview) -> None:
-        """Show a zone that the user picked as no more than that. Its code's EUREF89 is nothing to warn of."""
-        code = self.said.get("crs")
-        if code not in SOURCE_ZONES:
-            return
-        preview.findings = [
-            each._replace(value=SOURCE_ZONES[code]) if each.topic == "crs" else each for each in preview.findings
-        ]
-        preview.warnings = [each for each in preview.warnings if tr("the chosen CRS") not in each]
-
-    def first_rows(self) -> FirstRows | None:
+    def first_rows(self, columns: dict[str, str]) -> FirstRows | None:
         """None where there are no columns to choose among."""
-        if self.layer is None or not (names := self.layer.fields().names()):
-            return None
+        if self.path or self.layer is None or not (names := self.layer.fields().names()):
+            return self.table
         features = self.layer.getFeatures(QgsFeatureRequest().setLimit(first_rows.ROW_COUNT))
         rows = [["" if cell is None else str(cell) for cell in plain_values(each.attributes())] for each in features]
-        roles = {role: names.index(name) for role, name in self.columns.items() if name in names}
-        return FirstRows(names, names, rows, roles)
-
-
-class FileSource(Source):
-    """A file. It is imported anew whenever the user says something else of it."""
-
-    ROLES = ("ID_FIELD", *Source.ROLES, "EPOCH_FIELD")
-
-    def __init__(self, path: Path) -> None:
-        super().__init__()
-        self.path = path
-        self.error: Euref89Error | None = None
-        self.made_ids: list[str] = []  # the layers of the latest import
-        self._examined: dict[str, str] | None = None
-        self._imported: dict[str, str] | None = None
-        self._table: FirstRows | None = None
-
-    @property
-    def import_parameters(self) -> dict[str, str]:
-        """Those of euref89:import, but for its outputs."""
-        said = {_PARAMETERS[topic]: value for topic, value in self.said.items()}
-        if self.said.get("heights") in HEIGHT_SYSTEMS:
-            said["HEIGHT_SYSTEM"] = said.pop("SOURCE_HEIGHTS")
-        return {"FILE": str(self.path), **said, **self.columns}
-
-    @property
-    def has_columns(self) -> bool:
-        return self._table is not None
-
-    @property
-    def is_imported(self) -> bool:
-        """Whether the layer is of the file as it is now said to be."""
-        return self._imported == self.import_parameters and self.layer is not None
-
-    def parameters(self, algorithm_id: str) -> dict[str, Any]:
-        """The import has labelled the layer with all that was said, so what an algorithm cannot take is not lost."""
-        said = {_PARAMETERS[topic]: value for topic, value in self.said.items() if topic != "crs"}
-        taken = {name: value for name, value in said.items() if accepts(algorithm_id, name, value)}
-        return {"INPUT": self.layer_id, **taken}
-
-    def use_columns(self, references: dict[str, str]) -> None:
-        """A role that no column has is not looked for. One that stays as it was found is left to the reader."""
-        found = first_rows.of_file(self.path, Hints())
-        self.columns = {role: references.get(role, NO_COLUMN) for role in self.ROLES} if references else {}
-        # An epoch may take two columns, a date and a time, and only one can be named.
-        column = found.roles.get("EPOCH_FIELD") if found else None
-        if found and column is not None and found.references[column] == references.get("EPOCH_FIELD"):
-            del self.columns["EPOCH_FIELD"]
-
-    def first_rows(self) -> FirstRows | None:
-        return self._table
-
-    def examine(self) -> None:
-        """Settle the file by its first rows, as the import will. What stands in its way is left in `error`."""
-        if self._examined == self.import_parameters:
-            return
-        self._examined, self._imported, self.log, self.error = self.import_parameters, None, Log(), None
-        name, x, y, z, epoch = (self.columns.get(role, "") for role in self.ROLES)
-        table = self._table = first_rows.of_file(self.path, Hints(name, x, y, z, epoch))
-        try:
-            description = open_file(values_of(IMPORT, self._examined), self.log)[1]
-        except Euref89Error as error:
-            self.error = error
-            return
-        if description.crs is None:
-            self.error = MissingCrsError(self.log.warnings.pop())
-        elif has_only_a_zone(self.log.findings):
-            self.log.findings = [each for each in self.log.findings if each.topic != "frame"]
-            self.error = unstated_frame(self.path.name)
-        if self.columns and table and table.roles:
-            self._hold_to_columns(table)
-
-    def _hold_to_columns(self, table: FirstRows) -> None:
-        """The reader goes by the sizes of north and east, whatever it is told. The user must know if they differ."""
-        if any(table.references[table.roles[role]] != self.columns[role] for role in ("X_FIELD", "Y_FIELD")):
-            self.error = Euref89Error(tr("The sizes of the numbers show that north and east are the other way round."))
-            return
-        self.log.findings = [
-            each._replace(basis=Basis.CHOSEN) if each.topic == "columns" else each for each in self.log.findings
-        ]
-
-    def trace(self, preview: Preview, algorithm_id: str) -> None:
-        """Degrees and X, Y, Z have no CRS in the file. The layer's only repeats the frame."""
-        super().trace(preview, algorithm_id)
-        has_crs = any(each.topic == "crs" for each in self.log.findings)
-        preview.findings = [each for each in preview.findings if has_crs or each.topic != "crs"]
-
-    def adopt(self, layer_id: str, warnings: list[str]) -> None:
-        """Take the import's result."""
-        self.layer_id, self._imported, self.log.warnings = (
-            layer_id,
-            self.import_parameters,
-            list(map(Message.of, warnings)),
+        return FirstRows(
+            names, names, rows, {role: names.index(name) for role, name in columns.items() if name in names}
         )
 
+    def columns_for(self, references: dict[str, str]) -> tuple[tuple[str, str], ...]:
+        """In a file, a role that no column has is not looked for."""
+        if not (self.path and references):
+            return tuple(references.items())
+        columns = {role: references.get(role, NO_COLUMN) for role in self.roles}
+        # An epoch may take two columns, a date and a time, and only one can be named. So it is left to the reader.
+        found = first_rows.of_file(self.path, Hints())
+        column = found.roles.get("EPOCH_FIELD") if found else None
+        if found and column is not None and found.references[column] == references.get("EPOCH_FIELD"):
+            del columns["EPOCH_FIELD"]
+        return tuple(columns.items())
 
-class TypedSource(FileSource):
-    """Typed points go through a file, so that they are read as any other. Their layer stays out of the project."""
+    def examine(self, path: Path) -> None:
+        """Settle the file by its first rows, as the import will."""
+        name, x, y, z, epoch = (self.parameters.get(role, "") for role in _FILE_ROLES)
+        self.table = first_rows.of_file(path, Hints(name, x, y, z, epoch))
+        try:
+            description = open_file(values_of(IMPORT, self.parameters), self.log)[1]
+            if description.crs and not description.datum:  # a zone alone, which a run would go on to ask about
+                raise unstated_frame(path.name)
+        except Euref89Error as error:
+            self.refusal = error
+            if isinstance(error, UnsettledColumnsError):
+                self.table = first_rows.of_table(error.table) if len(error.table.names) > 1 else None
+        # An import may leave the CRS for later, but no run can.
+        if missing := [each for each in self.log.warnings if each.code is Code.CRS_MISSING]:
+            self.log.warnings.remove(missing[0])
+            self.refusal = self.refusal or Euref89Error(missing[0])
 
-    def __init__(self) -> None:
-        super().__init__(Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("The text")))
-        self._text = ""
-        self._layer: QgsVectorLayer | None = None
-
-    @property
-    def layer(self) -> QgsVectorLayer | None:
-        return self._layer
-
-    def parameters(self, algorithm_id: str) -> dict[str, Any]:
-        return {**super().parameters(algorithm_id), "INPUT": self._layer}
-
-    def read(self, text: str) -> None:
-        """Import the text now, if it or anything said of it has changed."""
-        if text != self._text:
-            self._text, self._examined = text, None
-            try:
-                self.path.write_text(text + "\n", encoding="utf-8", errors="replace")
-            except OSError as error:
-                self._refuse(str(error))
-            if text.count("\n") > _MOST_TYPED_LINES:
-                self._refuse(tr("Over {count} lines must be saved as a file, and opened.", count=_MOST_TYPED_LINES))
-        self.examine()
-        if not (self.error or self.is_imported):
-            self._import()
-        no_header = tr("The file has no header.")  # which nobody types
-        self.log.warnings = [each for each in self.log.warnings if not each.startswith(no_header)]
-
-    def _import(self) -> None:
-        values, feedback = values_of(IMPORT, {**self.import_parameters, "OUTPUT": "memory:"}), Feedback()
+    def import_typed(self) -> None:
+        """At once, since there is little of it."""
+        values, feedback = values_of(IMPORT, {**self.parameters, "OUTPUT": "memory:"}), KeepingFeedback()
         try:
             results = values.algorithm.run(values.parameters, values.context, feedback, {}, False)[0]
         except QgsProcessingException as error:
-            self.error = Euref89Error(str(error))
+            self.refusal = Euref89Error(feedback.refusal or str(error))
             return
-        self._layer = values.context.takeResultLayer(results["OUTPUT"])
-        self._layer.setName(tr("Typed points"))
-        self.adopt("", feedback.warnings)
+        self.typed_layer = values.context.takeResultLayer(results["OUTPUT"])
+        self.typed_layer.setName(tr("Typed points"))
+        self.log, self.lost_rows = feedback.log, results["REJECTED_COUNT"]
 
-    def _refuse(self, reason: str) -> None:
-        self._text, self._examined, self.log, self.error = "", self.import_parameters, Log(), Euref89Error(reason)
+
+def _import_parameters(data: Data, path: Path) -> dict[str, str]:
+    said = {"SOURCE_CRS": data.crs, "SOURCE_FRAME": data.frame, "SOURCE_HEIGHTS": data.heights}
+    return inputs_of(IMPORT, {"FILE": str(path), **said, **dict(data.columns)})
+
+
+class _Reader:
+    """Keeps the latest reading of one tab's file, for as long as neither the file nor what is said of it changes."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._stumbles_on_dates = False
+        self.source = Source()
+
+    def read(self, data: Data, path: Path, content: object) -> Source:
+        parameters = _import_parameters(data, path)
+        if (parameters, content) != self._key:
+            self._key, self._stumbles_on_dates, self.source = (parameters, content), False, Source()
+            self._read(data, path, parameters)
+        # The run takes the user's epoch. The import needs it only where the file's own dates may be in the way.
+        refusal = self.source.refusal
+        self._stumbles_on_dates |= bool(self.source.lost_rows or (refusal and refusal.topic is Topic.EPOCH))
+        if self._stumbles_on_dates and not data.has_epoch_field and data.epoch.strip():
+            parameters = {**parameters, "EPOCH": data.epoch.strip()}
+        if parameters != self.source.parameters:
+            self._read(data, path, parameters)
+        return self.source
+
+    def _read(self, data: Data, path: Path, parameters: dict[str, str]) -> None:
+        source = self.source = Source(path=path, parameters=parameters, stamp=file_stamp(path))
+        if data.path:
+            source.algorithm_id = file_algorithm(path)
+            source.examine(path)
+            return
+        try:
+            if data.text.count("\n") > _MOST_TYPED_LINES:
+                cause = tr("Over {count} lines must be saved as a file, and opened.", count=_MOST_TYPED_LINES)
+                raise Euref89Error(cause)
+            path.write_text(data.text + "\n", encoding="utf-8", errors="replace")
+        except (OSError, Euref89Error) as error:
+            source.refusal = Euref89Error(Message.of(error))
+            return
+        source.examine(path)
+        if not source.refusal:
+            source.import_typed()
+
+
+class Sources(QObject):
+    """Gives the source of any data, and watches the layers that are in use."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        # Typed points go through a file, so that they are read as any other.
+        self._typed_path = Path(QgsProcessingUtils.generateTempFilename("points")).with_name(tr("The text"))
+        self._typed, self._file = _Reader(), _Reader()
+        self._edits: Counter[str] = Counter()
+        self.made_ids: list[str] = []  # the layers of the file's latest import, which the next one replaces
+
+    @property
+    def of_file(self) -> Source:
+        """The chosen file's, as it was last read."""
+        return self._file.source
+
+    def of(self, data: Data) -> Source:
+        """A file is examined anew if it has been written since."""
+        if data.path:
+            return self._file.read(data, data.path, file_stamp(data.path))
+        return self._typed.read(data, self._typed_path, data.text) if data.text.strip() else Source(data.layer_id)
+
+    def let_go(self) -> None:
+        """Leave the file's layers to the user."""
+        self._file, self.made_ids = _Reader(), []
+
+    def stamp(self, data: Data, layer_id: str) -> tuple[Any, ...]:
+        """What changes when the data or its control does. `layer_id` is the data's own, or its import's."""
+        layer = project_layer(layer_id)
+        selection = frozenset(layer.selectedFeatureIds()) if data.selected_only and layer is not None else None
+        return file_stamp(data.path), selection, self._edits_of(layer_id), self._edits_of(data.control_id)
+
+    def _edits_of(self, layer_id: str) -> int:
+        if layer_id not in self._edits and (layer := project_layer(layer_id)) is not None:
+            self._edits[layer_id] = 0
+            for signal in (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged):
+                signal.connect(self._count_edit)
+            layer.selectionChanged.connect(self.changed)
+        return self._edits[layer_id]
+
+    def forget(self, layer_ids: list[str]) -> None:
+        """A project that is opened again has new layers with the old ids."""
+        for layer_id in layer_ids:
+            self._edits.pop(layer_id, None)
+
+    def _count_edit(self) -> None:
+        self._edits[self.sender().id()] += 1
+        self.changed.emit()

@@ -7,11 +7,13 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
-from ..plugin.crs.system import describe, zone_code
-from ..plugin.errors import Euref89Error
+from ..plugin.crs.system import Crs, known_crs, zone_code
+from ..plugin.engine.frames import Datum, find_frame
 from ..plugin.i18n import tr
 from ..plugin.jobs.zones import Zone, Zones
 from ..plugin.layers.values import crs_definition
+from .algorithms import HEIGHTS, INVERSE
+from .state import State
 from .widgets import WARNING, button, column, icon, row, text_label
 
 
@@ -19,16 +21,27 @@ def _name(zone: Zone) -> str:
     return f"{zone[0]} {zone[1]}"
 
 
+def target_crs(state: State, zones: Zones | None) -> str:
+    """Until one is chosen, the data's UTM zone; or where only heights change, none."""
+    if state.chosen_crs is not None:
+        return state.chosen_crs
+    return (zone_code(*zones.utm) or "") if zones and state.task != HEIGHTS else ""
+
+
+def _in_itrf(crs: Crs, frame_name: str) -> str:
+    """The inverse takes only the map projection of a CRS in EUREF89, and its name must not say otherwise."""
+    frame = find_frame(frame_name)
+    return crs.in_frame(frame).name if frame else f"ITRF / {_name(crs.zone) if crs.zone else '?'}"
+
+
 class Target(QWidget):
-    """Until the user chooses a CRS, it is the data's UTM zone; or where `suggests` is off, the data's own CRS."""
+    """QGIS's chooser, over a line that says how the CRS suits the data."""
 
-    changed = pyqtSignal()
+    chosen = pyqtSignal(object)  # a definition; None to follow the data
 
-    def __init__(self, unset: str, suggests: bool) -> None:
+    def __init__(self, unset: str) -> None:
         super().__init__()
-        self.chosen: str | None = None
-        self._suggests, self._is_setting = suggests, False
-        self._zones: Zones | None = None
+        self._unset, self._shown = unset, ("", unset)
         self.selector = QgsProjectionSelectionWidget()
         self.selector.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.selector.setNotSetText(unset)
@@ -44,50 +57,39 @@ class Target(QWidget):
         self.selector.crsChanged.connect(self._follow_user)
         for each in (self.useUtm, self.useNtm):
             each.clicked.connect(self._take_offer)
-        self._advise()
-
-    @property
-    def definition(self) -> str:
-        """The CRS to run with; empty for the algorithm's default."""
-        if self.chosen is not None:
-            return self.chosen
-        return (zone_code(*self._zones.utm) or "") if self._zones and self._suggests else ""
 
     def choose(self, definition: str | None) -> None:
-        """With None, follow the data again."""
-        self.chosen = definition
-        self._show()
-        self.changed.emit()
-
-    def follow(self, zones: Zones | None) -> None:
-        """Say where the data lies; None if that is not known."""
-        if zones != self._zones:
-            self._zones = zones
-            self._show()
-
-    def _show(self) -> None:
-        self._is_setting = True
-        self.selector.setCrs(QgsCoordinateReferenceSystem(self.definition))
-        self._is_setting = False
-        self._advise()
+        """As the user does."""
+        self.chosen.emit(definition)
 
     def _follow_user(self) -> None:
-        if not self._is_setting:
-            self.choose(crs_definition(self.selector.crs()) or None)
+        self._shown = ("", "")
+        self.choose(crs_definition(self.selector.crs()) or None)
 
     def _take_offer(self) -> None:
         if zone := self._offered[self.sender()]:
             self.setFocus()  # the button is about to go
             self.choose(zone_code(*zone))
 
-    def _advise(self) -> None:
-        zones, current, text = self._zones, None, ""
-        try:
-            current = describe(self.definition).zone if self.definition else None
-        except Euref89Error:  # the preview gives the reason
-            zones = None
+    def present(self, state: State, zones: Zones | None) -> None:
+        """`zones` is where the data lies, if that is known."""
+        definition = target_crs(state, zones)
+        crs, shown = known_crs(definition), (definition, self._unset)
+        if crs and state.task == INVERSE and crs.datum is Datum.EUREF89 and not crs.vertical_name:
+            shown = ("", _in_itrf(crs, state.target_frame))
+        elif definition and not QgsCoordinateReferenceSystem(definition).isValid():
+            shown = ("", crs.name if crs else definition[:40])
+        if shown != self._shown:
+            self._shown = shown
+            self.selector.blockSignals(True)
+            self.selector.setNotSetText(shown[1])
+            self.selector.setCrs(QgsCoordinateReferenceSystem(shown[0]))
+            self.selector.blockSignals(False)
+        self._advise(zones, crs.zone if crs else None, state.chosen_crs is None)
+
+    def _advise(self, zones: Zones | None, current: Zone | None, follows_data: bool) -> None:
         is_unsuited = bool(zones and current and not zones.suit(current))
-        is_suggested = bool(zones and current and self.chosen is None)
+        is_suggested, text = bool(zones and current and follows_data), ""
         self.warning.setText(
             tr("The data lies outside {zone}.", zone=_name(current)) if current and is_unsuited else ""
         )
@@ -95,11 +97,11 @@ class Target(QWidget):
             text = tr("Suggested: the data spans zones.") if zones.is_spread else tr("Suggested: the data lies here.")
         self._offered = {
             self.useUtm: zones.utm if zones and is_unsuited else None,
-            self.useNtm: zones.ntm if zones and (is_suggested or is_unsuited) else None,
+            self.useNtm: zones.ntm if zones and (follows_data or is_unsuited) else None,
         }
         for each, zone in self._offered.items():
             each.setText(tr("Use {zone}", zone=_name(zone)) if zone else "")
             each.setVisible(bool(zone))
         self.advice.setText(text)
         self._warning_line.setVisible(is_unsuited)
-        self._line.setVisible(is_suggested or is_unsuited)
+        self._line.setVisible(is_suggested or any(self._offered.values()))

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from qgis.core import QgsApplication
-from qgis.gui import QgsScrollArea
-from qgis.PyQt.QtCore import Qt
+from qgis.core import QgsApplication, QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.gui import QgsMapLayerComboBox, QgsScrollArea
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
+    QAbstractSpinBox,
     QComboBox,
     QFrame,
     QGridLayout,
@@ -17,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
     QLabel,
     QPushButton,
     QStyle,
+    QTabBar,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -104,6 +107,104 @@ def scrolling(content: QWidget) -> QgsScrollArea:
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return area
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, _watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Wheel:
+            return False
+        event.ignore()  # so that the area around it scrolls
+        return True
+
+
+def pass_on_the_wheel(holder: QWidget) -> None:
+    """One who scrolls must not change the choices that pass under the pointer."""
+    guard = holder.findChild(_WheelGuard) or _WheelGuard(holder)
+    for each in holder.findChildren((QComboBox, QAbstractSpinBox, QTabBar)):
+        each.installEventFilter(guard)
+
+
+class LayerBox(QgsMapLayerComboBox):
+    """QGIS's own box moves to a neighbour when its layer is removed, and signals that as if it were a choice."""
+
+    picked = pyqtSignal(str)  # a layer's id; empty for none
+
+    def __init__(self, kind: QgsMapLayerProxyModel.Filter) -> None:
+        super().__init__()
+        self.setFilters(kind)
+        self.setAllowEmptyLayer(True)
+        self._shown, self._is_moving = ("", ""), False
+        self.present(None)
+        model = self.model()
+        for signal in (model.rowsAboutToBeRemoved, model.rowsAboutToBeInserted):
+            signal.connect(self._hold)
+        for signal in (model.rowsRemoved, model.rowsInserted):
+            signal.connect(self._release)
+        self.layerChanged.connect(self._follow)
+
+    def _hold(self) -> None:
+        self._is_moving = True
+
+    def _release(self) -> None:
+        self._is_moving = False
+
+    def _current(self) -> tuple[str, str]:
+        layer = self.currentLayer()
+        return ("", self.currentText()) if layer is None else (layer.id(), "")
+
+    def _follow(self) -> None:
+        if not self._is_moving and self._current() != self._shown:
+            self.picked.emit(self._current()[0])
+
+    def present(self, layer: QgsVectorLayer | None, file_name: str = "") -> None:
+        """Show a layer, or a file that is not one yet."""
+        items = [file_name] if file_name else []
+        was_blocked = self.blockSignals(True)
+        if self.additionalItems() != items:
+            self.setAdditionalItems(items)
+        if file_name:
+            self.setCurrentIndex(self.count() - 1)  # after the layers, one of which may have its name
+        elif layer is None:
+            self.setCurrentIndex(0)
+        else:
+            self.setLayer(layer)
+        self.blockSignals(was_blocked)
+        self._shown = self._current()
+
+
+class Answers(QWidget):
+    """A button for each answer to a question. An answer is a label, and values by parameter."""
+
+    given = pyqtSignal(dict)
+
+    def __init__(self, width_px: int) -> None:
+        super().__init__()
+        self.buttons: list[QPushButton] = []
+        self._answers: list[tuple[str, dict[str, Any]]] = []
+        self._width_px, self._rows = width_px, QWidget()
+        column(self._rows, holder=self).layout().setContentsMargins(0, 0, 0, 0)
+        self.hide()
+
+    def present(self, answers: Sequence[tuple[str, dict[str, Any]]]) -> None:
+        """With none, hide."""
+        self.setVisible(bool(answers))
+        if list(answers) == self._answers:
+            return
+        self._answers, self.buttons = list(answers), [button(label.replace("&", "&&")) for label, _ in answers]
+        rows: list[list[QPushButton]] = []
+        for each in self.buttons:
+            each.setAutoDefault(False)  # Enter is for Run, and must not answer by the way
+            each.clicked.connect(self._give)
+            if not rows or sum(one.sizeHint().width() + 6 for one in (*rows[-1], each)) > self._width_px:
+                rows.append([])
+            rows[-1].append(each)
+        self._rows.hide()
+        self._rows.deleteLater()
+        self._rows = column(*(row(*each) for each in rows))
+        self.layout().addWidget(self._rows)
+
+    def _give(self) -> None:
+        self.given.emit(self._answers[self.buttons.index(self.sender())][1])
 
 
 class Rows(QGridLayout):

@@ -27,7 +27,7 @@ class Window(QDialog):
         self.form, self.outlook, self.resultBox = Form(), Outlook(), ResultBox(iface)
         self.areas = [scrolling(self.form), scrolling(self.outlook)]
         self.help, self.progress = button(tr("Help")), QProgressBar()
-        self.cancel, self.run, self.closeButton = button(tr("Cancel")), button(""), button(tr("Close"))
+        self.cancel, self.run, self.closeButton = button(tr("Cancel")), button(tr("&Run")), button(tr("Close"))
         self.help.setShortcut(QKeySequence(QKeySequence.StandardKey.HelpContents))
         self.closeButton.clicked.connect(self.close)
         halves = row(*self.areas, stretch=(1, 1))
@@ -50,9 +50,8 @@ class Window(QDialog):
             part.installEventFilter(self)
         self.resize(_WIDTH, _LOWEST)
 
-    def show_state(self, can_run: bool, is_running: bool) -> None:
+    def allow(self, can_run: bool, is_running: bool) -> None:
         """One thing runs at a time."""
-        self.run.setText(tr("&Add to the map") if self.form.input.is_typing else tr("&Run"))
         focused = self.focusWidget()
         self.run.setEnabled(can_run and not is_running)
         for widget in (self.progress, self.cancel):
@@ -66,7 +65,7 @@ class Window(QDialog):
             self._awaits_focus = False
             if self.form.input.tabBar().hasFocus():
                 self.run.setFocus()
-        for widget in (self.form.gridPanel, self.outlook.sample):
+        for widget in (self.form.gridPanel, self.outlook.sample, self.outlook.skip, self.resultBox.buttons):
             widget.setEnabled(not is_running)
 
     def shrink(self) -> None:

@@ -1,37 +1,48 @@
-"""The algorithms' messages name parameters and command options. In the dialog they name its own controls."""
+"""The algorithms' remedies name parameters and command options. The dialog has its own, which name its controls."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterable
 
-from ..plugin.i18n import tr
+from ..plugin.i18n import mark, tr
+from ..plugin.messages import Code, Message
 
-_PARAMETERS = {"columns": "X_FIELD", "crs": "SOURCE_CRS", "frame": "SOURCE_FRAME", "heights": "SOURCE_HEIGHTS"}
-_ASIDE = re.compile(r" \((?:(?:[A-Z]+_[A-Z]+|EPOCH)[,;] )+--[^)]*\)| \(euref89:\w+, euref89 \w+\)")
+_BY_PARAMETER = {
+    "X_FIELD": mark("Say which column is which."),
+    "Z_FIELD": mark("Change “Columns” under “Read as”."),
+    "SOURCE_CRS": mark("Choose the CRS under “Read as”."),
+    "SOURCE_FRAME": mark("Choose the frame under “Read as”."),
+    "SOURCE_HEIGHTS": mark("Say what the heights are, under “Read as”."),
+    "EPOCH": mark("Enter the epoch: the date when the points were measured."),
+    "EPOCH_FIELD": mark("If it is, choose it as the epoch's field."),
+    "TARGET_CRS": mark("Choose another target CRS."),
+    "TARGET_FRAME": mark("Choose the target frame."),
+    "HEIGHT_SYSTEM": mark("Choose the target heights."),
+    "CONTROL": mark("See the control layer, under “More options”."),
+    "OUTPUT": mark("Choose another name or folder, or close the program that has the file open."),
+}
+_BY_CODE = {
+    Code.ALREADY_EUREF89: mark("Convert its heights alone. If it really is in an ITRF, change the frame."),
+    Code.NOT_EUREF89: mark("Choose the direction ITRF → EUREF89. If it is from CPOS, change the frame to EUREF89."),
+    Code.HEIGHTS_ASSUMED: mark("If they are above sea level, change “Heights” under “Read as”."),
+    Code.HEIGHTS_DOUBTED: mark("Check the heights under “Read as”."),
+    Code.HEIGHTS_UNUSABLE: mark("Say what the heights are, or keep Z as it is."),
+    Code.ZERO_Z: mark("Choose other target heights, or say under “Read as” what the zeros are."),
+    Code.GRID_MISSING: mark("Get it with “Download grids”."),
+}
 
 
-def topics_asked(message: str) -> set[str]:
-    """The rows of “Read as” that answer a refusal."""
-    return {topic for topic, parameter in _PARAMETERS.items() if parameter in message}
+def in_words(said: object) -> str:
+    """A message or an error, with the dialog's remedy in place of any that it has.
 
-
-def asks_for_target_heights(message: str) -> bool:
-    """Whether it is the refusal that lists the height systems, which the dialog has in a list of its own."""
-    return "(HEIGHT_SYSTEM, --height-system):" in message
-
-
-def for_dialog(message: str) -> str:
-    """A message without what only scripts need.
-
-    >>> for_dialog("Choose the source frame (SOURCE_FRAME, --frame).")
-    'Choose the source frame.'
+    >>> in_words(Message(Code.FRAME_MISSING, "No frame.", "Set --frame."))
+    'No frame. Choose the frame under “Read as”.'
     """
-    if asks_for_target_heights(message):
-        return tr("Choose the target heights.")
-    columns = tr("Name the columns (X_FIELD, Y_FIELD, Z_FIELD; --x-field and so on), by header or as column_2.")
-    # The dialog's own height system is the target's.
-    system = tr("If they are NN2000, choose that height system.")
-    message = message.replace(columns, tr("Say which column is which."))
-    message = message.replace(system, tr("If they are above sea level, change “Heights” under “Read as”."))
-    message = re.sub(r", \w+ \w+ .euref89 grids --download.", "", message)
-    return _ASIDE.sub("", message).replace("SOURCE_HEIGHTS (--source-heights)", tr("“Heights” under “Read as”"))
+    message = Message.of(said)
+    remedy = _BY_CODE.get(message.code) or _BY_PARAMETER.get(message.parameter, "")
+    return " ".join(filter(None, (message.place, message.cause, message.remedy and tr(remedy))))
+
+
+def lines_of(messages: Iterable[object]) -> list[str]:
+    """Each once."""
+    return list(dict.fromkeys(map(in_words, messages)))

@@ -11,9 +11,9 @@ from ..engine import coverage
 
 Zone = tuple[str, int]  # as `Crs.zone` gives it
 _NTM_NUMBERS = range(5, 31)
-# The names of the zones that Norwegian data is in, by their codes in EUREF89.
+# The zones that Norwegian data is in, by their codes in EUREF89.
 SOURCE_ZONES = {
-    str(zone_code(kind, number)): f"{kind} {number}"
+    str(zone_code(kind, number)): (kind, number)
     for kind, numbers in (("UTM", (32, 33, 35)), ("NTM", _NTM_NUMBERS))
     for number in numbers
 }

@@ -54,7 +54,9 @@ def main_job(user, seen):
     keyboard(user, seen)
     user.click(user.result.showRejected)
     tables = [
-        each for each in QApplication.topLevelWidgets() if "(rejected)" in each.windowTitle() and each.isVisible()
+        each
+        for each in QApplication.topLevelWidgets()
+        if "(rejected)" in user.read(each.windowTitle()) and each.isVisible()
     ]
     seen["rejected table"] = [each.windowTitle() for each in tables]
     for each in tables:
@@ -101,6 +103,7 @@ def inverse(user, seen):
     user.pick(form.targetFrame, "ITRF2014")
     set_target(user, "EPSG:7912")
     user.type(form.epochText, "2025")
+    user.answer("Ellipsoidal")
     seen["inverse"] = user.run()
     user.pick(form.direction, "euref89:transform")
     set_target(user, "EPSG:5110")
@@ -225,8 +228,5 @@ def reload(user, seen):
 def main(iface, wait_until, pause):
     grid_cache = sys.modules["euref89.plugin.grids.store"]._read.cache_info()
     seen = {"loaded": entries(iface), "plugin file": sys.modules["euref89"].__file__, "grids read": grid_cache.misses}
-    user = Observer(iface, wait_until, pause)
-    user.open()
-    for step in (main_job, grids, inverse, processing_dialogs, background, reload):
-        step(user, seen)
-    return seen
+    steps = (main_job, grids, inverse, processing_dialogs, background, reload)
+    return {**seen, **Observer(iface, wait_until, pause).do(*steps)}

@@ -4,27 +4,12 @@ import runpy
 from functools import partial
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication
 
 HERE = Path(__file__).parent
 Observer = runpy.run_path(str(HERE / "observer.py"))["Observer"]
-
-
-class Browser(QObject):
-    """Qt hands it the files that it would hand the desktop's."""
-
-    def __init__(self):
-        super().__init__()
-        self.pages = []
-        QDesktopServices.setUrlHandler("file", self, "show")
-
-    @pyqtSlot(QUrl)
-    def show(self, url):
-        self.pages.append(Path(url.toLocalFile()).read_text(encoding="utf-8"))
 
 
 def sample(user, seen):
@@ -46,31 +31,19 @@ def algorithm_dialog(user, action):
     return filled
 
 
-def save_as_csv(user, name):
-    user.click(user.result.saveCsv)
-    (chooser,) = (each for each in user.result.findChildren(QFileDialog) if each.isVisible())
-    chooser.setOption(QFileDialog.Option.DontConfirmOverwrite)
-    box = chooser.findChild(QLineEdit, "fileNameEdit")
-    box.setText(str(Path(name).absolute()))
-    QTest.keyClick(box, Qt.Key.Key_Return)
-    user.settle()
-
-
 def afterwards(user, seen):
-    result, browser = user.result, Browser()
-    user.pick(user.form.heights, "NN2000:2025")
+    result = user.result
+    user.pick(user.form.heights, "NN2000:2025" if user.has_geoids else "ELLIPSOIDAL")
     user.run()
-    user.pick(user.form.strategy, "AB1998")  # the buttons go by the run, not by this
-    user.click(result.openReport)
-    user.click(user.dialog.help)
-    seen["report"], seen["help"] = browser.pages
-    QDesktopServices.unsetUrlHandler("file")
-    save_as_csv(user, "saved")
+    user.save("saved", "Full table")
     seen["csv"] = Path("saved.csv").read_text(encoding="utf-8-sig")
+    user.pick(user.form.strategy, "AB1998")  # the buttons go by the run, not by this
+    with user.browser() as browser:
+        user.click(result.openReport)
+        user.click(user.dialog.help)
+    seen["report"], seen["help"] = browser.pages
     seen["an unset CRS is valid"] = QgsCoordinateReferenceSystem().isValid()
-    seen["next"] = [
-        algorithm_dialog(user, partial(user.click, button)) for button in (result.saveKof, result.compare, result.fit)
-    ]
+    seen["next"] = [algorithm_dialog(user, partial(user.click, button)) for button in (result.compare, result.fit)]
     user.pick(user.form.strategy, "AUTO")
     user.pick(user.form.heights, "AUTO")
 
@@ -136,7 +109,7 @@ def unknown_table(user, seen):
     seen["mapped"] = user.look()
     seen["imports of the table"] = len(QgsProject.instance().mapLayersByName("field"))
     seen["table's result"] = user.run()
-    save_as_csv(user, "field.csv")
+    user.save("field.csv")
     seen["saved over the input"] = [user.look()["summary"], Path("field.csv").read_text().splitlines() == rows]
 
 
@@ -152,7 +125,7 @@ def imported_earlier(user, seen):
     user.click(user.outlook.convertHeights)
     user.pick(user.form.heights, "NN2000:2025")
     seen["bare Z"] = user.look()
-    user.say("heights", "NN2000:2018")
+    user.answer("NN2000:2018")
     seen["named Z"] = user.look()
     user.pick(user.form.heights, "AUTO")
     edited = user.form.input.layer.currentLayer()
@@ -170,32 +143,36 @@ def other_files(user, seen):
         seen[name] = user.look()
     Path("scan.laz").write_bytes(b"LASF" + bytes(400))
     seen["cloud"] = algorithm_dialog(user, lambda: user.drop(Path("scan.laz")))
+    gdal.GetDriverByName("GTiff").Create("terrain.tif", 2, 2).FlushCache()
+    seen["raster"] = algorithm_dialog(user, lambda: user.drop(Path("terrain.tif")))
     Path("line.geojson").write_text('{"type": "LineString", "coordinates": [[10.75, 59.91], [10.76, 59.92]]}')
     user.drop(Path("line.geojson"))
     user.type(user.form.epochText, "2025")
     user.click(user.dialog.run)
-    seen["line"] = {**user.look(), "csv": user.result.saveCsv.isVisible()}
+    seen["line"] = {**user.look(), "kinds": user.save("line.sos")}
 
 
 def table_layer(user, seen):
     Path("plain.csv").write_text("a,b,c\n59.91,10.75,100\n")
     user.choose_layer(QgsProject.instance().addMapLayer(QgsVectorLayer("plain.csv", "plain")))
+    if not user.outlook.columns.isVisible():
+        user.click(user.outlook.readAs.buttons["columns"])
     pick_roles(user, ["Y_FIELD", "X_FIELD", "Z_FIELD"])
     user.click(user.outlook.columns.use)
     seen["table layer"] = user.look()
-    user.outlook.readAs.said.emit("crs", "EPSG:7912")  # as QGIS's own CRS dialog answers
+    user.answer("ITRF2014")
     user.type(user.form.epochText, "2025")
     seen["table layer's result"] = user.run()
 
 
 def nmea(user, seen):
-    user.drop(HERE.parent / "cli" / "cases" / "log.nmea")
+    user.drop(HERE.parent / "cases" / "log.nmea")
     seen["nmea"] = user.look()
     seen["nmea's result"] = user.run()
     user.click(user.outlook.convertHeights)
     user.pick(user.form.heights, "NN2000:2025")
     seen["nmea from CPOS"] = user.look()
-    seen["nmea's heights"] = user.run()
+    seen["nmea's heights"] = user.has_geoids and user.run()
     user.pick(user.form.heights, "AUTO")
     user.drop(Path("missing.txt"))
     seen["missing file"] = user.look()
@@ -218,7 +195,7 @@ def cpos(user, seen):
     user.pick(user.form.heights, "NN2000:2025")
     seen["cpos's heights"] = user.look()
     user.say("heights", "Ellipsoidal")
-    seen["cpos's result"] = user.run()
+    seen["cpos's result"] = user.has_geoids and user.run()
     seen["height systems"] = list(map(user.form.heights.itemText, range(user.form.heights.count())))
     user.choose_layer(user.add_layer("next", ["10.75 59.91 100"], "EPSG:4326"))
     seen["after cpos"] = user.look()
@@ -226,25 +203,11 @@ def cpos(user, seen):
     seen["all removed"] = user.look()
 
 
-def main(iface, wait_until, pause):
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+def toolbox(_user, seen):
     provider = QgsApplication.processingRegistry().providerById("euref89")
-    user, seen = (
-        Observer(iface, wait_until, pause),
-        {"groups": sorted({each.group() for each in provider.algorithms()})},
-    )
-    user.open()
-    for step in (
-        sample,
-        afterwards,
-        typed,
-        unknown_table,
-        imported_earlier,
-        other_files,
-        table_layer,
-        nmea,
-        zones,
-        cpos,
-    ):
-        step(user, seen)
-    return seen
+    seen["groups"] = sorted({each.group() for each in provider.algorithms()})
+
+
+def main(*desktop):
+    first = (toolbox, sample, afterwards, typed, unknown_table, imported_earlier)
+    return Observer(*desktop).do(*first, other_files, table_layer, nmea, zones, cpos)

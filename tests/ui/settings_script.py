@@ -22,6 +22,9 @@ def main(iface, wait_until, pause):
     else:
         user.choose_layer(user.add_layer("survey", ["10.75 59.91 100"]))
     user.type(user.form.epochText, "2025")
+    asked = user.look()
+    if asked["answers"]:
+        user.answer("NN2000:2018" if user.form.targetFrame.isVisible() else "Ellipsoidal")
     (result,) = user.run().values()
     user.dialog.close()
-    return {"point": result["point"], "before": before, "after": stored()}
+    return {"point": result["point"], "asked": asked, "before": before, "after": stored()}

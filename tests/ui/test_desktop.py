@@ -17,10 +17,11 @@ IN_UTM, IN_NTM = (pytest.approx((*plan, OSLO_EUREF89[2]), abs=0.002) for plan in
 
 
 @pytest.fixture(scope="module")
-def seen(tmp_path_factory):
+def seen(tmp_path_factory, wording):
     with GridServer() as server, pytest.MonkeyPatch.context() as patch:
         folder = tmp_path_factory.mktemp("desktop")
         patch.setenv("XDG_DATA_HOME", str(folder))  # hides any grids in PROJ's folder for the user
+        patch.setenv("STAND_INS", "" if wording == "english" else "1")
         server.files = {path.name: path.read_bytes() for path in (DATA / "grids").glob("*.tif")}
         profile = ScratchProfile(folder, settings=f"[euref89]\ngrid_address={server.address}\n")
         return {**profile.desktop(Path(__file__).with_name("desktop_script.py")), "home": profile.home}
@@ -90,7 +91,7 @@ def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
 
 def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
-    assert seen["no grid"]["obstacle"].endswith("Get it with “Download grids” in QGIS.")
+    assert seen["no grid"]["obstacle"].endswith("Get it with “Download grids”.")
     after = seen["after download"]
     assert (
         after["run"]

@@ -3,12 +3,11 @@
 import pytest
 
 from tools.pictures import NORWEGIAN, POSING
-from tools.scratch_profile import ScratchProfile
 
 
 @pytest.fixture(scope="module")
-def states(tmp_path_factory, official_grids):
-    return ScratchProfile(tmp_path_factory.mktemp("norwegian"), official_grids, NORWEGIAN).desktop(POSING)
+def states(desktop):
+    return desktop(POSING, NORWEGIAN)
 
 
 def test_every_state_fits_a_small_screen_with_no_clipped_label(states):

@@ -1,23 +1,20 @@
-"""A first day with the dialog, in the real desktop with the grids installed. One start serves every test here."""
+"""A first day with the dialog, in the real desktop. One start serves every test here."""
 
 import csv
 import io
 import re
-from pathlib import Path
 
 import pytest
 from pyproj import Transformer
 
 from support.oracle import OSLO, OSLO_EUREF89, OSLO_UTM32
-from tools.scratch_profile import ScratchProfile
 
 IN_UTM = pytest.approx((*OSLO_UTM32, OSLO_EUREF89[2]), abs=0.0015)
 
 
 @pytest.fixture(scope="module")
-def seen(tmp_path_factory, official_grids):
-    profile = ScratchProfile(tmp_path_factory.mktemp("new_user"), official_grids)
-    return profile.desktop(Path(__file__).with_name("new_user_script.py"))
+def seen(desktop, wording):
+    return desktop("new_user_script.py", wording=wording)
 
 
 def by_proj(grids, model, point):
@@ -31,14 +28,14 @@ def east_north_height(text):
     return east, north, height
 
 
-def test_it_opens_with_a_hint_and_the_strategy_and_no_error(seen):
+def test_it_opens_with_a_hint_and_the_strategy_and_no_error(seen, official_grids):
     empty = seen["empty"]
     assert "drop one here" in empty["hint"] and not (empty["obstacle"] or empty["warnings"] or empty["run"])
     assert empty["advice"].startswith("NKG2020 (official)") and "5 mm" in empty["advice"] and not empty["grids"]
     assert seen["all removed"]["hint"] and not seen["all removed"]["run"]
 
 
-def test_three_clicks_take_the_sample_to_a_styled_result(seen):
+def test_three_clicks_take_the_sample_to_a_styled_result(seen, official_grids):
     (result,) = seen["sample result"].values()
     assert (result["count"], result["crs"], result["style"], result["strategy"]) == (
         9,
@@ -51,12 +48,12 @@ def test_three_clicks_take_the_sample_to_a_styled_result(seen):
     assert "(matches: 8)" in seen["sample"]["summary"] and seen["sample"]["marked"] == []
 
 
-def test_the_report_and_the_manual_open(seen):
+def test_the_report_and_the_manual_open(seen, official_grids):
     assert "NKG2020" in seen["report"] and "HREF2025A" in seen["report"] and "qgis_process" in seen["report"]
     assert '<h1 id="the-dialog">' in seen["help"]
 
 
-def test_the_result_is_saved_as_csv(seen):
+def test_the_result_is_saved_as_csv(seen, official_grids):
     rows = list(csv.DictReader(io.StringIO(seen["csv"])))
     (result,) = seen["sample result"].values()
     assert len(rows) == 9 and (rows[0]["geoid"], rows[0]["strategy"]) == ("HREF2025A", "NKG2020")
@@ -67,14 +64,13 @@ def test_a_result_in_a_height_system_that_qgis_lacks_leaves_its_other_crss_alone
     assert not seen["an unset CRS is valid"]
 
 
-def test_kof_compare_and_fit_open_with_the_runs_inputs(seen):
-    kof, compare, fit = seen["next"]
+def test_compare_and_fit_open_with_the_runs_inputs(seen, official_grids):
+    compare, fit = seen["next"]
     assert [(each["id"][8:], each["shown"]) for each in seen["next"]] == [
-        ("exportkof", True),
         ("compare", True),
         ("fit", True),
     ]
-    assert kof["INPUT"] == "stations_itrf2014 (EUREF89)" and fit["STRATEGY"] == "AUTO"
+    assert fit["STRATEGY"] == "AUTO"
     for each in (compare, fit):
         assert [each[name] for name in ("INPUT", "CONTROL", "ID_FIELD", "HEIGHT_SYSTEM")] == [
             "stations_itrf2014",
@@ -126,11 +122,11 @@ def test_an_unknown_table_is_mapped_by_hand(seen):
 
 def test_roles_that_cannot_be_right_are_refused(seen):
     assert seen["role twice"] == [False, "Two columns have the same role."]
-    assert "other way round" in seen["swapped"]["obstacle"] and not seen["swapped"]["run"]
+    assert not seen["swapped"]["run"]
 
 
 def test_a_layer_with_no_geometry_is_mapped_the_same_way(seen):
-    assert seen["table layer"]["marked"] == ["crs"]
+    assert seen["table layer"]["marked"] == ["frame", "heights"]
     assert seen["table layer's result"]["plain (EUREF89)"]["point"] == IN_UTM
 
 
@@ -169,11 +165,13 @@ def test_what_holds_no_points_is_refused_by_name(seen):
 
 
 def test_a_dropped_gis_file_is_opened_as_a_layer(seen):
-    assert seen["line"]["input"] == "line" and "Transformed: 1." in seen["line"]["summary"] and not seen["line"]["csv"]
+    assert seen["line"]["input"] == "line" and "Transformed: 1." in seen["line"]["summary"]
+    assert seen["line"]["kinds"] == ["KOF, no heights (*.kof)", "SOSI, no heights (*.sos)", "Coordinate list (*.csv)"]
 
 
-def test_a_dropped_cloud_opens_its_algorithm(seen):
+def test_a_dropped_cloud_or_raster_opens_its_algorithm(seen):
     assert seen["cloud"]["id"] == "euref89:cloud" and seen["cloud"]["INPUT"].endswith("scan.laz")
+    assert seen["raster"]["id"] == "euref89:raster" and seen["raster"]["INPUT"].endswith("terrain.tif")
 
 
 def test_the_input_is_not_saved_over(seen):
@@ -210,10 +208,12 @@ def test_nothing_said_of_one_layer_is_carried_to_the_next(seen):
     assert not after["run"] and not after["summary"]
 
 
-def test_no_state_is_clipped_or_speaks_of_the_command_line(seen):
+def test_no_state_is_clipped_or_speaks_of_the_command_line(seen, wording):
     states = [each for each in seen.values() if isinstance(each, dict) and "clipped" in each]
-    assert len(states) > 15 and [each["clipped"] for each in states if each["clipped"]] == []
-    assert [text for each in states for text in (each["obstacle"], each["warnings"]) if "--" in text] == []
+    assert len(states) > 15 and (wording != "english" or [each["clipped"] for each in states if each["clipped"]] == [])
+    assert [
+        text for each in states for text in (each["obstacle"], each["warnings"]) if re.search("--|[A-Z]_[A-Z]", text)
+    ] == []
 
 
 def test_the_toolbox_groups_the_algorithms(seen):

@@ -16,3 +16,5 @@ def test_they_open_whole_and_give_the_same_result(name, tmp_path, official_grids
     seen = profile.desktop(HERE / "settings_script.py")
     assert seen["point"] == pytest.approx(POINTS[name], abs=2e-5)
     assert len(seen["before"]) == 8 and seen["after"] == seen["before"]
+    if name == "inverse":  # whose stored height system was the source's, and must not be that any more
+        assert not seen["asked"]["run"] and seen["asked"]["marked"] == ["heights"]
