@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import Euref89Error
 from ..formats.text.packing import unreadable
 from ..i18n import tr
+from ..messages import Code, Message
 from .las_packages import require
 from .las_records import LasRecord, read_records
 
@@ -47,9 +48,8 @@ class LasFile:
 
     def damaged(self, cause: object) -> Euref89Error:
         """The refusal of this file."""
-        return unreadable(
-            self.path, tr("The cloud is cut off or damaged: {cause}. Copy or export it again.", cause=cause)
-        )
+        text = tr("The cloud is cut off or damaged: {cause}.", cause=cause)
+        return unreadable(self.path, Message(Code.UNREADABLE, text, tr("Copy or export it again.")))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -147,7 +147,7 @@ class LasFile:
         But what it unpacks to does not pack to the same size again.
         """
         lazrs, start = require("lazrs"), self.header.offset_to_point_data + 8
-        counts, sizes = np.array(self._layered_chunks).T
+        counts, sizes = np.array(self._layered_chunks, np.int64).T  # on Windows, numpy 1 would sum in 32 bits
         chunk = np.searchsorted(np.cumsum(counts), number, "right")
         sizes_at = self.header.point_format.size + 4  # after the first point and the count: that of X and Y, then Z's
         count, size = int(min(counts[chunk], self.count - counts[:chunk].sum())), int(sizes[chunk])

@@ -14,10 +14,10 @@ from ..crs import labels, proj
 from ..crs.system import Crs, known_crs
 from ..engine.frames import FRAMES, Datum
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, MODELLED, named_kind
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..jobs.dense_label import kind_of_vertical
-from ..messages import Topic
+from ..messages import Code, Topic
 from .las_records import LasRecord
 
 PROJECTION_USER = "LASF_Projection"
@@ -138,26 +138,22 @@ class GeoKeys:
         return labels.metres_per_z(crs.definition) if (crs := self._vertical_crs()) else None
 
 
-def geokey_records(crs: Crs) -> list[LasRecord]:
-    """The keys of a target."""
+def geokey_records(crs: Crs, is_ellipsoidal: bool) -> list[LasRecord]:
+    """The keys of a target. Ellipsoidal heights are named by their 3D geographic CRS, as GeoTIFF 1.1 has it."""
     flat = crs if crs.geocentric else crs.with_heights(None)
     flat = flat.in_euref89() if flat.zone and not flat.code else flat
     code = int((flat.code or ":0").partition(":")[2])
     if not 0 < code < _USER_DEFINED:
-        raise Euref89Error(
-            tr(
-                "LAS before 1.4 names its CRS by an EPSG code, and {crs} has none. Choose another target, such as "
-                "EPSG:5972, or export the cloud as LAS 1.4.",
-                crs=crs.name,
-            )
-        )
+        cause = tr("LAS before 1.4 names its CRS by an EPSG code, and {crs} has none.", crs=crs.name)
+        remedy = tr("Choose another target, such as EPSG:5972, or export the cloud as LAS 1.4.")
+        raise refused(Code.TARGET_UNUSABLE, cause, remedy)
     if crs.projected:
         keys = {_MODEL: _IS_PROJECTED, _PROJECTED: code, **({_UNIT: _METRE} if crs.metres_per_unit == 1 else {})}
     elif crs.geocentric:
         keys = {_MODEL: _IS_GEOCENTRIC, _GEODETIC: code}
     else:
         keys = {_MODEL: _IS_GEOGRAPHIC, _GEODETIC: code, _ANGLE_UNIT: _DEGREE}
-    if crs.height_system or (crs.ellipsoidal_heights and not crs.geocentric):
+    if crs.height_system or is_ellipsoidal:
         keys.update({_VERTICAL: crs.height_system.vertical_epsg if crs.height_system else 4937, _VERTICAL_UNIT: _METRE})
     citation = f"{crs.name}|".encode("ascii", "replace")
     entries = sorted([(_CITATION, _TEXTS, len(citation), 0), *((key, 0, 1, value) for key, value in keys.items())])

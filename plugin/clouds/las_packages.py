@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..crs.third_party import import_module
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 
 _REQUIREMENT = '"laspy[lazrs]>=2.5"'
 
@@ -23,7 +24,7 @@ def require(name: str) -> Any:
         module = None
     if module is None or (name == "laspy" and not hasattr(module, "DecompressionSelection")):  # which came in 2.4
         cause = tr("Point clouds need the Python packages laspy and lazrs, and {name} is missing or old.", name=name)
-        raise Euref89Error(f"{cause} {how_to_install()}")
+        raise refused(Code.UNREADABLE, cause, how_to_install())
     return module
 
 

@@ -9,8 +9,9 @@ from typing import BinaryIO, Callable
 
 import numpy as np
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 from .las import COPC, LASZIP, LasFile, is_waveforms
 from .las_packages import require
 from .las_records import LasRecord
@@ -50,14 +51,13 @@ class LasWriter:
             # With "ignore", names that are not ASCII pass as the bytes that they are.
             self._writer = self._laspy.LasWriter(file, header, compress, closefd=False, encoding_errors="ignore")
         except self._laspy.LaspyException as error:
-            raise Euref89Error(
-                tr(
-                    "LAS {version} with point format {format} cannot be written ({cause}). Export it as LAS 1.4.",
-                    version=header.version,
-                    format=header.point_format.id,
-                    cause=error,
-                )
-            ) from None
+            cause = tr(
+                "LAS {version} with point format {format} cannot be written ({cause}).",
+                version=header.version,
+                format=header.point_format.id,
+                cause=error,
+            )
+            raise refused(Code.UNREADABLE, cause, tr("Export it as LAS 1.4.")) from None
         self.header = self._writer.header
         self._channels: set[int] = set()
 
@@ -67,9 +67,8 @@ class LasWriter:
         if self.header.are_points_compressed and self.header.point_format.id in (9, 10):
             self._channels.update(np.unique(record.scanner_channel).tolist())
             if len(self._channels) > 1 and points["wavepacket_size"].any():
-                raise Euref89Error(
-                    tr("lazrs garbles the waveform fields of a scanner with several channels. Write LAS instead.")
-                )
+                cause = tr("lazrs garbles the waveform fields of a scanner with several channels.")
+                raise refused(Code.CANNOT_WRITE, cause, tr("Write LAS instead."))
         header = self.header
         if bounds is None or header.version.minor > 4:  # whose header has the range of times too
             self._guarded(self._writer.write_points, record)

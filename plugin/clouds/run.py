@@ -17,7 +17,8 @@ from ..i18n import tr
 from ..jobs.dense import record_of_run, require_distinct
 from ..jobs.job import Job
 from ..log import Tally
-from ..messages import Code
+from ..messages import Code, Message
+from .derived import warn_of_derived
 from .las import COPC
 from .las_crs import crs_records, is_crs
 from .las_history import as_las_record, is_history
@@ -27,6 +28,7 @@ from .scaling import Scaling
 from .source import CloudSource
 
 CLOUD_SUFFIXES = (".las", ".laz")
+_OPERATION = "TRANSFORMATION"  # the system identifier that LAS gives a file that is reprojected or rescaled
 _ROOM_FOR_TOTALS = 120  # bytes in the record, for what is known only at the end
 _Reject = Callable[[int, np.ndarray, dict[int, str]], None]  # a chunk's first number, its points, and the reasons
 
@@ -63,6 +65,8 @@ class CloudRun:
         """Without a file for them, one rejected point is a refusal of the whole."""
         self._job.log.notes.append(tr("The result is in {crs}.", crs=self._job.target.crs.name))
         self._remark_on_records(output)
+        for path in filter(None, (output, rejected)):
+            warn_of_derived(path, self._job.log)
         preferred = Scaling.preferred(self._source, self._job)
         try:
             self._attempt(output, rejected, preferred)
@@ -78,7 +82,7 @@ class CloudRun:
             [record for record in portable(records) if not (is_crs(record) or is_history(record))]
             for records in (self._file.records, self._file.extended_records)
         )
-        before += crs_records(self._job.target.crs, as_wkt)
+        before += crs_records(self._job.target, as_wkt)
         room = as_las_record(self._history()).size + _ROOM_FOR_TOTALS
         with ExitStack() as staged, ExitStack() as opened:  # both files are complete before either appears
             reject = self._open_rejected(rejected, staged, opened) if rejected else self._refuse
@@ -87,6 +91,7 @@ class CloudRun:
                 file, self._file, [*before, as_las_record(self._history(), room)], _is_laz(output), as_wkt
             )
             writer.header.scales, writer.header.offsets = scaling
+            writer.header.system_identifier = _OPERATION
             for points, moved in self._moved(reject):
                 low, high = _range(moved)
                 if not writer.header.point_count:
@@ -123,15 +128,16 @@ class CloudRun:
         return np.column_stack([points[axis] for axis in "XYZ"]) * header.scales + header.offsets
 
     def _refuse(self, first: int, points: np.ndarray, reasons: dict[int, str]) -> None:
-        row, reason = next(iter(reasons.items()))
+        row, text = next(iter(reasons.items()))
+        reason = Message.of(text)
         cause = tr(
             "Point {number} ({position}) cannot be transformed, so no result was made. {reason}",
             number=first + row + 1,
             position=", ".join(f"{value:.11g}" for value in self._positions(points[row : row + 1])[0]),
-            reason=reason,
+            reason=reason.cause,
         )
         remedy = tr("To go on without such points, name a file for them (REJECTED, --rejected).")
-        raise refused(Code.REJECTED, cause, remedy, "REJECTED")
+        raise refused(Code.REJECTED, cause, f"{reason.remedy} {remedy}".strip(), "REJECTED")
 
     def _open_rejected(self, path: Path, staged: ExitStack, opened: ExitStack) -> _Reject:
         """A cloud of the points as they were, or a list of them with their reasons."""
@@ -151,9 +157,12 @@ class CloudRun:
         return lambda _, points, reasons: writer.write(_rows(points, np.array(list(reasons))))
 
     def _history(self) -> Record:
-        tally = self._tally
+        tally, header = self._tally, self._file.header
         epochs = self._epochs if tally.accepted else []
-        return record_of_run(self._job, self._source.history, epochs, points=tally.accepted, rejected=tally.rejected)
+        system = header.system_identifier  # laspy leaves what is not ASCII as bytes
+        system = system.decode("latin-1") if isinstance(system, bytes) else system
+        figures = {"points": tally.accepted, "rejected": tally.rejected, "input_system": system}
+        return record_of_run(self._job, self._source.history, epochs, **figures)
 
     def _close_job(self, scaling: Scaling) -> None:
         job, log = self._job, self._job.log

@@ -14,7 +14,7 @@ from ..i18n import tr
 from ..jobs.dense_source import DenseSource
 from ..jobs.job import Options
 from ..log import Log
-from ..messages import Topic
+from ..messages import Code, Message, Topic
 from .las import LasFile
 from .las_crs import read_label
 from .las_history import find_record
@@ -103,7 +103,8 @@ class CloudSource(DenseSource):
             given[3] = np.nan_to_num(self._description.epoch if self._description else 0)  # heights need none
             return given, problems
         given[3] = self._epochs(points["gps_time"])
-        reason = tr("The GPS time is no plausible date. Enter one epoch for the whole cloud (EPOCH, --epoch).")
+        remedy = tr("Enter one epoch for the whole cloud (EPOCH, --epoch).")
+        reason = Message(Code.EPOCH_UNREADABLE, tr("The GPS time is no plausible date."), remedy)
         return given, {**problems, **dict.fromkeys(np.flatnonzero(np.isnan(given[3])).tolist(), reason)}
 
     @property

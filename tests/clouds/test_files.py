@@ -6,6 +6,7 @@ import signal
 import struct
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import laspy
 import numpy as np
@@ -23,7 +24,7 @@ def assert_rest_is_unchanged(source, result):
     assert np.array_equal(other_bytes(source), other_bytes(result))
     assert other_records(source) == other_records(result)
     before, after = (laspy.read(path).header for path in (source, result))
-    for name in ("version", "uuid", "file_source_id", "system_identifier", "generating_software", "point_count"):
+    for name in ("version", "uuid", "file_source_id", "generating_software", "point_count"):
         assert getattr(before, name) == getattr(after, name)
 
 
@@ -41,7 +42,7 @@ def test_only_the_coordinates_change(cloud_command, tmp_path, version, form, giv
         assert np.array_equal(getattr(header, name), getattr(np, name[:3])(positions(result.path), axis=0))
     assert np.array_equal(header.number_of_points_by_return, laspy.read(source).header.number_of_points_by_return)
     assert header.are_points_compressed == wanted.endswith("z")
-    assert header.parse_crs().to_epsg() == 25832
+    assert header.parse_crs().name.startswith("ETRS89 / UTM zone 32N") and header.system_identifier == "TRANSFORMATION"
     assert header.global_encoding.wkt == (version >= "1.4") == bool(header.vlrs.get("WktCoordinateSystemVlr"))
 
 
@@ -136,7 +137,7 @@ def test_an_empty_cloud(cloud_command, tmp_path, name, version, form):
     result = cloud_command(write(tmp_path / name, site(0), version, form))
     assert result.status == 0 and "empty" in result.said
     cloud = laspy.read(result.path)
-    assert len(cloud) == 0 and cloud.header.parse_crs().to_epsg() == 25832
+    assert len(cloud) == 0 and cloud.header.parse_crs().utm_zone == "32N"
 
 
 @pytest.mark.parametrize("name", ["in.las", "in.laz"])
@@ -241,3 +242,34 @@ def test_a_missing_package_is_named(cloud_command, tmp_path, monkeypatch, packag
     monkeypatch.setitem(sys.modules, package, None)
     said = cloud_command(source).said
     assert f"{package} is missing" in said and 'pip install "laspy[lazrs]' in said
+
+
+@pytest.mark.parametrize("stale", ["out.v2.copc.laz", "out.copc.laz", "ept_out.v2", "ept_out", "out.v2.lax"])
+def test_what_was_made_from_an_earlier_result_is_named_and_left(cloud_command, tmp_path, stale):
+    source = write(tmp_path / "in.laz", site(50))
+    assert stale not in cloud_command(source, out="out.v2.laz").said
+    (tmp_path / stale).mkdir() if stale.startswith("ept") else (tmp_path / stale).write_text("old")
+    result = cloud_command(source, out="out.v2.laz")
+    assert result.status == 0 and stale in result.said.partition("warning:")[2] and (tmp_path / stale).exists()
+
+
+def test_a_chunk_past_2_gib_is_found_where_numpy_sums_in_32_bits(tmp_path, monkeypatch):
+    """Simulates numpy 1 on Windows, and a file that large by a hole in it."""
+
+    class Narrow(np.ndarray):
+        def sum(self):
+            return np.asarray(self).sum(dtype=np.int32)
+
+    def array(values, dtype=None):
+        return np.array(values, dtype) if dtype else np.array(values, np.int32).view(Narrow)
+
+    file, hole = las.LasFile(write(tmp_path / "in.laz")), 1_200_000_000
+    content, start = file.path.read_bytes(), file.header.offset_to_point_data + 8
+    with file.path.open("wb") as stretched:
+        stretched.seek(start + 2 * hole)
+        stretched.write(content[start:])
+    file._layered_chunks[:0] = [(50_000, hole)] * 2
+    file.header.point_count += 100_000
+    monkeypatch.setattr(las, "np", SimpleNamespace(**{**vars(np), "array": array}))
+    file._check_layers_at(100_001)  # refuses the file unless it unpacks the right bytes
+    file.path.unlink()

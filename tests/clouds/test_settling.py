@@ -1,6 +1,7 @@
 """What a cloud's records and times are taken to say, and what a result says."""
 
 import json
+from pathlib import Path
 
 import laspy
 import numpy as np
@@ -16,6 +17,7 @@ SPELT_OUT = {1024: 1, 2048: 9000, 3072: 32767, 3075: 1, 3080: 9.0, 3082: 500_000
 ITRF_UTM = CRS(32632).to_wkt("WKT1_GDAL").split(",GEOGCS")[0] + "," + CRS(9000).to_wkt("WKT1_GDAL")
 ITRF_UTM += ",PROJECTION" + CRS(32632).to_wkt("WKT1_GDAL").split(",PROJECTION")[1].rsplit(",AUTHORITY", 1)[0] + "]"
 FOOT = 0.3048
+RELEASED = Path(__file__).with_name("released")
 
 
 def with_vertical(name, datum, unit='"metre",1', kind=2005):
@@ -184,3 +186,83 @@ def test_kept_heights_stay_and_are_not_later_taken_for_ellipsoidal(cloud_command
 def test_a_caution_reaches_the_user_though_the_points_are_interpolated(cloud_command, tmp_path):
     source = write(tmp_path / "in.laz", site(corner=(514_000, 8_683_000)), records=[wkt(32633)])
     assert "Off the mainland" in cloud_command(source, f"{USUAL} --strategy AB2002").said
+
+
+def pdal_records(crs):
+    texts = {("LASF_Projection", 4224): CRS(crs).to_wkt(), ("PDAL", 4225): CRS(crs).to_json()}
+    return [laspy.VLR(*key, "", text.encode() + b"\0") for key, text in texts.items()]
+
+
+@pytest.mark.parametrize("which", [slice(1), slice(1, 2), slice(2)], ids=["wkt2", "projjson", "both"])
+def test_pdal_s_records_are_read_and_replaced(cloud_command, tmp_path, which):
+    source = write(tmp_path / "in.laz", site(50), records=pdal_records(ITRF_UTM)[which])
+    result = cloud_command(source, "--epoch 2025.0 --target-crs 5972")
+    assert "Frame: ITRF2014 (from" in result.said
+    assert_as_proj(result.path, by_proj(positions(source), source=clouds.UTM32))
+    left = {(record.user_id, record.record_id) for record in laspy.read(result.path).vlrs}
+    assert left == {("LASF_Projection", 2112), ("euref89", 1)}
+
+
+@pytest.mark.parametrize(("crs", "message"), [(32633, "33N by the cloud's WKT 2"), ("EPSG:32632+5941", "in NN2000")])
+def test_wkt_2_is_heard_beside_wkt_1(cloud_command, tmp_path, crs, message):
+    result = cloud_command(write(tmp_path / "in.laz", site(50), records=[wkt(32632), *pdal_records(crs)]))
+    assert result.status == 2 and message in result.said
+
+
+@pytest.mark.parametrize("target", [25832, 5110, 4937])
+def test_other_programs_see_that_heights_are_ellipsoidal(cloud_command, tmp_path, target):
+    new, old = write(tmp_path / "in.las", site(50)), write(tmp_path / "old.las", site(50), "1.2", 1)
+    (record,) = laspy.read(cloud_command(new, f"{USUAL} --target-crs {target}").path).vlrs.get_by_id("LASF_Projection")
+    assert record.string.startswith("COMPD_CS[") and "CRS[" not in record.string
+    assert CRS(record.string).axis_info[2].name == "Ellipsoidal height"
+    for options, vertical in (("", 4937), ("--source-heights KEEP", None)):
+        made = laspy.read(cloud_command(old, f"{USUAL} --target-crs {target} {options}").path)
+        assert {key.id: key.value_offset for key in made.vlrs.get("GeoKeyDirectoryVlr")[0].geo_keys}.get(
+            4096
+        ) == vertical
+    kept = laspy.read(cloud_command(new, f"{USUAL} --target-crs {target} --source-heights KEEP").path)
+    assert len(kept.header.parse_crs().axis_info) == 2
+
+
+@pytest.mark.parametrize(("version", "form"), [("1.2", 1), ("1.4", 6)])
+@pytest.mark.parametrize("options", ["", "--target-crs 5972", "--source-heights ELLIPSOIDAL"])
+def test_assumed_heights_stay_assumed(cloud_command, tmp_path, version, form, options):
+    made = cloud_command(write(tmp_path / "in.laz", site(50), version, form), f"{USUAL} {options}")
+    for name, system in (("a.laz", "NN1954"), ("b.laz", "ELLIPSOIDAL"), ("c.laz", "NN2000")):
+        made = cloud_command(made.path, f"--height-system {system}", name, "heights")
+        assert made.status == 0 and ("rest on an assumption" in made.said) == ("ELLIPSOIDAL" not in options)
+
+
+@pytest.mark.parametrize(
+    ("name", "system", "heights"),
+    [
+        ("ellipsoidal", "NN2000", [61.1539, 158.8663, 203.0588, 199.0453, 116.8153]),
+        ("nn2000", "NN1954", [60.9965, 158.7089, 202.9015, 198.8881, 116.658]),
+    ],
+)
+def test_a_cloud_from_version_1_1_runs_as_it_did(cloud_command, name, system, heights):
+    """That version wrote these synthetic clouds, and gave these heights for them."""
+    source = RELEASED / f"{name}.las"
+    assert "version" not in json.loads(laspy.read(source).vlrs.get_by_id("euref89")[0].record_data)
+    result = cloud_command(source, f"--height-system {system}", name="heights")
+    assert "warning" not in result.said and np.allclose(positions(result.path)[:, 2], heights, rtol=0, atol=1e-6)
+    assert np.array_equal(positions(result.path)[:, :2], positions(source)[:, :2])
+    record = json.loads(laspy.read(result.path).vlrs.get_by_id("euref89")[0].record_data)
+    assert (record["version"], len(record["runs"])) == (2, 2)
+    assert "in EUREF89 already" in cloud_command(source, f"{USUAL} --source-crs 32632").said
+    assert "which is no system" in cloud_command(RELEASED / "kept.las", "--height-system NN2000", name="heights").said
+
+
+@pytest.mark.parametrize(("text", "message"), [(b'{"version": 3}', "newer version"), (b"{", "damaged")])
+def test_a_record_that_cannot_be_read_is_a_refusal(cloud_command, tmp_path, text, message):
+    result = cloud_command(
+        write(tmp_path / "in.laz", site(50), records=[wkt(32632), laspy.VLR("euref89", 1, "", text)])
+    )
+    assert result.status == 2 and message in result.said
+
+
+def test_a_record_is_ignored_once_another_program_has_changed_the_crs(cloud_command, tmp_path):
+    made = laspy.read(cloud_command(write(tmp_path / "in.laz", site(50))).path)
+    source = write(tmp_path / "in.laz", site(50), records=[wkt(5972), *made.vlrs.get_by_id("euref89")])
+    result = cloud_command(source, "--height-system NN1954", name="heights")
+    assert "record of that run is ignored" in result.said and "from NN2000:2018 to NN1954" in result.said
