@@ -8,7 +8,8 @@ from typing import Any, Union
 
 import numpy as np
 
-from ..plugin.crs.system import describe
+from ..plugin.claims.model import Axes
+from ..plugin.crs.system import Crs, describe, known_crs
 from ..plugin.engine.frames import Datum
 from ..plugin.errors import Euref89Error, refused
 from ..plugin.i18n import mark, tr
@@ -17,17 +18,21 @@ from ..plugin.jobs.job import Job, Outcome
 from ..plugin.jobs.points import Points
 from ..plugin.jobs.transform import TransformJob
 from ..plugin.jobs.zones import Zones, zones_of
+from ..plugin.layers.read.features import FeatureReader
 from ..plugin.layers.schema import Kind, kind_of
 from ..plugin.layers.values import Values, crs_definition
 from ..plugin.log import Log
 from ..plugin.messages import Code, Message, Topic
 from ..plugin.processing.base.inputs import open_input
-from ..plugin.settle import Basis, Finding
+from ..plugin.settle import Basis, Choices, Finding
+from ..plugin.settle.evidence import Evidence
+from ..plugin.settle.frame import settle_crs
 from ..plugin.settle.space import Space
 from .algorithms import values_of
 from .wording import in_words
 
 _SAMPLE = 1000  # features that are tried
+_BY_AXES: dict[Axes | None, str] = {Axes.GEOGRAPHIC: "EPSG:4937", Axes.GEOCENTRIC: "EPSG:4936"}
 _BEARINGS = (
     mark("north"),
     mark("north-east"),
@@ -105,14 +110,22 @@ def sigmas_in_words(north_mm: float, east_mm: float, up_mm: float) -> str:
     return f"{', '.join(known)} (1σ)" if known else tr("Not known off the mainland")
 
 
+def _crs_of(reader: FeatureReader) -> Crs | None:
+    """A table may have it in a column. Its degrees, or X, Y and Z, lie in the same zone in any frame."""
+    if definition := reader.chosen_crs or crs_definition(reader.crs):
+        return describe(definition)
+    stated = settle_crs(Evidence(reader.claims, Choices(), Log()))
+    return stated or known_crs(_BY_AXES.get(reader.claims.axes, ""))
+
+
 def locate(algorithm_id: str, parameters: dict[str, Any]) -> Zones | None:
     """The zones of the first features. This needs only their CRS, so it works before the epoch is given."""
     try:
         reader = open_input(values_of(algorithm_id, parameters), Log())
-        batch, definition = next(reader.batches(_SAMPLE), None), reader.chosen_crs or crs_definition(reader.crs)
-        if batch is None or not definition:
+        batch, crs = next(reader.batches(_SAMPLE), None), _crs_of(reader)
+        if batch is None or crs is None:
             return None
-        return zones_of(*Space(describe(definition)).to_degrees(batch.points.coordinates)[:2])
+        return zones_of(*Space(crs).to_degrees(batch.points.coordinates)[:2])
     except Euref89Error:  # the preview gives the reason
         return None
 
