@@ -44,6 +44,7 @@ def _states(user: Any) -> Iterator[str]:
     yield "typed-asks"
     user.say("frame", "ITRF2020")
     user.type(form.epochText, "2025-07-02")
+    user.say("heights", "Ellips")
     yield "typed"
     form.input.text.appendPlainText("60°23′33″N 5°19′26″E 52.5\n59°19′48″N 18°04′12″E 20.0")
     yield "typed-lines"

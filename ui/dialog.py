@@ -169,13 +169,12 @@ class TransformDialog(RunningWindow):
         """Another data set. The results of files that were opened with it stay."""
         files = self.state.chosen.files
         self.sources.let_go()
-        self.plan, self.outlook.wants_columns = Plan(self.state), False
+        self.plan, self.outlook.wants_columns = Plan(), False
         self.outlook.columns.present(None)
         if not (files and files is change(self.state).chosen.files):
             self.resultBox.clear()
         self.change(change)
         self.allow(False, bool(self.running))
-        self.shrink()
 
     def _pick_layer(self, layer_id: str) -> None:
         self._turn_to(lambda state: replace(state.turned_to(layer_id=layer_id), is_typing=state.is_typing))
@@ -287,6 +286,8 @@ class TransformDialog(RunningWindow):
             return
         data = self.state.data
         source = self.sources.of(data)
+        if self.plan.state.data.is_empty or self.plan.state.is_typing != self.state.is_typing:
+            self.shrink()
         plan = self.plan = plan_of(self.state, source)
         self.sources.stamp(data, source.layer_id)  # so that its layers are watched
         self._pause.stop()

@@ -153,7 +153,7 @@ class Form(QWidget):
             label = add(tr("Tar&get CRS"), each)
             label.setFixedHeight(each.selector.sizeHint().height())
             self._rows.setAlignment(label, Qt.AlignmentFlag.AlignTop)
-        self.heights, self.useNn2000 = combo({AUTO: "", **height_labels()}), button(NN2000.label)
+        self.heights, self.useNn2000 = combo({AUTO: "", **height_labels()}), button(tr("Use NN2000"), NN2000.label)
         add(tr("Target &heights"), row(self.heights, self.useNn2000, stretch=(1, 0)), self.heights)
 
     def _add_options(self) -> None:

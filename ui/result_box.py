@@ -87,13 +87,7 @@ class ResultBox(QGroupBox):
         self.results = [*kept, result]
         self.which.addItems([each.name[:30] for each in self.results])
         self.which.setCurrentIndex(len(kept))
-        self.tell(
-            *(
-                [tr("Files with a result: {count} of {total}.", count=len(kept) + 1, total=len(data.files))]
-                if data.files
-                else []
-            )
-        )
+        self._show()
 
     def tell(self, *lines: str, unread_id: str = "") -> None:
         """Put the latest news over the result. `unread_id` is a layer of rows that an import could not read."""
@@ -113,6 +107,8 @@ class ResultBox(QGroupBox):
     def _show(self) -> None:
         result = self.result if self.result and self.result.plan.state.is_typing == self._is_typing else None
         lines = [*self._news, *(result.lines if result else ())]
+        if result and (files := result.plan.state.data.files):
+            lines.append(tr("Files with a result: {count} of {total}.", count=len(self.results), total=len(files)))
         self.setVisible(bool(lines))
         self.summary.setText("\n".join(lines))
         wanted = self.summary.heightForWidth(self.window().width() - 70)
