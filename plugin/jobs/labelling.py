@@ -70,6 +70,10 @@ def layer_crs(description: Description, heights_are_chosen: bool) -> Crs | None:
     return crs
 
 
-def with_code(crs: Crs | None) -> Crs | None:
+def with_code(crs: Crs, name: str) -> Crs:
     """For a format that names a CRS by its code. No code has an ITRF in UTM, and WGS 84 gives way to `frame`."""
-    return crs.in_wgs84() if crs and crs.frame and crs.zone and crs.zone[0] == "UTM" else crs
+    if not crs.datum:
+        raise roles.unstated_frame(name)
+    if crs.code or crs.vertical_name or crs.datum.is_foreign:
+        return crs
+    return crs.in_euref89() if crs.datum is Datum.EUREF89 else crs.in_wgs84()

@@ -21,6 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..crs.labels import as_wkt
 from ..crs.system import is_height_code, known_crs
 from ..errors import Euref89Error
 from ..i18n import tr
@@ -36,7 +37,8 @@ def crs_definition(crs: QgsCoordinateReferenceSystem) -> str:
 
 def qgis_crs(definition: str) -> QgsCoordinateReferenceSystem:
     """The way back."""
-    crs = QgsCoordinateReferenceSystem(definition)
+    is_proj_string = definition.lstrip().startswith("+") and known_crs(definition)  # whose datum QGIS would guess
+    crs = QgsCoordinateReferenceSystem(as_wkt(definition, None) if is_proj_string else definition)
     if definition and not crs.isValid():
         raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60]))
     if crs.isValid():

@@ -117,7 +117,7 @@ class ImportFile(Algorithm):
         file, stored = imported.file, destination_of(values.text("OUTPUT"))
         is_chosen = values.choice("SOURCE_HEIGHTS") != AUTO
         crs = layer_crs(description, is_chosen)
-        label = with_code(crs) if stored and stored.format.crs_by_code else crs
+        label = with_code(crs, file.claims.name) if crs and stored and stored.format.crs_by_code else crs
         geoid, z_basis = height_labels(description, is_chosen)
         constants = [description.datum.value or None, *([geoid] if geoid else [])]
         own, last = [*_OWN, *([attributes.GEOID] if geoid else [])], [_Z_BASIS] if z_basis else []

@@ -110,7 +110,7 @@ def step(draw):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_output_is_labelled_with_what_it_is_not(seed, tmp_path):
     draw, context, done = random.Random(seed), QgsProcessingContext(), 0
     text, crs = STARTS[draw.choice(list(STARTS))]

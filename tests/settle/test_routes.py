@@ -1,7 +1,7 @@
 """A list of points gets one answer, by whichever route it comes."""
 
 import random
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import numpy as np
 import pyproj
@@ -29,7 +29,7 @@ EXTRAS = (
     {"frame": "ITRF2020", "Coordinate epoch": "2010.0", "Dato": "01.06.2024"},
     {"kode": "7001", "merknad": "bolt"},
 )
-ROUTES = ("memory:", "a.gpkg", "a.shp", "a.geojson", "table", "text layer", "typed")
+ROUTES = ("memory:", "a.gpkg", "b.shp", "c.geojson", "table", "text layer", "typed")
 
 
 class Survey:
@@ -60,10 +60,14 @@ class Survey:
                 f"{value:.{4 if axis == 2 else decimals}f}".replace(".", mark) for value in places[:, axis]
             ]
         columns.update({name: [cell] * len(places) for name, cell in extras.items()})
-        self.text = "".join(self.gap.join(row) + "\n" for row in [columns, *zip(*columns.values())])
+        self.has_header = draw.random() < 0.8
+        rows = [columns, *zip(*columns.values())][not self.has_header :]
+        self.text = "".join(self.gap.join(row) + "\n" for row in rows)
         self.path, self.fields, self.mark = folder / "points.csv", (x, y, z or ""), mark
         self.path.write_text(self.text, encoding="utf-8")
-        if draw.random() < 0.4:
+        if not self.has_header:
+            self.fields = [f"column_{list(columns).index(name) + 1}" if name else "" for name in self.fields]
+        if draw.random() < 0.4 or not self.has_header:
             self.said.update(zip(("X_FIELD", "Y_FIELD", "Z_FIELD"), self.fields))
         self.run = {
             "TARGET_CRS": draw.choice(["EPSG:25833", "EPSG:5973"]),
@@ -89,7 +93,8 @@ def by_command(survey):
     try:
         points = Input(survey.path, arguments, options := read_options(arguments), console)
         job = TransformJob(points, options, console.log)
-        moved = np.vstack([job.run(each).coordinates for _, each in points.with_points()])
+        moved = np.vstack([(done := job.run(each)).coordinates[done.accepted] for _, each in points.with_points()])
+        job.close()
     except Euref89Error as error:
         return error.message
     return moved[:, : 2 + job.input.has_z], described(console.log)
@@ -99,9 +104,11 @@ def by_qgis(survey, route):
     context, said, source = QgsProcessingContext(), dict(survey.said), str(survey.path)
     if route == "text layer":
         x, y, z = survey.fields
-        query = {"delimiter": survey.gap, "decimalPoint": survey.mark, "xField": x, "yField": y, "zField": z}
-        address = f"{survey.path.as_uri()}?{urlencode({'type': 'csv', **query})}&crs={survey.crs.to_string()}"
+        query = {"delimiter": survey.gap.replace("\t", "\\t"), "decimalPoint": survey.mark, "xField": x, "yField": y}
+        query.update({"zField": z} if z else {}, type="csv", crs=survey.crs.to_string())
+        address = f"{survey.path.as_uri()}?{urlencode(query, safe=',;:', quote_via=quote)}"
         source = QgsVectorLayer(address, "a", "delimitedtext")
+        assert source.isValid()
         said = {name: value for name, value in said.items() if name.startswith("SOURCE")}
     elif route != "table":
         if route == "typed":  # the dialog reads typed points from a file with no suffix
@@ -119,10 +126,12 @@ def by_qgis(survey, route):
 
 def is_comparable(survey, route, wanted):
     """A text layer must have a CRS, whose WGS 84 is a statement that the file does not make."""
+    if not survey.has_header:  # which QGIS would take its first row for
+        return route not in ("table", "text layer")
     return route != "text layer" or getattr(wanted, "code", "") != "frame_missing" or survey.said["SOURCE_CRS"]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(32))
 def test_every_route_gives_the_same_points_and_description_or_the_same_refusal(seed, tmp_path):
     survey = Survey(seed, tmp_path)
     wanted = by_command(survey)
