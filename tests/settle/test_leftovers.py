@@ -85,8 +85,8 @@ def test_a_typed_line_gives_its_frame_and_epoch(command):
 
 
 def test_unused_decimal_years_are_named(command):
-    done = command("transform", table("name,lat,lon,t0,built", ("a", 59.91, 10.75, "2010.0", 1998)), ITRF)
-    assert done.status == 0 and "“t0” may be the coordinates' epoch" in done.said and "built" not in done.said
+    done = command("transform", table("name,lat,lon,valid,built", ("a", 59.91, 10.75, "2010.0", 1998)), ITRF)
+    assert done.status == 0 and "“valid” may be the coordinates' epoch" in done.said and "built" not in done.said
 
 
 def test_euref89s_own_epoch_is_no_observations(command):
@@ -107,7 +107,7 @@ def test_a_zone_beside_degrees_rejects_nothing(command):
 
 
 def test_a_reprojected_layers_old_zones_reject_nothing(qgis):
-    columns = {"east": [1.0, 2.0], "north": [1.0, 2.0], "crs": ["EPSG:32632", "EPSG:32633"]}
+    columns = {"east": [1.0, 2.0], "north": [1.0, 2.0], "epsg": ["EPSG:32632", "EPSG:32633"]}
     assert transform(layer([OSLO_IN_UTM] * 2, "EPSG:32632", **columns))["REJECTED_COUNT"] == 0
 
 

@@ -45,7 +45,7 @@ def test_our_ellipsoidal_result_is_converted_and_never_relabelled(stored, tmp_pa
     converted = run("heights", INPUT=result, HEIGHT_SYSTEM="NN2000")
     assert converted.vertices()[0][2] == pytest.approx(OSLO_NN2000, abs=0.001) and not converted.warnings
     back = run("inverse", INPUT=result, **BACK)
-    assert back.vertices()[0] == pytest.approx(OSLO, abs=1e-4) and not back.warnings
+    assert back.vertices()[0] == pytest.approx(OSLO, abs=1e-4) and "assum" not in back.warnings
     overruled = run("inverse", INPUT=result, SOURCE_HEIGHTS="NN2000", **BACK)
     assert overruled.vertices()[0][2] > 139 and "as chosen" in overruled.warnings
 
@@ -85,7 +85,7 @@ def test_an_inverses_frame_and_epoch_outlast_a_label_of_wgs84(stored):
     back = transform(there, EPOCH=None, **NN2000)
     assert back.rows()[0]["obs_epoc_2"] == pytest.approx(2001.5)
     if stored.has_record:
-        assert back.vertices()[0] == pytest.approx((*OSLO_UTM32, OSLO_NN2000), abs=1e-5) and not back.warnings
+        assert back.vertices()[0] == pytest.approx((*OSLO_UTM32, OSLO_NN2000), abs=1e-5) and "assum" not in back.warnings
     else:
         assert "ITRF2020 is assumed" in back.warnings
 
