@@ -177,6 +177,8 @@ def _of_anyones(sample: Sample, claims: Claims) -> Stating:
     # An earlier run's own columns, and all after them, tell of its result and not of these coordinates.
     free = [at for at in range(min(sample.own.shifts) if sample.own else len(names)) if at not in sample.used]
     free = [at for at in free if names[at] not in claims.date_fields]
+    if not any(names):  # a word after the coordinates is taken for the name, and may as well be a frame or a zone
+        free = sorted({*free, *(at for at in sample.used if at > (y or 0) and np.isnan(sample.numbers(at)).all())})
     roles: _Roles = {(at,): role for at in free if (role := role_of(names[at], sample.cells(at)))}
     if geoids := tuple(at for at in geoid_columns(names)[::-1] if at in free):
         roles = {**{columns: role for columns, role in roles.items() if columns[0] not in geoids}, geoids: "geoid"}

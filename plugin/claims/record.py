@@ -47,7 +47,8 @@ class Record:
     origins: Mapping[Topic, Origin] = field(default_factory=dict)
     lost_rows: int = 0  # by all the steps that made it
     is_result: bool = True  # False for an import, whose numbers are still the file's
-    heights_are_certain: bool = False
+    heights_are_certain: bool = False  # no choice can overrule them
+    heights_are_open: bool = False  # nothing was done with what the import assumed, so the next step may choose
     file: str = ""  # its name, where the record lies beside it, and may be a namesake's
     runs: list[dict[str, Any]] = field(default_factory=list)  # for people, the oldest first
 
@@ -67,6 +68,7 @@ class Record:
             "lost_rows": self.lost_rows,
             "is_result": self.is_result,
             "heights_are_certain": self.heights_are_certain,
+            "heights_are_open": self.heights_are_open,
             "file": self.file,
             "runs": self.runs[:1] + self.runs[1:][-_MOST_RUNS:],
         }
@@ -92,6 +94,7 @@ class Record:
                 int(document.get("lost_rows", 0)),
                 bool(document.get("is_result", True)),
                 bool(document.get("heights_are_certain", False)),
+                bool(document.get("heights_are_open", False)),
                 str(document.get("file", "")),
                 list(document["runs"]),
             )
@@ -150,11 +153,11 @@ class Record:
 
     def speak(self, claims: Claims) -> None:
         """Add what it states, ahead of all else. What an import only assumed is open to the next step's choices."""
-        claims.heights_are_open = self.assumes(Topic.HEIGHTS) and not self.is_result
+        claims.heights_are_open = self.heights_are_open and not self.is_result
         claims.record, claims.lost_rows = self, self.lost_rows
         stated = [self.claim(Topic.FRAME, self.datum)] if self.datum else []
         if claims.heights_are_open:
-            claims.height_source = self.origins[Topic.HEIGHTS].source or claims.height_source
+            claims.height_source = self.origins.get(Topic.HEIGHTS, Origin()).source or claims.height_source
         elif self.heights:
             weight = Weight.CERTAIN if self.heights_are_certain else Weight.STATED
             stated.append(self.claim(Topic.HEIGHTS, self.heights, weight))

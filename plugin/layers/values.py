@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ..crs.labels import as_wkt
-from ..crs.system import is_height_code, known_crs
+from ..crs.system import describe, is_own_code, known_crs
 from ..errors import Euref89Error
 from ..i18n import tr
 from .compat import plain_values
@@ -114,6 +114,8 @@ class Values:
         if self.raw(name) is None:
             return QgsCoordinateReferenceSystem()
         crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        if not crs.isValid() and self.is_spelt_out(name):
+            return qgis_crs(describe(self.text(name)).definition)
         if not crs.isValid():
             raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=self.text(name)[:60]))
         return crs
@@ -127,7 +129,7 @@ class Values:
         """Whether a CRS is text to be taken as it is. QGIS would guess a datum for a source's PROJ string."""
         value = self.raw(name)
         is_definition = name == "SOURCE_CRS" and isinstance(value, str) and value.lstrip().startswith("+")
-        return isinstance(value, str) and (is_height_code(value) or bool(is_definition and known_crs(value)))
+        return isinstance(value, str) and (is_own_code(value) or bool(is_definition and known_crs(value)))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """The features of an input."""

@@ -39,6 +39,9 @@ class Provider(QgsProcessingProvider):
     def supportedOutputTableExtensions(self) -> list[str]:
         return EXTENSIONS
 
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
     def register(self) -> None:
         """Add the provider to QGIS."""
         if QgsApplication.processingRegistry().addProvider(self):

@@ -9,7 +9,7 @@ from typing import Any, Callable, NamedTuple, Protocol
 
 import numpy as np
 
-from ..claims.model import Basis, Claims
+from ..claims.model import Basis, Claims, Weight
 from ..claims.record import Origin, Record
 from ..crs.system import Crs
 from ..engine.frames import Datum
@@ -49,7 +49,7 @@ class Finding(NamedTuple):
     value: str
     basis: Basis
     source: str = ""
-    is_certain: bool = False  # no choice can overrule it
+    weight: Weight | None = None  # of the claim that settled it, if one did
 
     @property
     def label(self) -> str:
@@ -101,6 +101,7 @@ class Description:
     def record(self, label: Crs | None, lost_rows: int) -> Record:
         """What a copy of the input must carry, whose CRS is `label`, and which lacks some more of its rows."""
         origins = {each.topic: Origin(each.basis, each.source, each.value) for each in self.findings}
+        heights = [each for each in self.findings if each.topic is Topic.HEIGHTS]
         return Record(
             label.definition if label else "",
             self.datum,
@@ -109,7 +110,8 @@ class Description:
             origins,
             self.claims.lost_rows + lost_rows,
             is_result=False,
-            heights_are_certain=any(each.is_certain for each in self.findings),
+            heights_are_certain=any(each.weight is Weight.CERTAIN for each in heights),
+            heights_are_open=any(each.basis is Basis.ASSUMED and not each.weight for each in heights),
         )
 
     def objections(self, stated: Sequence[Sequence[Any]], has_height: np.ndarray) -> dict[int, str]:

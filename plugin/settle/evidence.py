@@ -32,16 +32,16 @@ class Evidence:
         label = [self.claims.label] if self.claims.label and not self.choices.crs else []
         return [claim for claim in (*self.claims.statements, *label) if claim.topic in topics]
 
-    def find(self, topic: Topic, value: str, basis: Basis, source: str = "", is_certain: bool = False) -> None:
+    def find(self, topic: Topic, value: str, basis: Basis, source: str = "", weight: Weight | None = None) -> None:
         """Record a finding. The log gets it at once, so that it is there even if a later step refuses."""
-        self.findings.append(finding := Finding(topic, str(value), basis, source, is_certain))
+        self.findings.append(finding := Finding(topic, str(value), basis, source, weight))
         if not self.choices.is_control:
             self.log.findings.append(finding)
             self.log.notes.append(str(finding))
 
     def find_by(self, claim: Claim, value: str) -> None:
         """Record what a claim has settled. What an earlier step assumed stays assumed."""
-        self.find(claim.topic, value, claim.basis, claim.source, claim.weight is Weight.CERTAIN)
+        self.find(claim.topic, value, claim.basis, claim.source, claim.weight)
 
     def warn_overruled(self, code: Code, stated: str, source: str, chosen: str) -> None:
         """The data contradicts a choice."""

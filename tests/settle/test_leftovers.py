@@ -86,7 +86,11 @@ def test_a_typed_line_gives_its_frame_and_epoch(command):
 
 def test_unused_decimal_years_are_named(command):
     done = command("transform", table("name,lat,lon,valid,built", ("a", 59.91, 10.75, "2010.0", 1998)), ITRF)
-    assert done.status == 0 and "“valid” may be the coordinates' epoch" in done.said and "built" not in done.said
+    assert (
+        done.status == 0
+        and "“valid” may be the coordinates' epoch" in done.said
+        and done.said.count("be the coordinates") == 1
+    )
 
 
 def test_euref89s_own_epoch_is_no_observations(command):

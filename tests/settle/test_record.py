@@ -85,7 +85,9 @@ def test_an_inverses_frame_and_epoch_outlast_a_label_of_wgs84(stored):
     back = transform(there, EPOCH=None, **NN2000)
     assert back.rows()[0]["obs_epoc_2"] == pytest.approx(2001.5)
     if stored.has_record:
-        assert back.vertices()[0] == pytest.approx((*OSLO_UTM32, OSLO_NN2000), abs=1e-5) and "assum" not in back.warnings
+        assert (
+            back.vertices()[0] == pytest.approx((*OSLO_UTM32, OSLO_NN2000), abs=1e-5) and "assum" not in back.warnings
+        )
     else:
         assert "ITRF2020 is assumed" in back.warnings
 
@@ -130,3 +132,11 @@ def test_an_epoch_that_is_edited_after_the_import_counts(tmp_path):
     imported = run("import", FILE=file(tmp_path, "lat,lon,frame\n59.91,10.75,IGS14\n59.91,10.75,IGS14"), EPOCH="2020")
     imported.layer().dataProvider().changeAttributeValues({2: {1: 2025.0}})
     assert [row["obs_epoch"] for row in transform(imported.layer(), EPOCH=None).rows()] == [2020, 2025]
+
+
+def test_a_results_assumption_is_no_opening_to_relabel_its_import(tmp_path):
+    path = transform(layer(crs="EPSG:9000"), OUTPUT=str(tmp_path / "a.csv"), **UTM32)["OUTPUT"]
+    again = run("import", FILE=path, SOURCE_CRS="EPSG:25832")
+    assert "rest on an assumption" in again.warnings
+    with pytest.raises(QgsProcessingException, match="both as ellipsoidal"):
+        run("inverse", INPUT=again.layer(), HEIGHT_SYSTEM="NN2000", **BACK)

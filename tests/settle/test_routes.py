@@ -106,9 +106,9 @@ def by_qgis(survey, route):
         x, y, z = survey.fields
         query = {"delimiter": survey.gap.replace("\t", "\\t"), "decimalPoint": survey.mark, "xField": x, "yField": y}
         query.update({"zField": z} if z else {}, type="csv", crs=survey.crs.to_string())
-        address = f"{survey.path.as_uri()}?{urlencode(query, safe=',;:', quote_via=quote)}"
+        address = f"{survey.path.as_uri()}?{urlencode(query, safe=',;:()', quote_via=quote)}"
         source = QgsVectorLayer(address, "a", "delimitedtext")
-        assert source.isValid()
+        assert source.isValid(), address
         said = {name: value for name, value in said.items() if name.startswith("SOURCE")}
     elif route != "table":
         if route == "typed":  # the dialog reads typed points from a file with no suffix

@@ -41,7 +41,7 @@ from ...settle.columns import settle_columns
 from ...settle.frame import axes_of
 from ...settle.height_choices import wanted_heights
 from ..compat import crs_with_heights, plain_values
-from ..values import Values, crs_definition, qgis_crs
+from ..values import Values, crs_definition
 from ..wkb import Geometries, point_wkbs
 from .claims import (
     epoch_claims,
@@ -140,8 +140,7 @@ class FeatureReader:
             self.coordinate_fields = list(reading.position)
             self.wkb_type = QgsWkbTypes.Type.Point if reading.height is None else QgsWkbTypes.Type.PointZ
         if self.chosen_crs:
-            is_text = self.values.is_spelt_out("SOURCE_CRS")
-            self.crs = qgis_crs(describe(self.chosen_crs).definition) if is_text else self.values.crs("SOURCE_CRS")
+            self.crs = self.values.crs("SOURCE_CRS")
 
     def _settle_columns(self, chosen: list[int | None]) -> Reading:
         (x, y, z), crs = chosen, describe(self.chosen_crs) if self.chosen_crs else None
