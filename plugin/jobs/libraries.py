@@ -11,7 +11,7 @@ from ..crs import proj
 from ..errors import Euref89Error
 from ..i18n import tr
 
-OLDEST = {"GDAL": (3, 3), "PROJ": (8, 0), "pyproj": (3, 1), "numpy": (1, 20)}
+OLDEST = {"GDAL": (3, 3), "PROJ": (8, 1), "pyproj": (3, 2), "numpy": (1, 20)}
 
 
 def versions() -> dict[str, str]:

@@ -16,6 +16,7 @@ from typing import Any, Callable
 from osgeo import gdal
 
 from ..files import write_error
+from ..formats.gdal_settings import gdal_settings
 from ..i18n import tr
 from .compat import close_dataset
 
@@ -125,13 +126,9 @@ def select(dataset: Any, sql: str) -> list[list[Any]]:
 def copy_layer(source: Path, target: Any, options: Sequence[str], cancelled: Callable[[], bool]) -> None:
     """ogr2ogr, to a path or into an open data set."""
     # From GDAL 3.8 the copy would go through Arrow, whose times have one zone for a whole column.
-    gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", "NO")
-    try:
+    with gdal_settings({"OGR2OGR_USE_ARROW_API": "NO"}), opened(source) as dataset:
         settings = gdal.VectorTranslateOptions(options=list(options), callback=lambda *_: int(not cancelled()))
-        with opened(source) as dataset:
-            result = gdal.VectorTranslate(target, dataset, options=settings)
-    finally:
-        gdal.SetThreadLocalConfigOption("OGR2OGR_USE_ARROW_API", None)
+        result = gdal.VectorTranslate(target, dataset, options=settings)
     if not result:
         raise OSError(tr("not every feature was written"))
     if isinstance(target, str):

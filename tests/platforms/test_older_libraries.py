@@ -98,6 +98,12 @@ def test_a_gdal_that_cannot_strip_heights_finds_the_horizontal_code(qgis, grids,
     assert result.layer().crs().authid() == "EPSG:3035"
 
 
+def test_a_gdal_without_settings_for_one_thread_writes_every_format(qgis, monkeypatch):
+    for verb in ("Get", "Set"):
+        monkeypatch.delattr(gdal, f"{verb}ThreadLocalConfigOption")
+    assert "passed" in run("selfcheck")["VERDICT"] and gdal.GetConfigOption("OGR2OGR_USE_ARROW_API") is None
+
+
 def test_a_defensive_sqlite_gets_gdals_index(qgis, tmp_path, monkeypatch):
     connect, library = sqlite3.connect, ctypes.CDLL("libsqlite3.so.0")
 
@@ -129,7 +135,7 @@ def test_an_older_gdal_or_proj_is_named(qgis, monkeypatch, capsys):
     with pytest.raises(QgsProcessingException, match=r"needs GDAL 3\.3 or later, and found 3\.2\.2"):
         transform(layer())
     monkeypatch.setattr(proj, "version", lambda: "7.2.1")
-    assert main(["strategies"]) == 2 and "needs PROJ 8.0 or later, and found 7.2.1" in capsys.readouterr().err
+    assert main(["strategies"]) == 2 and "needs PROJ 8.1 or later, and found 7.2.1" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
