@@ -15,6 +15,7 @@ import zipfile
 from pathlib import Path
 
 from . import DATA, ROOT
+from .check_rasters import check_rasters
 
 POINT = "name,lat,lon,h\nOslo,59.91,10.75,100\n"
 # PROJ's NKG:ITRF2014_TO_NO at 2025.0, in UTM 32.
@@ -70,6 +71,13 @@ def _check(folder: Path, requirement: str) -> None:
         print(f"{folder.name}: {strategy} is {miss_m * 1000:.1f} mm from PROJ's answer")
 
 
+def _check_itself(folder: Path) -> None:
+    said = _run(folder, "venv/bin/euref89", "selfcheck", grids=DATA / "grids")
+    if "rasterio" not in said or "not checked" in said:
+        raise SystemExit(f"{folder.name}: expected every check, with grids read by rasterio; got\n{said}")
+    print(f"{folder.name}: {said.splitlines()[-1]}")
+
+
 def _check_clouds(folder: Path, wheel: Path) -> None:
     """In an environment that has the wheel, and no extra yet."""
     job = ("venv/bin/euref89", "transform", "in.laz", "out.laz", "--frame", "ITRF2014", "--epoch", "2025.0")
@@ -121,7 +129,9 @@ def main() -> None:
         _run(scratch, sys.executable, "-m", "build", "--outdir", "dist", "a-clone")
         wheel = next((scratch / "dist").glob("*.whl"))
         _check(scratch / "wheel", str(wheel))
+        _check_itself(scratch / "wheel")
         _check_clouds(scratch / "wheel", wheel)
+        check_rasters(scratch / "wheel" / "venv/bin/euref89")
         _check_sheets(scratch / "wheel", wheel)
         _check(scratch / "git", f"git+{(scratch / 'a-clone').as_uri()}")
         _check(scratch / "folder", f"{scratch / 'a-clone'}[report]")

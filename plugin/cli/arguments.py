@@ -78,7 +78,8 @@ def _add_target(command: argparse.ArgumentParser, default: str) -> None:
         "--rejected",
         default="",
         metavar="FILE",
-        help="a CSV of rejected rows; by default standard error. For a cloud, .las, .laz or .csv",
+        help="a CSV of rejected rows; by default standard error. For a cloud, .las, .laz or .csv. "
+        "For a raster, .tif or .csv, which lets such pixels become no-data",
     )
 
 
@@ -123,7 +124,7 @@ def build_parser() -> argparse.ArgumentParser:
         _add_points(each, _OUTPUT, frame_help)
         _add_observations(each, from_itrf=name == "transform")
         _add_strategy(each, "see `euref89 strategies`")
-        _add_target(each, "geographic, but a cloud stays in its zone")
+        _add_target(each, "geographic, but a cloud or a raster stays in its zone")
         _add_record(each)
     heights = command("heights", "convert the heights of data that is in EUREF89 already")
     _add_points(heights, _OUTPUT, "EUREF89, for CPOS data that is labelled WGS 84")
