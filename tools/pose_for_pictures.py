@@ -7,7 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProject,
+    QgsRectangle,
+    QgsSettings,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -93,6 +100,8 @@ def _pose_map(iface: Any, wait_until: Callable[..., None], pause: Callable[[int]
         dock.setVisible(dock.objectName() == "Layers")
     window.setGeometry(0, 0, 1100, 760)
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [330], Qt.Orientation.Horizontal)
+    # QGIS 3.44 would ask which of several ways to take from the result's CRS, and wait for an answer.
+    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False)
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:25833"))
     iface.layerTreeView().expandAllNodes()
     iface.messageBar().clearWidgets()

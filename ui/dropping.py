@@ -14,21 +14,8 @@ from .algorithms import CLOUD, RASTER, SURVEY_FILE
 
 # QGIS opens these itself, with their CRS. Tables and GPX go through the import, which knows more of them.
 _LAYER_SUFFIXES = (".gpkg", ".shp", ".fgb", ".geojson", ".gml", ".sqlite")
-_SIDECARS = (
-    ".dbf",
-    ".shx",
-    ".prj",
-    ".cpg",
-    ".qix",
-    ".qmd",
-    ".qml",
-    ".csvt",
-    ".xsd",
-    ".tfw",
-    ".aux.xml",
-    "-wal",
-    "-shm",
-)
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".qix")
+_SIDECARS = (*_SHAPEFILE_PARTS, ".qmd", ".qml", ".csvt", ".xsd", ".tfw", ".aux.xml", "-wal", "-shm")
 _SYSTEM_FILES = ("desktop.ini", "thumbs.db")
 
 

@@ -236,4 +236,4 @@ def studies(user, seen):
 
 def main(*desktop):
     first = (sample, heights, control, out_of_date, files, written_again, tabs, selection, removal)
-    return Observer(*desktop).do(*first, several_files, dates, zone_of_a_layer, studies)
+    return Observer(*desktop).do(*first, several_files, dates, studies, zone_of_a_layer)
