@@ -147,7 +147,7 @@ class HeightsJob(Job):
 
     @property
     def attributes(self) -> list[Attribute]:
-        return [attributes.SHIFT_H, attributes.GEOID] if self.input.has_z else []
+        return [attributes.SHIFT_H, attributes.GEOID]
 
     def _count_zeros(self, points: Points, accepted: np.ndarray) -> None:
         if not self.changes_zone_only:
@@ -190,6 +190,6 @@ class HeightsJob(Job):
         others = {row: reason for which, reason in causes for row in rows_where(which)}
         reasons, accepted = self._judge(points, {**unwritable, **gaps_after, **gaps_before, **others, **unreadable})
         with np.errstate(invalid="ignore"):
-            shift_m = (new_z - z)[points.first_vertices]
-        columns = [shift_m, self.target.kept.model or self._to.model] if self.input.has_z else []
+            shift_m = np.nan_to_num(new_z - z)[points.first_vertices]
+        columns = [shift_m, self.target.kept.model or self._to.model]
         return self._noted(points, Outcome(coordinates, columns, reasons, accepted))

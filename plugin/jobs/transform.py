@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import replace
 
 import numpy as np
 
@@ -54,11 +53,6 @@ class TransformJob(Job):
         self.largest_shift_m = 0.0
         log.notes += self.provenance()
         log.notes += [uncertainty_note()] if options.uncertainty else []
-
-    def reverse(self) -> None:
-        """Run the other way, between the same two ends."""
-        self.source, self.target = self.target, self.source
-        self.options = replace(self.options, inverse=not self.options.inverse)
 
     @property
     def target_datum(self) -> Datum:

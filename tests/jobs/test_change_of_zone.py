@@ -69,7 +69,7 @@ def test_2d_data_and_lines(command, tmp_path):
         "heights", INPUT=layer([OSLO_UTM32], "EPSG:25832"), TARGET_CRS="EPSG:5110", OUTPUT=str(tmp_path / "a.gpkg")
     )
     assert result.vertices()[0] == pytest.approx(by_proj("EPSG:5110"), abs=1e-4)
-    assert result.layer().crs().authid() == "EPSG:5110" and result.rows() == [{"fid": 1}]
+    assert result.layer().crs().authid() == "EPSG:5110" and len(result.vertices()[0]) == 2
     assert run("heights", INPUT=result.layer(), TARGET_CRS="EPSG:25832").vertices()[0] == pytest.approx(
         OSLO_UTM32, abs=1e-4
     )
@@ -79,6 +79,9 @@ def test_2d_data_and_lines(command, tmp_path):
     flat = command("heights", "name,east,north\na,{},{}\n".format(*OSLO_UTM32), "--source-crs 25832 --target-crs 5110")
     assert flat.status == 0 and flat.points[0, :2] == pytest.approx(by_proj("EPSG:5110"), abs=1e-4)
     assert np.isnan(flat.points[0, 2])
+    back = command("heights", flat.out, "--target-crs 25832")
+    assert back.status == 0, back.said
+    assert back.points[0, :2] == pytest.approx(OSLO_UTM32, abs=2e-4)
 
 
 def test_a_point_with_no_height_among_others_and_a_z_of_zero(command):

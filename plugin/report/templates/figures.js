@@ -5,7 +5,7 @@ const colour = (index) => data.colours[index % data.colours.length];
 const layoutOf = (height) => ({ height, margin: { t: 40, r: 10 }, legend: { orientation: "h", y: 1.02, yanchor: "bottom" } });
 
 function drawSeries(station) {
-  const layout = { ...layoutOf(680), grid: { rows: 3, columns: 1 }, xaxis: { title: { text: data.words.year } } };
+  const layout = { ...layoutOf(680), grid: { rows: 3, columns: 1 }, xaxis: { title: { text: data.words.year }, tickformat: ".4~f" } };
   const dots = [], lines = [];
   data.words.axes.forEach((name, axis) => {
     const suffix = axis ? axis + 1 : "";
