@@ -8,7 +8,7 @@ import os
 import platform
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,8 @@ def run_report(
     if rest := rejected - sum(count for _, count in listed):
         listed.append((tr("Other reasons."), rest))
     summaries = {attribute: each for attribute, each in record.summaries.items() if each.count}
+    if isinstance(job, HeightsJob) and job.changes_zone_only:
+        summaries.pop(attributes.SHIFT_H, None)
     ranges = [attributes.OBS_EPOCH, *attributes.SHIFT, attributes.SHIFT_H, *attributes.SIGMA]
     control = job.control if isinstance(job, TransformJob) else None
     causes = [cause.message for cause in job.log.causes]
@@ -69,7 +71,7 @@ def run_report(
         caveat=one_point_caveat() if control and control.rests_on_one_point and not causes else "",
         control=control,
         strategy=job.strategy if isinstance(job, TransformJob) else None,
-        point_table=_point_table(job, record),
+        point_table=_point_table(job, record, summaries),
         verdict=" ".join(_outcome(job, rejected)),
         findings=[(each, each.basis is Basis.ASSUMED) for each in job.input.findings],
         job=job,
@@ -125,7 +127,7 @@ def _transformation(job: TransformJob, counts: dict[str, int]) -> list[str]:
     return sentences + job.tolerance_verdict()
 
 
-def _point_table(job: Job, record: RunStatistics) -> dict[str, Any]:
+def _point_table(job: Job, record: RunStatistics, known: Container[attributes.Attribute]) -> dict[str, Any]:
     """The first points as a surveyor lists them, north first, with their residuals or their change of height."""
     crs = job.target.crs
     if crs.geocentric:
@@ -136,7 +138,6 @@ def _point_table(job: Job, record: RunStatistics) -> dict[str, Any]:
         axes = [(1, tr("Latitude (°)"), 9), (0, tr("Longitude (°)"), 9)]
     if job.input.has_z and not crs.geocentric:
         axes.append((2, tr("Depth") if job.target.is_depth else tr("Height"), 3))
-    known = [each for each, summary in record.summaries.items() if summary.count]
     beside = [each for each in (attributes.RES_H, attributes.RES[2], attributes.SHIFT_H) if each in known]
     return {
         "headers": [*(header for _, header, _ in axes), *(tr(each.alias) for each in beside)],
