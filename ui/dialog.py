@@ -23,6 +23,7 @@ from ..plugin.settle.space import Space
 from . import settings
 from .algorithms import HEIGHTS, IMPORT, INVERSE, SURVEY_FILE, TRANSFORM
 from .dropping import dropped_paths, file_algorithm, files_in, is_layer_file
+from .map_view import renew_project_scope
 from .plan import Plan, plan_of, whole_file_parameters
 from .result import result_of
 from .runner import Run, layer_to_load
@@ -77,9 +78,15 @@ class TransformDialog(RunningWindow):
         self.resultBox.turned.connect(self._show_state)
         self.run.clicked.connect(self._press_run)
         self.finished.connect(self._leave)
-        project.layersWillBeRemoved.connect(self._stop_reading)
-        project.layersRemoved.connect(self._lose_layers)
-        project.cleared.connect(self._lose_project)
+        changes = (project.layersAdded, project.layersRemoved, project.crsChanged)
+        self._project_slots: list[tuple[Any, Any]] = [
+            *((signal, lambda *_: renew_project_scope()) for signal in changes),
+            (project.layersWillBeRemoved, self._stop_reading),
+            (project.layersRemoved, self._lose_layers),
+            (project.cleared, self._lose_project),
+        ]
+        for signal, slot in self._project_slots:
+            signal.connect(slot)
 
     @property
     def is_busy(self) -> bool:
@@ -342,7 +349,5 @@ class TransformDialog(RunningWindow):
 
     def shut_down(self) -> None:
         super().shut_down()
-        project = QgsProject.instance()
-        project.layersWillBeRemoved.disconnect(self._stop_reading)
-        project.layersRemoved.disconnect(self._lose_layers)
-        project.cleared.disconnect(self._lose_project)
+        for signal, slot in self._project_slots:
+            signal.disconnect(slot)

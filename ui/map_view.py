@@ -5,9 +5,23 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsExpressionContextUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QTimer
 from qgis.utils import iface
+
+
+def renew_project_scope() -> None:
+    """QGIS drops its cache of the project's variables when layers or the CRS change, and rebuilds it with no lock.
+
+    A run that starts to read features while the legend is drawn would rebuild it at the same time, and crash QGIS.
+    """
+    QgsExpressionContextUtils.projectScope(QgsProject.instance())
 
 
 def _dismiss(earlier: list[Any], names: list[str]) -> None:

@@ -21,7 +21,7 @@ from ..plugin.i18n import tr
 from ..plugin.layers.compat import add_to_history
 from ..plugin.layers.progress import KeepingFeedback
 from ..plugin.messages import Code, Message
-from .map_view import add_layer
+from .map_view import add_layer, renew_project_scope
 
 _PATIENCE_MS = 20_000
 
@@ -66,6 +66,7 @@ class Run(QObject):
 
     def start(self) -> None:
         """Hand the task to QGIS."""
+        renew_project_scope()
         QgsApplication.taskManager().addTask(self._task)
 
     def cancel(self) -> None:

@@ -24,7 +24,7 @@ def by_proj(grids, model, point):
 
 
 def east_north_height(text):
-    north, east, height = map(float, re.findall(r"-?\d+\.\d+", text))
+    north, east, height = map(float, re.findall(r"-?\d+\.\d+", text.replace(",", ".")))
     return east, north, height
 
 
@@ -54,7 +54,10 @@ def test_the_report_and_the_manual_open(seen, official_grids):
 
 
 def test_the_result_is_saved_as_csv(seen, official_grids):
-    rows = list(csv.DictReader(io.StringIO(seen["csv"])))
+    text = seen["csv"]
+    if ";" in text.splitlines()[0]:  # where the machine's locale has decimal commas
+        text = text.replace(",", ".").replace(";", ",")
+    rows = list(csv.DictReader(io.StringIO(text)))
     (result,) = seen["sample result"].values()
     assert len(rows) == 9 and (rows[0]["geoid"], rows[0]["strategy"]) == ("HREF2025A", "NKG2020")
     assert rows[0]["out_y"] == f"{result['out_y']:.4f}" and rows[6]["res_h"] == ""

@@ -115,7 +115,7 @@ def test_several_files_get_a_result_each_until_one_is_read_differently(seen):
     assert "read differently" in seen["stopped"]["files"] and seen["stopped"]["frame"].startswith("ITRF2008")
     assert list(heights_of(seen["third file"])) == ["c"] and "d.txt" in seen["notes"]["obstacle"]
     assert heights_of(seen["last file"]) == {"e": 40} and heights_of(seen["two files"]) == {"a": 10, "b": 20}
-    assert "19.83" in seen["second's list"]
+    assert "19.83" in seen["second's list"].replace(",", ".")
 
 
 def test_a_date_field_is_offered_as_the_epoch(seen):
@@ -130,7 +130,7 @@ def test_a_chosen_epoch_rescues_rows_whose_own_cannot_be_read(seen):
 def test_the_comparison_opens_and_a_fit_is_one_click_away(seen):
     (page,) = seen["comparison"]
     result = seen["fitted"]["survey (EUREF89)"]
-    assert "COMPACT" in page and result["strategy"] == "CUSTOM" and result["res_h"] < 2
+    assert "AB2002" in page and result["strategy"] == "CUSTOM" and result["res_h"] < 2
 
 
 def test_the_cause_of_the_residuals_is_offered_as_a_button(seen):
