@@ -25,19 +25,23 @@ class Converter:
         self.cautions = self._in_full.cautions
         self._epoch = float(np.nan_to_num(job.input.epoch))  # heights need none
         self._sign = -1 if job.source.is_depth != job.target.is_depth else 1
+        self._scale: float | None = None  # of the datum step: parts in a billion, but maybe far more in a fitted one
         southmost = layout.places(np.zeros(2), np.array([0, layout.height]))[1].min()
         steps_m = layout.steps * unit_m(job.source, southmost)[:2, None]
         self._cell_size = lattice.cell_size(np.hypot(*steps_m).max())
 
     def convert(self, window: Window, heights_m: np.ndarray, is_height: np.ndarray) -> np.ndarray:
-        """(rows, columns) new heights, NaN for one that is rejected. Where there is no height, they mean nothing."""
-        usable = is_height & (np.abs(heights_m) < HIGHEST_M)
-        if not usable.any():
-            return np.full_like(heights_m, np.nan)
-        everywhere = usable.all()
+        """(rows, columns) new heights, NaN for one that is rejected, and where there is no height."""
+        usable, extremes = is_height, [heights_m.argmin(), heights_m.argmax()]
+        everywhere = is_height.all() and (np.abs(heights_m.flat[extremes]) < HIGHEST_M).all()
         if not everywhere:
+            usable = is_height & (np.abs(heights_m) < HIGHEST_M)
+            if not usable.any():
+                return np.full_like(heights_m, np.nan)
             heights_m = np.where(usable, heights_m, heights_m.flat[usable.argmax()])
-        new_m = self._interpolated(window, heights_m, usable)
+            extremes = [heights_m.argmin(), heights_m.argmax(), usable.argmax()]
+        sample = np.append(np.linspace(0, usable.size - 1, _AUDITED).astype(np.intp), extremes)
+        new_m = self._interpolated(window, heights_m, usable, sample[usable.flat[sample]])
         if new_m is None:
             new_m, (rows, columns) = np.empty_like(heights_m), np.nonzero(usable)
             new_m[rows, columns] = self._exact(window, rows, columns, heights_m[rows, columns], are_real=True)
@@ -45,25 +49,24 @@ class Converter:
             np.copyto(new_m, np.nan, where=~usable)
         return new_m
 
-    def _interpolated(self, window: Window, heights_m: np.ndarray, usable: np.ndarray) -> np.ndarray | None:
+    def _interpolated(
+        self, window: Window, heights_m: np.ndarray, usable: np.ndarray, sample: np.ndarray
+    ) -> np.ndarray | None:
         """A sample of the pixels is computed in full as well. None if one of them differs."""
-        sample = np.linspace(0, usable.size - 1, _AUDITED).astype(np.intp)
-        sample = np.append(sample, [heights_m.argmin(), heights_m.argmax(), usable.argmax()])
-        rows, columns = np.divmod(sample[usable.flat[sample]], window.width)
+        rows, columns = np.divmod(sample, window.width)
         given_m = heights_m[rows, columns].astype(float)
         exact_m = self._exact(window, rows, columns, given_m, are_real=True)
-        corrections_m = lattice.corrections(
-            usable, self._cell_size, partial(self._exact, window, heights_m=0.0), heights_m.dtype
-        )
-        # The scale of a datum step: parts in a billion officially, but it may be far more in a fitted one.
-        scales = (self._exact(window, rows, columns, given_m + _LEVER_M) - exact_m) / _LEVER_M - self._sign
-        scale = float(np.nanmedian(scales)) if np.isfinite(scales).any() else 0.0
-        if abs(scale) * np.abs(given_m).max() > _NEGLIGIBLE_M:
-            corrections_m += scale * heights_m
+        if self._scale is None:
+            scales = (self._exact(window, rows, columns, given_m + _LEVER_M) - exact_m) / _LEVER_M - self._sign
+            self._scale = float(np.nanmedian(scales)) if np.isfinite(scales).any() else None
+        at_zero = partial(self._exact, window, heights_m=0.0)
+        corrections_m = lattice.corrections(usable, self._cell_size, at_zero, heights_m.dtype)
+        if self._scale and abs(self._scale) * np.abs(given_m).max() > _NEGLIGIBLE_M:
+            corrections_m += self._scale * heights_m
         found_m = self._sign * given_m + corrections_m[rows, columns]
         if not np.allclose(found_m, exact_m, rtol=0, atol=LARGEST_ERROR_M, equal_nan=True):
             return None
-        return corrections_m + heights_m if self._sign > 0 else corrections_m - heights_m
+        return (np.add if self._sign > 0 else np.subtract)(corrections_m, heights_m, out=corrections_m)
 
     def _given(
         self, window: Window, rows: np.ndarray, columns: np.ndarray, heights_m: np.ndarray | float

@@ -12,7 +12,7 @@ from ..jobs.job import Job
 from ..log import Tally
 from ..messages import Code
 from .converter import Converter
-from .layout import ALPHA, Layout, Window
+from .layout import ALPHA, Layout, Piece, Window
 from .rejected import RejectedPixels
 
 _NO_DATA_REACH = 4 * float(np.finfo(np.float32).eps)  # GDAL takes a number this near the no-data value for it
@@ -43,37 +43,49 @@ class HeightPixels:
             )
             job.log.warn(Code.HEIGHTS_DOUBTED, text)
 
-    def convert(
-        self, window: Window, pixels: np.ndarray, mask: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray | None]:
-        """The new pixels, and the new mask if the result has one. What is no height stays as it is."""
+    def convert(self, given: Piece) -> tuple[Piece, np.ndarray]:
+        """The new piece, and which of its pixels are rejected. What is no height stays as it is."""
+        window, pixels, mask = given
         shown = np.ones(pixels.shape[1:], bool) if mask is None else mask != 0
         for at in self._alphas:
             shown &= pixels[at] != 0
-        new, is_rejected = pixels.astype(self._made.dtype), np.zeros(pixels.shape, bool)
-        no_data = self._made.bands[0].no_data
-        for at in self._bands:
-            is_none = _is_no_data(pixels[at], self._given.bands[at].no_data)
-            is_height = shown & ~is_none & np.isfinite(new[at])
-            heights_m = self._in_metres(new[at], at)
-            if not heights_m.min() > _USUAL_PLACEHOLDER_M:
-                self._lowest_m = heights_m.min(initial=self._lowest_m, where=is_height)
-            new_m = self._converter.convert(window, heights_m, is_height)
-            if (is_height & _is_no_data(new_m, no_data, margin=2)).any():
-                raise NoDataIsHeightError
-            self._count += int(np.count_nonzero(is_height))
-            is_rejected[at] = is_height & np.isnan(new_m)
-            if is_rejected[at].any():
-                self.rejected.add(window, heights_m, is_rejected[at])
-            np.copyto(new[at], new_m, where=is_height)
+        is_rejected = np.zeros(pixels.shape, bool)
+        bands = [
+            numbers if at in self._alphas else self._band(window, at, numbers, shown, is_rejected[at])
+            for at, numbers in enumerate(pixels)
+        ]
+        new = (np.stack(bands) if len(bands) > 1 else bands[0][None]).astype(self._made.dtype, copy=False)
+        if self._made.has_mask:  # which GDAL heeds in place of no-data
+            mask = (shown & ~is_rejected.any(axis=0)) * (np.uint8(255) if mask is None else mask)
+        return Piece(window, new, mask), is_rejected
+
+    def _band(
+        self, window: Window, at: int, numbers: np.ndarray, shown: np.ndarray, is_rejected: np.ndarray
+    ) -> np.ndarray:
+        """Fills `is_rejected`. Most pieces are heights all over, which their ranges tell at less cost than masks."""
+        no_data, (low, high) = self._made.bands[0].no_data, (numbers.min(), numbers.max())
+        is_none = _no_data_among(numbers, low, high, self._given.bands[at].no_data)
+        is_height = shown if is_none is None else shown & ~is_none
+        if not np.isfinite([low, high]).all():
+            is_height = is_height & np.isfinite(numbers)
+        heights_m = self._in_metres(numbers.astype(self._made.dtype, copy=False), at)
+        if not (self._in_metres(np.array([low, high]), at) > _USUAL_PLACEHOLDER_M).all():
+            self._lowest_m = heights_m.min(initial=self._lowest_m, where=is_height)
+        self._count += (count := int(np.count_nonzero(is_height)))
+
+        new_m = self._converter.convert(window, heights_m, is_height)
+        low, high = new_m.min(), new_m.max()
+        if _no_data_among(new_m, low, high, no_data, margin=2) is not None:
+            raise NoDataIsHeightError
+        if np.isnan(low):
+            np.logical_and(is_height, np.isnan(new_m), out=is_rejected)
+            if count < numbers.size:
+                np.copyto(new_m, numbers, where=~is_height)
             if no_data is not None:
-                np.copyto(new[at], no_data, where=is_none | is_rejected[at])
-        if is_rejected.any():
-            self.rejected.keep(window, pixels, is_rejected)
-            shown &= ~is_rejected.any(axis=0)  # GDAL heeds a mask in place of no-data
-        if not self._made.has_mask:
-            return new, None
-        return new, shown * (np.uint8(255) if mask is None else mask)
+                np.copyto(new_m, no_data, where=is_rejected if is_none is None else is_rejected | is_none)
+            if is_rejected.any():
+                self.rejected.add(window, heights_m, is_rejected)
+        return new_m
 
     def _in_metres(self, numbers: np.ndarray, at: int) -> np.ndarray:
         band = self._given.bands[at]
@@ -96,12 +108,17 @@ class HeightPixels:
         return Tally(self._count - rejected.count, rejected.count)
 
 
-def _is_no_data(pixels: np.ndarray, no_data: float | None, margin: float = 1) -> np.ndarray:
-    """As GDAL judges it. NaN is never a height, so it needs no judging."""
+def _no_data_among(
+    pixels: np.ndarray, low: float, high: float, no_data: float | None, margin: float = 1
+) -> np.ndarray | None:
+    """Which pixels GDAL takes for the no-data value; None if none. Their range may be NaN, which is never a height."""
     if no_data is None or not math.isfinite(no_data):
-        return np.zeros(pixels.shape, bool)
-    if pixels.dtype.kind != "f":
-        return pixels == no_data
-    largest, reach = float(np.finfo(pixels.dtype).max), abs(no_data) * _NO_DATA_REACH * margin
-    low, high = (min(max(limit, -largest), largest) for limit in (no_data - reach, no_data + reach))
-    return (pixels >= low) & (pixels <= high)
+        return None
+    least = most = no_data
+    if pixels.dtype.kind == "f":
+        largest, reach = float(np.finfo(pixels.dtype).max), abs(no_data) * _NO_DATA_REACH * margin
+        least, most = (min(max(limit, -largest), largest) for limit in (no_data - reach, no_data + reach))
+    if most < low or least > high:
+        return None
+    which = (pixels >= least) & (pixels <= most)
+    return which if which.any() else None

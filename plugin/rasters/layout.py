@@ -35,6 +35,14 @@ class Window(NamedTuple):
         return slice(row, row + self.height), slice(column, column + self.width)
 
 
+class Piece(NamedTuple):
+    """A window's content."""
+
+    window: Window
+    pixels: np.ndarray  # (bands, rows, columns)
+    mask: np.ndarray | None  # (rows, columns), 0 where it hides; None unless the raster has one of its own
+
+
 @dataclass(frozen=True)
 class Band:
     """A pixel stands for its number times `scale`, plus `offset`, in `unit`."""

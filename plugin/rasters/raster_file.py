@@ -12,19 +12,18 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Callable
 
-import numpy as np
-
 from ..errors import Euref89Error
 from ..files import write_error
 from ..formats.text.packing import unreadable
 from ..i18n import tr
 from ..messages import Code, Message
-from .layout import BLUE, GREEN, RED, TILE, Layout, Window
+from .layout import BLUE, GREEN, RED, TILE, Layout, Piece
 
 _SETTINGS = {
     "GTIFF_REPORT_COMPD_CS": "YES",  # else the heights of a GeoTIFF 1.0 go unmentioned
     "GTIFF_IGNORE_READ_ERRORS": "NO",
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",  # else a cut JPEG ends in grey
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # which takes a cut PNG for whole
     "GDAL_TIFF_INTERNAL_MASK": "YES",
 }
 _LOST_TAG = re.compile("IO error|Cannot read|Can not read")  # libtiff's warning, where the file ends before a tag
@@ -70,11 +69,8 @@ class RasterFile:
         text = tr("The raster is cut off or damaged, or of a kind that GDAL cannot read: {cause}.", cause=cause)
         return unreadable(self.path, Message(Code.UNREADABLE, text, tr("Copy or export it again.")))
 
-    def pieces(self) -> Iterator[tuple[Window, np.ndarray, np.ndarray | None]]:
-        """Whole tiles of a result, each with its (bands, rows, columns) pixels and the mask, if there is one.
-
-        The file is read by its own blocks, so that next to none is unpacked twice.
-        """
+    def pieces(self) -> Iterator[Piece]:
+        """Of whole tiles of a result. The file is read by its own blocks, so that next to none is unpacked twice."""
         layout = self.layout
         width, height = (-(-side // step) * step for side, step in zip(layout.block, (_PIECE_WIDTH, TILE)))
         for window in layout.whole.parts(width, height):
@@ -84,7 +80,7 @@ class RasterFile:
                 self._dataset.release_blocks()
             for piece in window.parts(_PIECE_WIDTH, TILE):
                 rows, columns = piece.within(window)
-                yield piece, pixels[:, rows, columns], None if mask is None else mask[rows, columns]
+                yield Piece(piece, pixels[:, rows, columns], None if mask is None else mask[rows, columns])
 
     def close(self) -> None:
         """Let go of the file."""
@@ -128,10 +124,10 @@ class GeoTiffWriter:
             raise
         return self
 
-    def write(self, window: Window, pixels: np.ndarray, mask: np.ndarray | None) -> None:
+    def write(self, piece: Piece) -> None:
         """Whole tiles, each once."""
         with _checked(self._library, self._failed):
-            self._dataset.write(window, pixels, mask)
+            self._dataset.write(*piece)
             self._dataset.release_blocks()
 
     def set_item(self, name: str, value: str) -> None:

@@ -7,6 +7,7 @@ import math
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..i18n import tr
 from ..messages import Code
 from . import result
 from .converter import Converter
-from .layout import Layout, Window
+from .layout import Layout, Piece, Window
 from .raster_file import GeoTiffWriter
 
 _EXPLAINED = 64  # of a piece's pixels. A sea of them would take long to explain one by one
@@ -30,14 +31,14 @@ class RejectedPixels:
         self.count = 0
         self.reasons: list[str] = []
         self._raster: GeoTiffWriter | None = None
-        self._write_rows = None
+        self._write_rows: Callable[..., None] | None = None
 
     def open(self, path: Path, staged: Path, given: Layout, opened: ExitStack) -> None:
         """A raster of the pixels as they were, or a list of them with their reasons."""
         if path.suffix.lower() == ".csv":
             table = csv.writer(opened.enter_context(staged.open("w", encoding="utf-8", newline="")))
             table.writerow(["column", "row", "x", "y", "z", "reason"])
-            self._write_rows = table.writerows  # type: ignore[assignment]
+            self._write_rows = table.writerows
         else:
             layout = replace(result.floating(given, math.nan), has_mask=False)
             self._raster = opened.enter_context(GeoTiffWriter(staged, layout, path))
@@ -65,8 +66,8 @@ class RejectedPixels:
             remedy = tr("To let such pixels become no-data, name a file for them (REJECTED, --rejected).")
             raise refused(Code.REJECTED, cause, remedy, "REJECTED")
 
-    def keep(self, window: Window, pixels: np.ndarray, which: np.ndarray) -> None:
-        """Every band of a piece that has some."""
-        if self._raster:
-            kept = np.where(which, pixels, np.nan).astype(np.result_type(pixels, np.float32))
-            self._raster.write(window, kept, None)
+    def keep(self, given: Piece, which: np.ndarray) -> None:
+        """Every band of a piece."""
+        if self._raster and which.any():
+            kept = np.where(which, given.pixels, np.nan).astype(np.result_type(given.pixels, np.float32))
+            self._raster.write(Piece(given.window, kept, None))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -95,10 +96,19 @@ class RasterRun:
     def _stream(self, writer: GeoTiffWriter, heights: HeightPixels | None) -> None:
         job, total, done = self._job, self._given.width * self._given.height, 0
         self._progress(0)
-        for window, pixels, mask in self._source.file.pieces():
-            writer.write(window, *(heights.convert(window, pixels, mask) if heights else (pixels, mask)))
-            done += window.width * window.height
-            self._progress(done / total)
+        pieces = self._source.file.pieces()
+        with ThreadPoolExecutor(1) as worker:  # converts a piece while the next is read. GDAL stays on this thread
+            given = next(pieces, None)
+            while given:
+                converting = worker.submit(heights.convert, given) if heights else None
+                made, following = given, next(pieces, None)
+                if heights and converting:
+                    made, is_rejected = converting.result()
+                    heights.rejected.keep(given, is_rejected)
+                writer.write(made)
+                done += given.window.width * given.window.height
+                self._progress(done / total)
+                given = following
         job.tally = heights.close() if heights else Tally(total)
         job.close()
         figures = {"pixels": job.tally.accepted, "rejected": job.tally.rejected, "shift_error_mm": self.shift.error_mm}

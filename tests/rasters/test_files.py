@@ -8,7 +8,7 @@ from euref89.plugin.rasters import is_raster
 from support.clouds import USUAL
 from support.rasters import hills, read, write
 
-NOISE = np.random.default_rng(1).integers(0, 256, (3, 300, 300), np.uint8)
+PHOTO = np.stack([hills(300, 300) / each for each in (2, 3, 4)]).astype(np.uint8)
 FORMATS = {"in.asc": "AAIGrid", "in.img": "HFA", "in.jp2": "JP2OpenJPEG", "in.jpg": "JPEG", "in.png": "PNG"}
 
 
@@ -18,12 +18,12 @@ def names(folder):
 
 @pytest.mark.parametrize(("name", "driver"), [*FORMATS.items(), ("in.vrt", "VRT"), ("in", "COG")])
 def test_other_formats_are_read_unless_they_are_cut(raster_command, tmp_path, name, driver):
-    path, pixels = tmp_path / name, hills(300, 300) + 0.5 if driver in ("AAIGrid", "HFA") else NOISE
+    path, pixels = tmp_path / name, hills(300, 300) + 0.5 if driver in ("AAIGrid", "HFA") else PHOTO
     gdal.Translate(str(path), str(write(tmp_path / "tile.tif", pixels)), format=driver)
     result = raster_command(path, f"{USUAL} --source-heights KEEP")
     assert result.status == 0, result.said
     # Two decoders of JPEG may differ by a few levels.
-    assert np.allclose(read(result.path).bands, read(path).bands, rtol=0, atol=0 if driver != "JPEG" else 40)
+    assert np.allclose(read(result.path).bands, read(path).bands, rtol=0, atol=4 if driver.startswith("JP") else 0)
     cut = tmp_path / "tile.tif" if driver == "VRT" else path
     cut.write_bytes(cut.read_bytes()[: cut.stat().st_size * 2 // 3])
     assert "cut off or damaged" in raster_command(path, out="cut.tif").said
