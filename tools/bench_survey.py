@@ -17,7 +17,7 @@ import numpy as np
 from pyproj import Proj
 
 from . import DATA, ROOT
-from .measuring import HEADER, MILLION, Side, in_turn, missed, on_one_site, report
+from .measuring import HEADER, Side, in_turn, missed, on_one_site, report
 
 _CURVE_VERTICES = 20
 # The kernel's own figure for the memory: a child's rusage starts from its parent's.
@@ -95,7 +95,7 @@ def _process(code: str, source: Path, peaks_mb: list[float]) -> Side:
     return side
 
 
-def survey_files(folder: Path, count: int = MILLION // 2) -> None:
+def survey_files(folder: Path, count: int = 300_000) -> None:
     formats: dict[str, tuple[str, Callable[[int], str]]] = {"SOSI": (".sos", _sosi), "KOF": (".kof", _kof)}
     for name, (suffix, text) in formats.items():
         large, small = folder / f"large{suffix}", folder / f"small{suffix}"

@@ -111,7 +111,7 @@ class SurveyFile(Algorithm):
         path = Path(self.parameterAsFile(values.parameters, "INPUT", values.context))
         wants_epoch = values.raw("EPOCH") is None and not values.flag("HEIGHTS_ONLY")
         source = SurveySource(path, values.crs_text("SOURCE_CRS"), wants_epoch, log)
-        if values.text("OUTPUT") == QgsProcessing.TEMPORARY_OUTPUT:  # which QGIS would name as the first format
+        if _is_temporary(values.text("OUTPUT"), source.suffix):  # which QGIS names as the first of the two formats
             values.parameters["OUTPUT"] = QgsProcessingUtils.generateTempFilename(f"OUTPUT{source.suffix}")
         output, rejected = outputs.path("OUTPUT"), outputs.path("REJECTED") if values.text("REJECTED") else None
         check_suffix(source, output)
@@ -129,6 +129,12 @@ class SurveyFile(Algorithm):
             "REJECTED_COUNT": job.tally.rejected + sum(run.unread.values()),
             "STRATEGY_USED": job.strategy.name if isinstance(job, TransformJob) else "",
         }
+
+
+def _is_temporary(name: str, suffix: str) -> bool:
+    """A model names its temporary files itself."""
+    is_in_folder = Path(QgsProcessingUtils.tempFolder()) in Path(name).parents
+    return name == QgsProcessing.TEMPORARY_OUTPUT or (is_in_folder and not name.lower().endswith(suffix))
 
 
 def _set_up(source: SurveySource, values: Values, log: Log) -> Job:

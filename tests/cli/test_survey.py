@@ -182,6 +182,7 @@ def test_depths_are_refused_unless_they_count_from_chart_datum(convert):
     done = convert(text.replace("NN54", "NN54 SJØ0"), TO_NN2000)
     assert "NN2000 SJØ0\n" in done.text and re.findall(r" (\d{4})\n", done.text) == ["6074", "6058"]
     assert "count from chart datum" in done.said
+    assert "has depths" in convert(text.replace("NØH", "NØD"), TO_NN2000).said
 
 
 def test_a_height_that_stands_for_none_is_kept(convert):

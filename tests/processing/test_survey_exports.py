@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import QgsGeometry, QgsProcessingException
-from qgis.PyQt.QtCore import QDate
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from euref89.plugin.cli.main import main
 from support import survey_files
@@ -177,6 +177,11 @@ def test_sosi_needs_only_a_layer_and_invents_no_quality(export):
         QUALITY="92 10",
     )
     assert own.text.count("OBJTYPE Kum") == 2 and "KVALITET 96 3\n" in own.text and "KVALITET 92 10\n" in own.text
+
+
+def test_a_time_is_written_as_the_layer_shows_it(export):
+    summer = QDateTime(QDate(2025, 7, 2), QTime(0, 30), Qt.TimeSpec.OffsetFromUTC, 7200)
+    assert "..TID 20250702003000\n" in export(layer([PLACE], NN2000, tid=[summer]), FIELDS=["tid"]).text
 
 
 def test_no_text_can_break_out_of_its_property(export):

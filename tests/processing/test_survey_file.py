@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsProcessingUtils
 
 from support.layers import Feedback, run
 from support.oracle import OSLO_IN_UTM, OSLO_NN2000, OSLO_UTM32
@@ -38,8 +38,10 @@ def test_a_file_in_euref89_needs_only_its_target(convert, parameters):
     assert all_else(written) == all_else(given) and (result["TRANSFORMED_COUNT"], result["STRATEGY_USED"]) == (10, "")
 
 
-def test_kof_goes_from_an_itrf_and_a_temporary_result_is_named_as_kof(convert):
-    result = convert(ITRF_KOF, **FROM_ITRF)
+@pytest.mark.parametrize("in_a_model", [False, True])
+def test_kof_goes_from_an_itrf_and_a_temporary_result_is_named_as_kof(convert, in_a_model):
+    output = QgsProcessingUtils.generateTempFilename("OUTPUT.sos") if in_a_model else "TEMPORARY_OUTPUT"
+    result = convert(ITRF_KOF, OUTPUT=output, **FROM_ITRF)
     assert result["OUTPUT"].endswith(".kof") and result["STRATEGY_USED"] == "NKG2020"
     assert kof_vertices(Path(result["OUTPUT"]).read_bytes())[0] == pytest.approx([*OSLO_UTM32, OSLO_NN2000], abs=0.0015)
 

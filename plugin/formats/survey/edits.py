@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from itertools import groupby, islice
 from operator import itemgetter
 from pathlib import Path
@@ -73,7 +74,7 @@ class Editor:
         """Write the text, or a `draft` that was copied from it. The edits come in the order of their places."""
         content = self._text.content
         lines = self._lines(Content(content.path, "", 0, lambda: draft.open("rb")) if draft else content)
-        with target.open("w", encoding=self._encoding, errors=self._errors, newline="") as file:
+        with closing(lines), target.open("w", encoding=self._encoding, errors=self._errors, newline="") as file:
             done = 0
             for number, some in groupby(edits, itemgetter(0)):
                 file.writelines(islice(lines, number - done - 1))
@@ -81,7 +82,7 @@ class Editor:
                 done = number
             file.writelines(lines)
 
-    def _lines(self, content: Content) -> Iterator[str]:
+    def _lines(self, content: Content) -> Generator[str, None, None]:
         with reading(content.path), content.open() as raw:
             yield from io.TextIOWrapper(raw, self._encoding, self._errors, newline="")
 

@@ -108,7 +108,8 @@ class KofFile:
         self.records = self.comments.believed(
             claims,
             self.system if on_grid else None,
-            lambda heights: all(claim.value == heights for claim in labelled if claim.topic is Topic.HEIGHTS),
+            lambda heights: self._has_records_for(heights)
+            and all(claim.value == heights for claim in labelled if claim.topic is Topic.HEIGHTS),
         )
         stated = statements_in_lines((each.line, each.text) for each in self.comments.others)
         if self.records and self.comments.was_rewritten:  # which adds a system wherever the zone has changed
@@ -124,6 +125,10 @@ class KofFile:
             RowClaims(lambda code: (system_claim(code, "KOF", _record_source("01")),) if code else ()),
             RowClaims(lambda kind: (Claim(Topic.HEIGHTS, POSITIONS[kind].heights, _record_source(kind)),)),
         ]
+
+    def _has_records_for(self, heights: str) -> bool:
+        kinds = {POSITIONS[kind].heights for kind in self.types if kind in POSITIONS}
+        return (ELLIPSOIDAL if heights == ELLIPSOIDAL else ABOVE_SEA) in kinds
 
     def entries(self) -> Iterator[Position | OtherLine | BadRow]:
         """What each line is. A position comes after the comments that stand between it and its date."""

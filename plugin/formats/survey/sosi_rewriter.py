@@ -70,6 +70,9 @@ class SosiRewriter:
             if applies and name in file.named:
                 cause = tr("The head describes the coordinates by {element}, which is not supported.", element=name)
                 raise refused(Code.UNREADABLE, cause, tr("Replace it with KOORDSYS and VERT-DATUM."))
+        self._has_new_heights = change.moves_heights or bool(
+            change.heights and height_code(change.heights) != first_value(file.datum)
+        )
         self._origin = self._new_origin(file.scale({}))
         self._node_steps = self._shared_nodes()
         self._note_properties(file.head.elements, None)
@@ -111,7 +114,7 @@ class SosiRewriter:
         change = self._change
         edits = [*self._vertex_edits(each, moved), *self._system_edits(each.named.get("KOORDSYS"))]
         converted = None
-        if change.moves_heights and "NØD" in each.named:
+        if self._has_new_heights and "NØD" in each.named:
             self._check_depths(each)
         if change.moves_heights and each.level and (edit := self._level_edit(each, each.level, moved)):
             edits.append(edit)
@@ -167,10 +170,9 @@ class SosiRewriter:
         self._has_depths = True
 
     def _note_properties(self, elements: list[Element], converted: Word | None) -> None:
-        change = self._change
         for name, _, _, words in elements:
             of_heights, of_plan = _concerns(name)
-            is_stale = (of_heights and change.heights) or (of_plan and change.moves_plan)
+            is_stale = (of_heights and self._has_new_heights) or (of_plan and self._change.moves_plan)
             if is_stale and words and words[0] != converted and _NUMBER.fullmatch(words[0].text):
                 self._unconverted.update([name] * (len(self._unconverted) < 20))
 

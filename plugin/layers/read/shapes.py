@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Callable
+from typing import Any, Callable
 
 from qgis.core import QgsAbstractGeometry, QgsCurvePolygon, QgsGeometry, QgsGeometryCollection, QgsPoint
+from qgis.PyQt.QtCore import QDateTime, QTime
 
 from ...errors import refused
 from ...formats.survey.shapes import Feature, Form, Shape, point_shape
@@ -36,11 +37,18 @@ def survey_features(
                 reason = points.problems.get(row) or tr("A line or a ring has too few points.")
                 label = f"“{names[row]}”" if names[row] else tr("Feature {number}", number=number)
                 raise refused(Code.REJECTED, f"{label}: {reason}")
-            yield Feature(names[row], codes[row], shapes, plain_values([cells[at] for at in fields]))
+            yield Feature(names[row], codes[row], shapes, plain_values([_by_its_clock(cells[at]) for at in fields]))
         advance(len(points))
     if densify.count:
         text = tr("Features whose arcs became short straight lines, within 1 mm: {count}.", count=densify.count)
         reader.log.warn(Code.OUTPUT_LOSS, text)
+
+
+def _by_its_clock(value: Any) -> Any:
+    """SOSI's times have no zone, so they are written as the layer shows them."""
+    if isinstance(value, (QDateTime, QTime)):
+        return value.toString("yyyyMMddhhmmss" if isinstance(value, QDateTime) else "hhmmss")
+    return value
 
 
 def _shapes(wkb: bytes) -> list[Shape]:
