@@ -3,60 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any, Callable
 
 import numpy as np
 
-from ..crs.system import Crs, known_crs
+from ..crs.system import known_crs
+from ..engine.epochs import EARLIEST
 from ..engine.heights import ELLIPSOIDAL
 from ..i18n import tr
 from ..messages import Code, Message, Topic
-from ..number_text import optional_number
 from .cells import read_cell, read_datum_only, role_of
 from .coordinates import HEIGHT_ROLES, height_claims, is_height_name, position_claims
 from .headers import read_header
-from .model import Basis, Claim, Claims, RowClaims, column_source
-from .own_results import Z_ASSUMED, Z_BASIS, Z_STATED, OwnResult, find_own_result, geoid_columns
+from .model import Basis, Claim, Claims, RowClaims
+from .own_results import Z_ASSUMED, Z_BASIS, Z_STATED, OwnResult, geoid_columns
 from .record import Record
+from .sample import Sample, Stating
 
-Stating = dict[tuple[int, ...], RowClaims]  # by the columns whose cells each one reads, as a tuple
 _Roles = dict[tuple[int, ...], str]
 _HORIZONTAL = ({"lon", "east", "x", "y", "length"}, {"lat", "north", "x", "y", "breadth"})
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The first rows of a table or a layer."""
-
-    names: Sequence[str]  # empty texts where there is no header
-    cells: Callable[[int], Sequence[Any]]  # of a column: text, or Python's own values
-    positions: np.ndarray  # (rows, 3)
-    sources: tuple[int | None, int | None, int | None] = (None, None, None)  # the columns of x, y and z, if known
-    used: Collection[int] = ()  # for a coordinate, the name or the epoch
-    label: Crs | None = None  # a layer's
-
-    def source(self, column: int) -> str:
-        """A column, as a claim's source."""
-        return column_source(self.names[column] or f"column_{column + 1}")
-
-    def numbers(self, column: int) -> np.ndarray:
-        """NaN where a cell is none."""
-        cells = (optional_number(cell) if isinstance(cell, str) else cell for cell in self.cells(column))
-        return np.array([cell if isinstance(cell, (int, float)) else np.nan for cell in cells], dtype=float)
-
-    @cached_property
-    def own(self) -> OwnResult | None:
-        """The columns as those of one of our results, if they are."""
-        own, x = find_own_result(self.names), self.sources[0]
-        return own.read_by(x, self.names[x]) if own and x is not None else own
-
-    @property
-    def is_result(self) -> bool:
-        """Whether the coordinates are those that an earlier run gave."""
-        return bool(self.own and not self.own.is_leftover)
 
 
 def collect(sample: Sample, claims: Claims, record: Record | None = None) -> Stating:
@@ -70,18 +38,13 @@ def collect(sample: Sample, claims: Claims, record: Record | None = None) -> Sta
         claims.height_source = sample.source(sample.sources[2])
     if record and not (own and own.is_leftover) and _believe(record, sample, claims):
         stating = _own_labels(sample, record)
-    elif sample.is_result or (Z_BASIS in names and sample.sources[2] is None):
-        stating, record = _own_labels(sample, None), None
+        if not record.is_result:  # an import's epoch may be chosen later, so its unused years still need their warning
+            claims.spare = {name: each for name, each in _spare(sample, stating).items() if not (each < EARLIEST).any()}
+    elif sample.is_result or _is_an_imports(sample):
+        stating = _own_labels(sample, None)
         claims.heights_are_open = not sample.is_result and _was_assumed(sample)
     else:
-        sample, record = sample if own else _with_twins(sample), None
-        stating = _of_anyones(sample, claims)
-    if record and not record.is_result:  # an import's epoch may be chosen later, so its years still need their warning
-        claims.spare = {
-            name: values
-            for name, values in _spare(sample, stating).items()
-            if values.size and not (values < 1900).any()
-        }
+        stating = _of_anyones(sample if own else _with_twins(sample), claims)
     claims.by_row += stating.values()
     for columns, each in stating.items():
         each.sample = list(zip(*map(sample.cells, columns)))
@@ -100,12 +63,18 @@ def _believe(record: Record, sample: Sample, claims: Claims) -> bool:
     stated = {claim.value for claim in claims.statements if claim.topic is Topic.HEIGHTS}
     agreeing = {record.heights, record.heights.model}
     is_stale = claims.has_z and any(each and not each & agreeing for each in (kinds, stated))
-    if is_stale or not record.fits(sample.label) or (sample.is_result and not record.is_result):
+    if is_stale or not record.fits(sample.label):
         text = tr("{name} has changed since its record was written, so the record is ignored.", name=claims.name)
         claims.remarks.append(Message(Code.RECORD_IGNORED, text))
         return False
     record.speak(claims)
     return True
+
+
+def _is_an_imports(sample: Sample) -> bool:
+    """Whether the coordinates are the geometry that the import made. QGIS exports that as X, Y and Z."""
+    z = sample.sources[2]
+    return Z_BASIS in sample.names and (z is None or sample.names[z] == "Z")
 
 
 def _was_assumed(sample: Sample) -> bool:
@@ -122,18 +91,18 @@ def _own_labels(sample: Sample, record: Record | None) -> Stating:
         return {**_stating(sample, roles), own.shifts + own.geoids: RowClaims(read_run)}
     if record and record.is_result:
         return {}
-    stating = _stating(sample, {(names.index(name),): name for name in ("frame", "geoid") if name in names})
-    if Z_BASIS in names:  # then a `geoid` is the file's, and no label of ours
-        stating = {columns: each for columns, each in stating.items() if names[columns[0]] != "geoid"}
-        stated = (Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the attributes of an earlier run")),) * (
-            not _was_assumed(sample)
-        )
-        stating[names.index(Z_BASIS),] = RowClaims(lambda cells: stated if cells[0] == Z_STATED else ())
-        merged: _Roles = {
-            (at,): "geoid" for at in geoid_columns(names)[:1] if None in sample.cells(names.index(Z_BASIS))
-        }
-        stating.update(_stating(sample, merged))  # with another import, whose label it is
-    return stating
+    labels = {name: names.index(name) for name in ("frame", "geoid", Z_BASIS) if name in names}
+    if (at := labels.pop(Z_BASIS, None)) is None:
+        return _stating(sample, {(column,): role for role, column in labels.items()})
+    if all(sample.cells(at)):  # an import has one label or the other, so a `geoid` is the file's. A merge has both
+        labels.pop("geoid", None)
+    stated = () if _was_assumed(sample) else (_ellipsoidal(),)
+    by_basis = RowClaims(lambda cells: stated if cells[0] == Z_STATED else ())
+    return {**_stating(sample, {(column,): role for role, column in labels.items()}), (at,): by_basis}
+
+
+def _ellipsoidal() -> Claim:
+    return Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the attributes of an earlier run"))
 
 
 def _read_run(
@@ -143,7 +112,7 @@ def _read_run(
     shifts, geoids = cells[: len(own.shifts)], cells[len(own.shifts) :]
     heights = next(filter(None, map(partial(read_cell, "geoid"), sources, geoids)), ())
     if not (heights or record) and any(cell not in (None, "") for cell in shifts):
-        heights = (Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the attributes of an earlier run")),)
+        heights = (_ellipsoidal(),)
     frame = () if record and record.datum.frame else own.read_shifts(shifts)
     return (*frame, *(claim._replace(basis=basis) for claim in heights))
 
@@ -204,6 +173,8 @@ def _reader(sample: Sample, column: int, role: str) -> Callable[..., tuple[Claim
     """A geometry may have been reprojected since its cells were written. Then only their datum is still true."""
     if sample.label is None or sample.sources[0] is not None:
         return read_cell
+    if role == "zone":  # in a map of the whole country, it says where a feature lies
+        return read_datum_only
     claims = (claim for cell in set(sample.cells(column)) for claim in read_cell(role, "", cell))
     systems = (known_crs(claim.value) for claim in claims if claim.topic in (Topic.CRS, Topic.ZONE))
     has_old_numbers = any(read_header(name).role in _HORIZONTAL[0] for name in sample.names)

@@ -165,3 +165,8 @@ def test_a_text_layers_skipped_title_counts(qgis, tmp_path):
 def test_a_map_layers_date_is_offered_and_not_used(qgis):
     with pytest.raises(QgsProcessingException, match="“dato” may be that field"):
         transform(layer(dato=["2025-01-01"]), EPOCH=None)
+
+
+def test_a_map_layers_zones_say_where_its_features_lie(qgis):
+    assert transform(layer([OSLO_IN_UTM] * 2, "EPSG:32632", sone=["32V", "33V"]))["REJECTED_COUNT"] == 0
+    assert transform(layer([OSLO_IN_UTM] * 2, "EPSG:32632", epsg=[32632, 32633]))["REJECTED_COUNT"] == 1

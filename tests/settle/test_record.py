@@ -140,3 +140,17 @@ def test_a_results_assumption_is_no_opening_to_relabel_its_import(tmp_path):
     assert "rest on an assumption" in again.warnings
     with pytest.raises(QgsProcessingException, match="both as ellipsoidal"):
         run("inverse", INPUT=again.layer(), HEIGHT_SYSTEM="NN2000", **BACK)
+
+
+def test_the_import_of_a_result_has_a_record_and_an_epoch_of_its_own(command, tmp_path):
+    there = command(
+        "inverse", "lat,lon,ellipsoidal height\n59.91,10.75,100", "--frame ITRF2020 --epoch 2025 --source-crs 4937"
+    )
+    imported = run("import", FILE=file(tmp_path, there.out), EPOCH="2010")
+    result = transform(imported.layer(), EPOCH=None)
+    assert result.rows()[0]["obs_epoc_2"] == 2010 and "ignored" not in result.notes
+
+
+def test_an_import_that_qgis_has_exported_as_csv_still_tells(command):
+    text = "X,Y,Z,name,epoch,frame,Geoid model,z_basis\n10.75,59.91,100,a,2025,ITRF2014,EGM96,stated"
+    assert command("transform", text, "--target-crs 5972").points[0, 2] == pytest.approx(OSLO_NN2000, abs=0.001)

@@ -9,11 +9,11 @@ from typing import Any, Callable
 import numpy as np
 from qgis.core import QgsProcessingFeatureSource
 
-from ...claims.columns import Sample
 from ...claims.epoch_columns import EpochColumns, one_column
 from ...claims.headers import OF_THE_COORDINATES, read_header
 from ...claims.model import Claims, column_source
 from ...claims.record import Record
+from ...claims.sample import Sample
 from ...formats.points import Hints
 from ...formats.tables import by_headers
 from ...formats.tables.table import Table
@@ -26,10 +26,12 @@ def _distinct(features: QgsProcessingFeatureSource, field: int, most: int = -1) 
     return plain_values(list(features.uniqueValues(field, most)))
 
 
-def own_epochs(features: QgsProcessingFeatureSource, sample: Sample) -> EpochColumns | None:
+def own_epochs(features: QgsProcessingFeatureSource, sample: Sample, record: Record | None) -> EpochColumns | None:
     """The field that the import, or an earlier run, put the epochs in."""
     names, own = sample.names, sample.own
-    if own and sample.is_result:  # whose `epoch` is its input's, and may not be the one that was used
+    if (
+        own and sample.is_result and (record is None or record.is_result)
+    ):  # whose `epoch` is its input's, and may not be the one that was used
         is_itrf = not any(own.read_shifts([cell]) for cell in sample.cells(own.shifts[0]))
         return EpochColumns((own.epoch,)) if own.epoch is not None and (is_itrf or is_imported(names)) else None
     has_dates = is_imported(names) and any(_distinct(features, names.index("epoch"), 2))

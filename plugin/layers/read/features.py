@@ -18,12 +18,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...claims.columns import Sample, collect, unused_height_warning
+from ...claims.columns import collect, unused_height_warning
 from ...claims.coordinates import is_height_name
 from ...claims.epoch_columns import EpochColumns, one_column
 from ...claims.headers import code_column, read_header
 from ...claims.model import Basis, Claim, Claims
 from ...claims.own_results import Z_BASIS
+from ...claims.record import Record
+from ...claims.sample import Sample
 from ...crs.system import describe, known_crs
 from ...engine.transform import Velocities
 from ...errors import Euref89Error, refused
@@ -214,7 +216,7 @@ class FeatureReader:
         record = record_of(self.layer, claims.remarks) if sample.is_result or not reading else None
         if self._epochs:
             claims.epoch_basis = Basis.CHOSEN
-        elif self._epoch_claims is not None and (found := self._find_epochs(sample, claims)):
+        elif self._epoch_claims is not None and (found := self._find_epochs(sample, record, claims)):
             self._epochs = FieldEpochs(self.features, found)
         if self._epochs:
             sample = replace(sample, used={*sample.used, *self._epochs.fields})
@@ -258,10 +260,10 @@ class FeatureReader:
         positions = points.coordinates[points.first_vertices]
         return Sample(self._headers, cells, positions, sources, used, known_crs(definition))
 
-    def _find_epochs(self, sample: Sample, claims: Claims) -> EpochColumns | None:
+    def _find_epochs(self, sample: Sample, record: Record | None, claims: Claims) -> EpochColumns | None:
         is_ours = sample.sources[0] is None and (sample.is_result or is_imported(self._headers))
         if is_ours or self._epoch_claims:  # a CRS's epoch gives way only to a field that is chosen, or is ours
-            return own_epochs(self.features, sample)
+            return own_epochs(self.features, sample, record)
         return headed_epochs(sample, lambda: self._table, claims)
 
     def _warn_of_unused_heights(self) -> None:
