@@ -11,7 +11,7 @@ import numpy as np
 from .engine import transform as engine
 from .engine.epochs import parse_epoch, parse_epochs
 from .engine.transform import Result, Velocities
-from .errors import Euref89Error, Euref89Warning
+from .errors import Euref89Warning, refused
 from .i18n import tr
 from .jobs import strategies
 from .log import Log, counted
@@ -73,8 +73,9 @@ def proj_pipeline(
     chosen = strategies.define(strategy, strategy_file) or strategies.best_at_hand(Log())
     pipeline = chosen.proj_pipeline(frame, inverse)
     if pipeline is None:
-        raise Euref89Error(
-            f"{chosen.name}: " + tr("PROJ cannot express this strategy, since its fields are not grid files.")
+        raise refused(
+            Code.BAD_ARGUMENT,
+            f"{chosen.name}: " + tr("PROJ cannot express this strategy, since its fields are not grid files."),
         )
     return pipeline
 
@@ -87,7 +88,7 @@ def _vectors(values: Any, name: str, count: int | None = None) -> np.ndarray:
             return array if count is None else np.broadcast_to(array, (count, 3))
     except (TypeError, ValueError):
         pass
-    raise Euref89Error(tr("{name} must be numbers of shape (n, 3), a row for each point.", name=name))
+    raise refused(Code.BAD_ARGUMENT, tr("{name} must be numbers of shape (n, 3), a row for each point.", name=name))
 
 
 def _run(
@@ -108,9 +109,11 @@ def _run(
     elif np.shape(epoch) == (len(xyz),):
         epochs, unreadable = parse_epochs(epoch if isinstance(epoch, (list, tuple)) else np.asarray(epoch))
     else:
-        raise Euref89Error(tr("Give one epoch, or one for each of the {count} points.", count=len(xyz)))
+        raise refused(Code.BAD_ARGUMENT, tr("Give one epoch, or one for each of the {count} points.", count=len(xyz)))
     if velocity is not None and velocity_neu is not None:
-        raise Euref89Error(tr("Give the velocity as X, Y, Z or as north, east, up: all three, and not both."))
+        raise refused(
+            Code.BAD_ARGUMENT, tr("Give the velocity as X, Y, Z or as north, east, up: all three, and not both.")
+        )
     own = velocity if velocity_neu is None else velocity_neu
     velocities = None if own is None else Velocities(_vectors(own, "velocity", len(xyz)), own is velocity_neu)
 

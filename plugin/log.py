@@ -73,7 +73,7 @@ class Tally:
             total = self.rejected + self.accepted
             log.warn(Code.REJECTED, tr("Rejected: {count} of {total}.", count=self.rejected, total=total))
         elif not self.accepted:
-            log.warn(Code.CAUTION, tr("The input is empty."))
+            log.warn(Code.EMPTY, tr("The input is empty."))
         log.warnings += counted(self.reasons, Code.REJECTION_REASON)[:_REASONS_SHOWN]
         log.warnings += counted(self.cautions, Code.CAUTION)
 

@@ -74,10 +74,12 @@ class Code(TextEnum):
     TARGET_HEIGHTS = "target_heights", Topic.TARGET, "HEIGHT_SYSTEM"
     GRID_MISSING = "grid_missing", Topic.STRATEGY
     GRID_PASSED_OVER = "grid_passed_over", Topic.STRATEGY
+    STRATEGY_UNUSABLE = "strategy_unusable", Topic.STRATEGY, "STRATEGY"
     APPROXIMATION = "approximation", Topic.STRATEGY, "STRATEGY"
     STRATEGY_DOUBTED = "strategy_doubted", Topic.STRATEGY, "STRATEGY"
     CONTROL = "control", Topic.CONTROL, "CONTROL"
     RESIDUALS = "residuals", Topic.CONTROL
+    EMPTY = "empty", Topic.ROWS
     ROW_UNREAD = "row_unread", Topic.ROWS
     LOST_EARLIER = "lost_earlier", Topic.ROWS
     REJECTED = "rejected", Topic.ROWS
@@ -85,6 +87,8 @@ class Code(TextEnum):
     CAUTION = "caution", Topic.ROWS
     CANNOT_WRITE = "cannot_write", Topic.OUTPUT, "OUTPUT"
     OUTPUT_LOSS = "output_loss", Topic.OUTPUT
+    BAD_ARGUMENT = "bad_argument"
+    MISSING_SOFTWARE = "missing_software"
     CANCELLED = "cancelled"
     OTHER = "other"
 

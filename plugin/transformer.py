@@ -12,7 +12,7 @@ import numpy as np
 
 from .claims.model import Claim, Claims
 from .engine.epochs import EARLIEST, parse_epochs
-from .errors import Euref89Error, Euref89Warning
+from .errors import Euref89Warning, refused
 from .i18n import tr
 from .jobs import attributes
 from .jobs.job import Options
@@ -134,11 +134,12 @@ class Transformer:
         epoch = np.asarray(epoch, dtype=None if _is_plain(epoch) else object)[()]  # a list may mix numbers and dates
         shapes = {np.shape(each) for each in (*columns, epoch)} - {()}
         if len(shapes) > 1:
-            raise Euref89Error(
+            raise refused(
+                Code.BAD_ARGUMENT,
                 tr(
                     "x, y, z and epoch must each be one value, or one for each point. Their shapes are {shapes}.",
                     shapes=sorted(shapes),
-                )
+                ),
             )
         shape, log = next(iter(shapes), ()), Log()
         job = self._job(None if z is None else columns[2], epoch, log, inverse)
@@ -189,4 +190,4 @@ def _numbers(values: Any, name: str) -> np.ndarray:
             return values.to_numpy(dtype=float, na_value=np.nan)
         return values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise Euref89Error(tr("{name} must be numbers.", name=name)) from None
+        raise refused(Code.BAD_ARGUMENT, tr("{name} must be numbers.", name=name)) from None

@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ..engine.transform import Velocities
-from ..errors import Euref89Error
+from ..errors import refused
 from ..formats.points import Hints, PointBatch
 from ..jobs.importing import ImportedFile
 from ..jobs.job import Options
 from ..jobs.points import Points, gather
+from ..messages import Code
 from ..number_text import optional_number
 from ..settle import AUTO
 from ..settle.height_choices import wanted_heights
@@ -55,7 +56,9 @@ class Input(ImportedFile):
         names = [column.name for column in self.file.columns]
         wanted = arguments.velocity_neu or arguments.velocity_xyz or []
         if missing := [name for name in wanted if name not in names]:
-            raise Euref89Error(f"There is no column “{missing[0]}”. The other columns are: {', '.join(names)}.")
+            raise refused(
+                Code.BAD_ARGUMENT, f"There is no column “{missing[0]}”. The other columns are: {', '.join(names)}."
+            )
         self._velocity_columns = [names.index(name) for name in wanted]
 
     def with_points(self) -> Iterator[tuple[PointBatch, Points]]:

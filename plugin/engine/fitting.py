@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import mark, tr
+from ..messages import Code
 from .comparison import SHORTEST_TREND_YEARS
 from .ellipsoid import GRS80
 from .helmert import Helmert, plate_rotation, vector
@@ -151,7 +152,8 @@ def _combined(steps: Sequence[Helmert], solution: np.ndarray) -> Helmert:
 def _refuse_weak_geometry(model: str, names: list[str], xyz: np.ndarray, heights: np.ndarray) -> None:
     listed = ", ".join(names[:20]) or "-"
     if len(names) < FEWEST_STATIONS[model]:
-        raise Euref89Error(
+        raise refused(
+            Code.CONTROL,
             tr(
                 "Too few control points: {model} needs {needed}, and {count} matched ({names}). Add points, "
                 "or check the ids.",
@@ -159,22 +161,23 @@ def _refuse_weak_geometry(model: str, names: list[str], xyz: np.ndarray, heights
                 needed=FEWEST_STATIONS[model],
                 count=len(names),
                 names=listed,
-            )
+            ),
         )
     if model != "HELMERT7":
         return
     if heights.sum() < 3:
-        raise Euref89Error(tr("Too few heights: HELMERT7 needs three points that have one. Use TRANSLATION."))
+        raise refused(Code.CONTROL, tr("Too few heights: HELMERT7 needs three points that have one. Use TRANSLATION."))
     centre = xyz[heights].mean(axis=0)
     plan = GRS80.locate(centre).to_local((xyz[heights] - centre).T)[:2]
     length, width = np.linalg.svd(plan, compute_uv=False)
     if width <= _NARROWEST * length or length < 1:
-        raise Euref89Error(
+        raise refused(
+            Code.CONTROL,
             tr(
                 "The control points are collinear ({names}), so the rotation about their line is unknown. "
                 "Add a point off the line, or use TRANSLATION.",
                 names=listed,
-            )
+            ),
         )
 
 
@@ -194,8 +197,9 @@ def fit(
     heights = np.array([with_height[rows].any() for rows in groups.values()], dtype=bool)
     _refuse_weak_geometry(model, stations, xyz, heights)
     if model == "ROTATION_RATE" and np.ptp(epochs) < SHORTEST_TREND_YEARS:
-        raise Euref89Error(
-            tr("ROTATION_RATE needs observations from several epochs, a year or more apart. Use another model.")
+        raise refused(
+            Code.CONTROL,
+            tr("ROTATION_RATE needs observations from several epochs, a year or more apart. Use another model."),
         )
 
     steps = _model_steps(model, np.round(xyz.mean(axis=0), 3), bool(heights.any()))
@@ -209,7 +213,9 @@ def fit(
     _refuse_weak_geometry(model, np.array(stations)[used].tolist(), xyz[used], heights[used])
     solution = adjustment.solve(used)
     if solution is None:
-        raise Euref89Error(tr("The control points lie too close together for {model}. Add points.", model=model))
+        raise refused(
+            Code.CONTROL, tr("The control points lie too close together for {model}. Add points.", model=model)
+        )
     residuals = adjustment.residuals(solution)
     sigma = float(np.sqrt(np.nansum(residuals[used] ** 2) / adjustment.redundancy(used)))
     errors = sigma * np.sqrt(np.diag(np.linalg.inv(adjustment.normals[used].sum(axis=0)))) / adjustment.scale

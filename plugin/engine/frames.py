@@ -9,8 +9,9 @@ import re
 from dataclasses import dataclass
 
 from ..enums import OpenEnum
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 from .helmert import ZERO, Helmert, Vector
 
 
@@ -115,8 +116,9 @@ def get_frame(name: str) -> Frame:
     """As `find_frame`, but an unknown name is an error."""
     frame = find_frame(str(name))
     if frame is None:
-        raise Euref89Error(
-            tr("The frame “{name}” is unknown. Use one of: {known}.", name=name, known=", ".join(FRAME_NAMES))
+        raise refused(
+            Code.BAD_ARGUMENT,
+            tr("The frame “{name}” is unknown. Use one of: {known}.", name=name, known=", ".join(FRAME_NAMES)),
         )
     return frame
 

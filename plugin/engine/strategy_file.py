@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..i18n import mark, tr
+from ..messages import Code
 from . import catalogue, epochs
 from .compact import CompactField
 from .fields import Field, Grid, UpliftOnly
@@ -37,7 +38,7 @@ class _Section:
 
     def __init__(self, values: Any, place: str = "") -> None:
         if not isinstance(values, dict):
-            raise Euref89Error(tr("“{key}” must be a JSON object.", key=place.rstrip(".") or "/"))
+            raise refused(Code.STRATEGY_UNUSABLE, tr("“{key}” must be a JSON object.", key=place.rstrip(".") or "/"))
         self.values, self.place = values, place
 
     def __contains__(self, key: str) -> bool:
@@ -48,18 +49,19 @@ class _Section:
             text = tr("“{key}” is missing. It must be {expected}.", key=self.place + key, expected=expected)
         else:
             text = tr("“{key}” must be {expected}.", key=self.place + key, expected=expected)
-        return Euref89Error(text)
+        return refused(Code.STRATEGY_UNUSABLE, text)
 
     def allow(self, *keys: str) -> None:
         """A misspelt key would otherwise be a parameter silently left at zero."""
         for key in self.values:
             if key not in (*keys, "comment"):
-                raise Euref89Error(
+                raise refused(
+                    Code.STRATEGY_UNUSABLE,
                     tr(
                         "The key “{key}” does not belong here. These do: {known}.",
                         key=self.place + key,
                         known=", ".join(keys),
-                    )
+                    ),
                 )
 
     def section(self, key: str) -> _Section:
@@ -103,7 +105,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for key, value in pairs:
         if key in values:
-            raise Euref89Error(tr("The key “{key}” stands twice.", key=key))
+            raise refused(Code.STRATEGY_UNUSABLE, tr("The key “{key}” stands twice.", key=key))
         values[key] = value
     return values
 
@@ -120,7 +122,9 @@ def read(path: Path) -> tuple[Strategy, dict[str, Any]]:
         cause = str(error)
     except (ValueError, RecursionError) as error:
         cause = tr("It is not valid JSON: {cause}.", cause=error)
-    raise Euref89Error(tr("The strategy file {path} cannot be used. {cause}", path=path, cause=cause))
+    raise refused(
+        Code.STRATEGY_UNUSABLE, tr("The strategy file {path} cannot be used. {cause}", path=path, cause=cause)
+    )
 
 
 def parse(document: Any) -> Strategy:
@@ -128,12 +132,13 @@ def parse(document: Any) -> Strategy:
     top = _Section(document)
     top.choice("format", [FORMAT])
     if top.number("version") > VERSION:
-        raise Euref89Error(
+        raise refused(
+            Code.STRATEGY_UNUSABLE,
             tr(
                 "Its “version” is {version}, newer than this program reads ({known}). Update the program.",
                 version=top.values["version"],
                 known=VERSION,
-            )
+            ),
         )
     if top.number("version") != VERSION:
         raise top.wrong("version", str(VERSION))

@@ -13,7 +13,7 @@ from ..engine import fitting, strategy_file
 from ..engine.fitting import Fit
 from ..engine.residuals import total_rms
 from ..engine.strategy import Strategy
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..log import Log
 from ..messages import Code
@@ -55,7 +55,7 @@ def fit(observations: Observations, model: str, exclude_blunders: bool, title: s
     """Fit on top of the chosen strategy. The file names the one that really ran, never AUTO."""
     options, points = observations.options, observations.points
     if observations.control is None:
-        raise Euref89Error(tr("A fit needs control points. Choose a control layer."))
+        raise refused(Code.CONTROL, tr("A fit needs control points. Choose a control layer."))
     base = strategies.choose(options.strategy, options.strategy_file, log)
     xyz, tally = observations.transformed(base)
     tally.close(log)

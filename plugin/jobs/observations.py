@@ -7,7 +7,7 @@ import numpy as np
 from ..engine.residuals import Control
 from ..engine.strategy import Strategy
 from ..engine.transform import transform
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..log import Log, Tally
 from ..messages import Code, Message
@@ -26,7 +26,7 @@ class Observations:
         source.adopt(settle_epoch(given, options.epoch, log))
         self.points = points = source.all_points()
         if not len(points):
-            raise Euref89Error(tr("The input is empty."))
+            raise refused(Code.EMPTY, tr("The input is empty."))
         self._xyz, unreadable = space.to_geocentric(points.coordinates)
         nameless = {row: tr("It has no id.") for row, name in enumerate(points.ids) if not name}
         self._problems = {**nameless, **unreadable, **points.problems}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..engine import catalogue, strategy_file
 from ..engine.strategy import Strategy
-from ..errors import Euref89Error
+from ..errors import refused
 from ..grids import store
 from ..i18n import tr
 from ..log import Log
@@ -31,17 +31,20 @@ def define(name: str, file: str | Path | None) -> Strategy | None:
     name = str(name).strip().upper()
     if name not in catalogue.STRATEGY_NAMES:
         known = ", ".join(catalogue.STRATEGY_NAMES)
-        raise Euref89Error(tr("The strategy “{name}” is unknown. Use one of: {known}.", name=name, known=known))
+        raise refused(
+            Code.STRATEGY_UNUSABLE, tr("The strategy “{name}” is unknown. Use one of: {known}.", name=name, known=known)
+        )
     if name == "CUSTOM":
         if not file:
-            raise Euref89Error(tr("The strategy CUSTOM needs a strategy file. Choose one."))
+            raise refused(Code.STRATEGY_UNUSABLE, tr("The strategy CUSTOM needs a strategy file. Choose one."))
         return strategy_file.read(Path(file))[0]
     if file:
-        raise Euref89Error(
+        raise refused(
+            Code.STRATEGY_UNUSABLE,
             tr(
                 "A strategy file is given, but the strategy is {name}. Choose CUSTOM, or remove the file.",
                 name=name,
-            )
+            ),
         )
     return catalogue.STRATEGIES.get(name)
 

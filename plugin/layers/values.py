@@ -23,8 +23,9 @@ from qgis.core import (
 
 from ..crs.labels import as_wkt
 from ..crs.system import describe, is_own_code, known_crs
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 from .compat import plain_values
 
 
@@ -40,7 +41,9 @@ def qgis_crs(definition: str) -> QgsCoordinateReferenceSystem:
     is_proj_string = definition.lstrip().startswith("+") and known_crs(definition)  # whose datum QGIS would guess
     crs = QgsCoordinateReferenceSystem(as_wkt(definition, None) if is_proj_string else definition)
     if definition and not crs.isValid():
-        raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60]))
+        raise refused(
+            Code.BAD_ARGUMENT, tr("This QGIS does not know the CRS {crs}. Choose another.", crs=definition[:60])
+        )
     if crs.isValid():
         crs.setCoordinateEpoch(math.nan)  # see `shares_its_epoch`
     return crs
@@ -91,13 +94,14 @@ class Values:
         definition = self.algorithm.parameterDefinition(name)
         value = self.text(name) or definition.defaultValue()
         if value not in definition.options():
-            raise Euref89Error(
+            raise refused(
+                Code.BAD_ARGUMENT,
                 tr(
                     "{name} cannot be “{value}”. Use one of: {known}.",
                     name=name,
                     value=value,
                     known=", ".join(definition.options()),
-                )
+                ),
             )
         return value
 
@@ -117,7 +121,10 @@ class Values:
         if not crs.isValid() and self.is_spelt_out(name):
             return qgis_crs(describe(self.text(name)).definition)
         if not crs.isValid():
-            raise Euref89Error(tr("This QGIS does not know the CRS {crs}. Choose another.", crs=self.text(name)[:60]))
+            raise refused(
+                Code.BAD_ARGUMENT,
+                tr("This QGIS does not know the CRS {crs}. Choose another.", crs=self.text(name)[:60]),
+            )
         return crs
 
     def crs_text(self, name: str) -> str:
@@ -135,7 +142,7 @@ class Values:
         """The features of an input."""
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
-            raise Euref89Error(self.algorithm.invalidSourceError(self.parameters, name))
+            raise refused(Code.BAD_ARGUMENT, self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
     def layer(self, name: str) -> QgsVectorLayer | None:

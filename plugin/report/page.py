@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..engine.coverage import mainland_outline
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import language, tr
-from ..messages import Message
+from ..messages import Code, Message
 from . import thinning
 
 COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999933")
@@ -77,8 +77,9 @@ def render(template: str, data: dict[str, Any] | None, warnings: Sequence[str] =
     try:
         from jinja2 import Environment, FileSystemLoader, StrictUndefined
     except ImportError:
-        raise Euref89Error(
-            tr("The report needs the Python package Jinja2. Install it (pip install jinja2), or ask for no report.")
+        raise refused(
+            Code.MISSING_SOFTWARE,
+            tr("The report needs the Python package Jinja2. Install it (pip install jinja2), or ask for no report."),
         ) from None
     environment = Environment(loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined)
     environment.filters.update(number=_number, shortened=thinning.shortened)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from ..engine.heights import EGM96, ELLIPSOIDAL, FULL_NAMES, HEIGHT_SYSTEMS, KEEP
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 from .description import AUTO
 
 HEIGHT_CHOICES = (AUTO, ELLIPSOIDAL.value, *HEIGHT_SYSTEMS, *FULL_NAMES)
@@ -16,7 +17,9 @@ def height_choice(name: str, choices: tuple[str, ...] = HEIGHT_CHOICES) -> str:
     """A parameter's value as a kind of height, AUTO or KEEP."""
     if (value := str(name).strip().upper()) not in choices:
         known = ", ".join(choices)
-        raise Euref89Error(tr("The height system “{name}” is unknown. Use one of: {known}.", name=name, known=known))
+        raise refused(
+            Code.BAD_ARGUMENT, tr("The height system “{name}” is unknown. Use one of: {known}.", name=name, known=known)
+        )
     return FULL_NAMES.get(value, value)
 
 

@@ -116,7 +116,8 @@ def _compound_wkt(layer: QgsVectorLayer) -> str:
 
 def of_older_import(layer: QgsVectorLayer | None, label: Crs | None) -> list[Claim]:
     """An import from before the record gave a height axis also to the heights that it had only assumed."""
-    is_older = layer is not None and is_imported(layer.fields().names()) and layer.metadata().history()
-    if is_older and label and label.ellipsoidal_heights:
+    if layer is None or not (label and label.ellipsoidal_heights and is_imported(layer.fields().names())):
+        return []
+    if layer.metadata().history() or ((path := path_of(layer)) and path.with_suffix(".qmd").exists()):
         return [Claim(Topic.HEIGHTS, ELLIPSOIDAL, tr("the CRS"), Weight.WEAK, basis=Basis.ASSUMED)]
     return []

@@ -112,7 +112,9 @@ class FeatureReader:
         index = self.fields.lookupField(name)
         if index < 0:
             known = ", ".join(self.fields.names())
-            raise Euref89Error(tr("There is no field “{name}”. The fields are: {known}.", name=name, known=known))
+            raise refused(
+                Code.BAD_ARGUMENT, tr("There is no field “{name}”. The fields are: {known}.", name=name, known=known)
+            )
         return index
 
     @cached_property
@@ -171,7 +173,9 @@ class FeatureReader:
         if not given:
             return
         if len(given) > 1 or not all(names[given[0]]):
-            raise Euref89Error(tr("Give the velocity as X, Y, Z or as north, east, up: all three, and not both."))
+            raise refused(
+                Code.BAD_ARGUMENT, tr("Give the velocity as X, Y, Z or as north, east, up: all three, and not both.")
+            )
         self._local_velocity = given[0]
         self._velocity_fields = [self.field(name) for name in names[given[0]]]
         self._velocity_factor = 0.001 if self.values.choice("VELOCITY_UNIT") == "MM_PER_YEAR" else 1.0
