@@ -133,8 +133,8 @@ def are_norwegian_metres(east: Any, north: Any) -> Any:
     return utm | ((east >= 1e4) & (east <= 4e5) & (north >= 7e5) & (north <= 2.7e6))
 
 
-def are_geocentric(x: Any, y: Any, z: Any) -> Any:
+def are_geocentric(x: Any, y: Any, z: Any, least_z_m: float = 1e5) -> Any:
     """Whether numbers are a position on the Earth, with a Z that is no height."""
     with np.errstate(over="ignore"):
         scaled = np.hypot(np.hypot(x, y), z * 1.003364)  # makes the ellipsoid a sphere
-    return (np.abs(z) > 1e5) & (np.abs(scaled - 6_378_137) < 20_000)
+    return (np.abs(z) > least_z_m) & (np.abs(scaled - 6_378_137) < 20_000)

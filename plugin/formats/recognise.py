@@ -11,7 +11,7 @@ from .gnss import bernese, csrs_ppp, gpx, kml, nmea, rtklib, sinex, sinex_tms, s
 from .points import Hints, PointFile
 from .signatures import refuse_other_kind
 from .survey import kof, sosi
-from .tables import dialects, gcp_list
+from .tables import dialects, gcp_list, labelled
 from .tables.table import Table
 from .text import packing, spreadsheets
 from .text.text_file import TextFile
@@ -37,6 +37,7 @@ _BY_LINES = (
     dialects.ginan,
     dialects.terrapos,
     kof.read,
+    labelled.read,
 )
 
 

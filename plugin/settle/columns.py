@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -14,13 +15,17 @@ from ..claims.model import Axes
 from ..claims.own_results import find_own_result
 from ..crs.system import Crs
 from ..engine import coverage
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..formats.points import BadRow, Hints
-from ..formats.tables import by_headers, by_numbers
-from ..formats.tables.table import Reading, Table, repeated_header, rough_table
+from ..formats.tables import by_headers, by_names, by_numbers
+from ..formats.tables.header_lines import headed_tables, reads_as_header
+from ..formats.tables.table import NO_COLUMN, Reading, Table, repeated_header, rough_table
+from ..formats.tables.uneven_rows import loosened
+from ..formats.text import cells
 from ..formats.text.text_file import TextFile
 from ..i18n import tr
 from ..messages import Code, Message
+from ..number_text import are_norwegian_degrees
 
 _COORDINATE_ROLES = ("lon", "lat", "east", "north", "x", "y", "z")
 _FEW_READINGS = 4  # more than a height or two can cause: it is a matrix of numbers
@@ -38,10 +43,12 @@ class UnsettledColumnsError(Euref89Error):
 
 def settle_columns(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | None) -> Reading:
     """The one reading that stands. `own_table` is that of a format with a layout of its own; `crs` is the user's."""
-    if bool(hints.x) != bool(hints.y):
-        raise text.error(tr("Give both the X field and the Y field, or neither."))
+    if (hints.x in ("", NO_COLUMN)) != (hints.y in ("", NO_COLUMN)) or hints.x == NO_COLUMN:
+        raise text.error(Message(Code.COLUMNS_UNSETTLED, tr("Give both the X field and the Y field, or neither.")))
     try:
-        reading = _with_the_rest(_position(text, own_table, hints, crs), hints)
+        reading = _as_named(text, own_table, hints) if hints.x else _position(text, own_table, hints, crs)
+        reading = _with_the_rest(reading, hints)
+        reading = reading if own_table else loosened(reading)
         _check(reading, hints)
     except UnsettledColumnsError:
         raise
@@ -50,21 +57,57 @@ def settle_columns(text: TextFile, own_table: Table | None, hints: Hints, crs: C
     return reading
 
 
+def _as_named(text: TextFile, own_table: Table | None, hints: Hints) -> Reading:
+    """The user's way past every guess. What speaks against it is a warning."""
+    table = own_table or by_names.find_table(text, hints)
+    if table is None:
+        both = [name.strip().lower() for name in (hints.x, hints.y)]
+        tables = (each for chosen in (both, both[:1], both[1:], []) for each in headed_tables(text, chosen))
+        table = next(tables, None) or rough_table(text)
+        table.column(hints.x), table.column(hints.y)
+        cause = tr("No row has numbers in both “{first}” and “{second}”.", first=hints.x, second=hints.y)
+        raise UnsettledColumnsError(cause, table, has_points=False)
+    reading = by_names.reading_of(table, hints)
+    if _is_in_another_order(reading):
+        cause = tr(
+            "The columns are read as named: {names}. By their sizes or their headers, they are in another order.",
+            names=reading,
+        )
+        remedy = tr("X_FIELD (--x-field) is east or longitude, and Y_FIELD (--y-field) is north or latitude.")
+        table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause, remedy * (reading.axes is not Axes.GEOCENTRIC)))
+    return reading
+
+
+def _is_in_another_order(reading: Reading) -> bool:
+    """Whether another order makes a place in Norway, and this one does not; or else the headers say so."""
+    table, columns = reading.table, (reading.east[0], reading.north[0], *reading.position[2:][-1:])
+    roles = [read_header(table.headers[at]).role for at in columns[:2]]
+    if reading.axes is Axes.GEOCENTRIC:
+        places = [
+            are_norwegian_degrees(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))))
+            for x, y, z in permutations(map(table.numbers_of, columns))
+        ]
+    else:
+        places = [by_names.in_norway(x, y) for x, y in permutations(map(table.numbers_of, columns[:2]))]
+    as_named, *others = (each.sum() for each in places)
+    return max(others) > as_named or (not as_named and (roles[0] in ("lat", "north") or roles[1] in ("lon", "east")))
+
+
 def _position(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | None) -> Reading:
     headed = None
-    for table in [own_table] if own_table else by_headers.headed_tables(text, hints):
-        headed = headed or (table if own_table or table.delimiter.strip(" ") else None)
+    for table in [own_table] if own_table else headed_tables(text):
         pairs = by_headers.positions(table, hints)
-        # A title may well mention north and east; a header has numbers under them, in most rows.
-        rows_below = sum(number >= table.first_line for number, _ in text.head)
-        if pairs and (table is headed or table.delimiter.strip(" ") or len(table.sample) >= rows_below / 2):
+        is_even = table is own_table or table.usual_width == len(table.headers)
+        if pairs and (is_even or _heads_short_rows(table, pairs[0][0])):
             return _by_headers(pairs, hints, crs)
+        if not headed and (own_table or table.delimiter.strip(" ")):
+            headed = table if is_even else replace(table, fit=None)
     if headed and find_own_result(headed.headers):
         raise UnsettledColumnsError(
             tr("It is a result of this plugin, and its coordinate columns may be those of the input."), headed
         )
     # Under headers that are understood, other columns never stand in for coordinates that are missing.
-    if not (own_table or (headed and headed.sample)) and (readings := by_numbers.positions(text, hints)):
+    if not (own_table or (headed and headed.sample)) and (readings := by_numbers.positions(text)):
         return _only(_plausible(readings, hints))
     if headed:  # whose rows are all bad, and will be reported as such
         roles = by_headers.columns_by_role(headed.headers)
@@ -73,14 +116,25 @@ def _position(text: TextFile, own_table: Table | None, hints: Hints, crs: Crs | 
             (Axes.PROJECTED, "east", "north"),
             (Axes.PROJECTED, "x", "y"),
         ):
-            if east in roles and north in roles and not hints.x:
+            if east in roles and north in roles:
                 return Reading(headed, hints.axes or axes, (roles[east][0],), (roles[north][0],))
-    table = headed or rough_table(text)
-    for wanted in (hints.x, hints.y):
-        (headed or next(by_headers.headed_tables(text, Hints()), table)).column(wanted)
     number, line = text.head[0]
     cause = tr("Its format is not recognised; line {line} is “{text}”.", line=number, text=line[:80])
-    raise UnsettledColumnsError(cause, table, has_points=False)
+    raise UnsettledColumnsError(cause, headed or rough_table(text), has_points=False)
+
+
+def _heads_short_rows(table: Table, reading: Reading) -> bool:
+    """Whether it is the last columns that most rows leave off. The line may also be a title that mentions north."""
+    pair = {reading.east[0], reading.north[0]}
+    if table.delimiter == cells.SPACES and not table.own_cut:  # where two words may be one header
+        roles = [read_header(name).role for name in table.headers]
+        last = max(at for at, role in enumerate(roles) if at in pair or role in by_headers.HEIGHT_ROLES)
+        if table.usual_width > len(roles) or not all(roles[min(pair) : last]):
+            return False
+    found = [({each.east[0], each.north[0]}, each.doubts) for each in by_numbers.positions(table.text)]
+    return any(other == pair for other, _ in found) or not any(
+        not doubts or min(other) - min(pair) == max(other) - max(pair) for other, doubts in found
+    )
 
 
 def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Reading:
@@ -94,12 +148,12 @@ def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Re
         best, key=lambda pair: (pair[1].row_count > 0, pair[1].axes is hints.axes, has_height(pair[1]))
     )
     table, (first,), (second,) = reading.table, as_headed.east[:1], as_headed.north[:1]
-    is_named = read_header(table.headers[first]).role != "x" and not hints.x
+    is_named = read_header(table.headers[first]).role != "x"
     if not reading.row_count and not table.x_is_east and not find_own_result(table.headers):
         in_crs = [each for readings in pairs for each in readings if crs and _lands_in_norway(each, crs)]
         if len(in_crs) == 1:
             reading = replace(in_crs[0], row_count=1)
-        elif is_named or hints.x:
+        elif is_named:
             return replace(as_headed, axes=hints.axes or as_headed.axes)
     swapped = reading.east != as_headed.east
     if (swapped and is_named) or not (reading.row_count or table.x_is_east or find_own_result(table.headers)):
@@ -109,10 +163,6 @@ def _by_headers(pairs: list[list[Reading]], hints: Hints, crs: Crs | None) -> Re
             second=table.names[second],
         )
         raise UnsettledColumnsError(BadRow(table.sample[0][0], "", cause), table)
-    if swapped and hints.x:
-        table.warnings.append(
-            tr("By their sizes, the chosen X field is north and the Y field is east. They are read so.")
-        )
     return reading
 
 
@@ -155,17 +205,18 @@ def _with_the_rest(reading: Reading, hints: Hints) -> Reading:
     table = reading.table
     if not table.has_header:
         options = by_numbers.completions(reading, hints)
-        reading = _only([each for each in options if each.doubts == min(other.doubts for other in options)])
+        best = [each for each in options if each.doubts == min(other.doubts for other in options)]
+        # With the position named, a height that is in doubt is left out, with a warning.
+        reading = options[-1] if hints.x and len(best) > 1 else _only(best)
         if hints.name and hints.name != "name":
             reading = replace(reading, name=table.column(hints.name))
-        return by_numbers.loosened(
-            replace(reading, epoch=by_headers.epoch_columns(table, hints)) if hints.epoch else reading
-        )
+        return replace(reading, epoch=by_headers.epoch_columns(table, hints)) if hints.epoch else reading
     if reading.axes is not Axes.GEOCENTRIC:
         reading = replace(reading, height=next(iter(by_headers.height_columns(reading, hints)), None))
     name = by_headers.name_column(reading, hints)
-    if name is None and reading.inferred and 0 not in reading.position and not hints.name:
-        name = 0
+    is_unknown = reading.inferred or not by_headers.names_a_position(table.headers)
+    if name is None and is_unknown and 0 not in reading.position and not hints.name:
+        name = None if by_numbers.is_statement(table, 0) else 0
     return replace(reading, name=name, epoch=by_headers.epoch_columns(table, hints))
 
 
@@ -176,9 +227,8 @@ def _check(reading: Reading, hints: Hints) -> None:
     chosen = {table.column(wanted) for wanted in (hints.x, hints.y, hints.z) if table.has_header}
     for column in reading.position:
         if headers[column].is_other_unit:
-            raise Euref89Error(
-                tr("The column “{name}” is not in metres or degrees. Convert it.", name=table.names[column])
-            )
+            cause = tr("The column “{name}” is not in metres or degrees. Convert it.", name=table.names[column])
+            raise refused(Code.COLUMNS_DOUBTED, cause)
         twins = [
             at
             for at, each in enumerate(headers)
@@ -195,24 +245,37 @@ def _check(reading: Reading, hints: Hints) -> None:
     for column in (at for at, each in enumerate(headers) if each.role in _COORDINATE_ROLES):
         ruined = [cell for cell in table.cells_of(column) if re.fullmatch(r"-?\d{1,3}([.,])\d{3}(\1\d{3}){2,}", cell)]
         if len(ruined) > len(table.sample) / 2:
-            raise Euref89Error(
-                tr(
-                    "A spreadsheet has ruined its numbers: “{text}” under “{name}” has lost its decimal mark, and "
-                    "others may look right and be wrong. Export it again, and do not save it from a spreadsheet.",
-                    text=ruined[0],
-                    name=table.names[column],
-                )
+            cause = tr(
+                "A spreadsheet has ruined its numbers: “{text}” under “{name}” has lost its decimal mark, and "
+                "others may look right and be wrong. Export it again, and do not save it from a spreadsheet.",
+                text=ruined[0],
+                name=table.names[column],
             )
-    if reading.inferred and not hints.x:
+            if not hints.x or column in reading.position:
+                raise refused(Code.UNREADABLE, cause)
+            table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
+    for number, line in table.titles if table.statements is None else ():
+        names = [] if number in table.header_lines else reads_as_header(line)
+        if names and list(map(read_header, names)) != headers:
+            cause = tr(
+                "Line {line} (“{text}”) reads as a header, but is not used as one, and nothing that it says counts. "
+                "The columns are read as: {names}.",
+                line=number,
+                text=line.strip()[:60],
+                names=reading,
+            )
+            table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
+    if reading.inferred:
         text = tr("The headers are not understood.") if table.has_header else tr("The file has no header.")
         read_as = tr("Its columns are read as: {names}.", names=reading)
         table.warnings.append(Message(Code.COLUMNS_INFERRED, read_as, place=text))
     if unused := _unused_heights(reading, hints):
         table.warnings.append(unused_height_warning(unused))
     if _may_be_packed(reading):
-        table.warnings.append(
-            tr("Every angle's decimals also fit minutes and seconds. If they are DD.MMSS, write that in the headers.")
+        cause = tr(
+            "Every angle's decimals also fit minutes and seconds. If they are DD.MMSS, write that in the headers."
         )
+        table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
 
 
 def _unused_heights(reading: Reading, hints: Hints) -> list[str]:
@@ -231,7 +294,7 @@ def _unused_heights(reading: Reading, hints: Hints) -> list[str]:
     else:
         others = [at for at, name in enumerate(table.headers) if not read_header(name).is_no_position]
     used = {*reading.position, reading.name, *(reading.epoch.columns if reading.epoch else ())}
-    numbers = {at: table.numbers_of(at) for at in others if at not in used}
+    numbers = {at: table.numbers_of(at) for at in others if at not in used and not by_numbers.is_statement(table, at)}
     return [
         table.names[at]
         for at, values in numbers.items()

@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...claims.epoch_columns import EpochColumns, find_epoch_columns, one_column
-from ...claims.headers import is_unit, read_header
+from ...claims.headers import read_header
 from ...claims.model import Axes
 from ...claims.own_results import find_own_result
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, MODELLED
-from ...number_text import loose_number
 from ..points import Hints
-from ..text import cells
-from ..text.text_file import TextFile
-from .table import NO_COLUMN, Reading, Table, column_number, is_place
+from .table import NO_COLUMN, Reading, Table, is_place
 
-_TITLE_LINES = 200  # how far down a header is looked for
-_WIDEST = 2000  # columns
 _PAIRS = (("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth"))
+HORIZONTAL_ROLES = tuple(role for pair in _PAIRS for role in pair)
+HEIGHT_ROLES = ("height", "z", "elevation", "depth")
 _ANGLES = ("lon", "length")
 _PART = re.compile(r"^\W*$|(?<![a-z])(m|mm|min\w*|s|ss|se[ck]\w*)(?![a-z)\]])")  # of an angle: "min", "lat_s", or none
-# Headers of two words, in a file that has nothing but spaces between its columns.
-_PHRASE = re.compile(r"(?i)\b(ellips\S*|ell\.?|orth?o\S*|point|punkt) (?=(height|høyde|id|name|nr)\b)")
 
 
 def columns_by_role(headers: Sequence[str]) -> dict[str, list[int]]:
@@ -42,45 +36,6 @@ def names_a_position(headers: Sequence[str]) -> bool:
     return any(set(pair) <= roles for pair in _PAIRS)
 
 
-def headed_tables(text: TextFile, hints: Hints) -> Iterator[Table]:
-    """The tables under each line that names a pair of coordinates."""
-    chosen = {name.strip().lower() for name in (hints.x, hints.y) if name and column_number(name) is None}
-    for at, (number, line) in enumerate(text.head[:_TITLE_LINES]):
-        for delimiter, names in _as_headers(line):
-            named = chosen <= {name.lower() for name in names} and (hints.x and hints.y and chosen)
-            if named or find_own_result(names) or names_a_position(names):
-                yield _with_units(Table(text, delimiter, number + 1, names), text.head[at + 1 : at + 2])
-
-
-def _as_headers(line: str) -> Iterator[tuple[str, list[str]]]:
-    line = line.lstrip("#%!*/ ")
-    if not re.search(r"[^\W\d_]", line):
-        return
-    for delimiter in cells.DELIMITERS:
-        names = [name.strip() for name in cells.split(line, delimiter) or []]
-        while names and not names[-1]:
-            names.pop()
-        if 1 < len(names) <= _WIDEST and not any(re.fullmatch(r"-?\d+[.,]\d+|\d{6,}", name) for name in names):
-            yield delimiter, names
-            if delimiter == cells.SPACES and _PHRASE.search(line):
-                yield (
-                    delimiter,
-                    [name.replace("\0", " ") for name in cells.split(_PHRASE.sub("\\1\0", line), delimiter) or []],
-                )
-
-
-def _with_units(table: Table, following: list[tuple[int, str]]) -> Table:
-    """A row of units belongs to the headers above it."""
-    for number, line in following:
-        units = [cell.strip() for cell in table.cut(line) or []]
-        if len(units) == len(table.headers) and sum(map(is_unit, units)) >= 2 and not re.search(r"\d", line):
-            headers = [
-                f"{name} ({unit.strip('()[]')})" if is_unit(unit) else name for name, unit in zip(table.headers, units)
-            ]
-            return replace(table, first_line=number + 1, headers=headers)
-    return table
-
-
 def positions(table: Table, hints: Hints) -> list[list[Reading]]:
     """For each pair of columns that is headed as coordinates, the likeliest first: the readings of its numbers.
 
@@ -90,9 +45,7 @@ def positions(table: Table, hints: Hints) -> list[list[Reading]]:
     z = table.column(hints.z)
     z = next(iter(roles.get("z", [])), None) if z is None else z
     pairs = [(east, roles[east][0], roles[north][0]) for east, north in _PAIRS if east in roles and north in roles]
-    if hints.x and hints.y:
-        pairs = [("x", table.column(hints.x) or 0, table.column(hints.y) or 0)]
-    elif own := find_own_result(table.headers):
+    if own := find_own_result(table.headers):
         pairs = [pair for pair in pairs if not own.read_by(pair[1], table.names[pair[1]]).is_leftover]
         if len(own.coordinates) > 1:
             pairs, z = [("own", *own.coordinates[:2])], next(iter(own.coordinates[2:]), None)  # type: ignore[list-item]
@@ -105,7 +58,7 @@ def _readings(
 ) -> list[Reading]:
     x, y = table.numbers_of(first), table.numbers_of(second)
     if kind in _ANGLES or read_header(table.headers[first]).packing:
-        east, north = _angle_parts(table, roles, first, "lon"), _angle_parts(table, roles, second, "lat")
+        east, north = angle_parts(table, roles, first, "lon"), angle_parts(table, roles, second, "lat")
         angles = Reading(table, Axes.GEOGRAPHIC, east, north, row_count=int(np.isfinite(x + y).sum()))
         return [angles] if angles.row_count else []
     if not np.isfinite(x + y).any():
@@ -126,7 +79,7 @@ def _readings(
     return readings
 
 
-def _angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: str) -> tuple[int, ...]:
+def angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: str) -> tuple[int, ...]:
     """Degrees, with any minutes and seconds: headed as such, or in the columns that follow whole degrees."""
     parts = [column, *(roles[part][0] for part in (f"{axis}_minutes", f"{axis}_seconds") if part in roles)]
     for following in range(column + 1, min(column + 3, len(table.headers))) if len(parts) == 1 else ():
@@ -193,11 +146,3 @@ def epoch_columns(table: Table, hints: Hints) -> EpochColumns | None:
     ):
         return EpochColumns((own.epoch,))
     return found
-
-
-def is_row_of(reading: Reading, line: str) -> bool:
-    """Whether a line has the table's width, and numbers where its coordinates are."""
-    row = cells.split(line, reading.table.delimiter, len(reading.table.headers)) or []
-    return len(row) == len(reading.table.headers) and not any(
-        np.isnan(loose_number(row[at])) for at in reading.east + reading.north
-    )

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
 from ...claims.epoch_columns import EpochColumns
-from ...claims.headers import read_header
+from ...claims.headers import is_unit, read_header
 from ...claims.model import Axes
+from ...claims.statements import is_only_statements
 from ...engine import coverage, epochs
 from ...engine.ellipsoid import GRS80
 from ...errors import Euref89Error
@@ -20,8 +21,10 @@ from ...number_text import are_norwegian_degrees, loose_number
 from ..points import Hints
 from ..text import cells
 from ..text.text_file import TextFile
-from .by_headers import names_a_position
-from .table import Reading, Table, column_number, is_place
+from .by_headers import HEIGHT_ROLES, HORIZONTAL_ROLES
+from .header_lines import reads_as_header
+from .table import Reading, Table, is_place
+from .uneven_rows import loosened
 
 _WIDEST = 40  # columns that are looked at
 _LOWEST_M, _HIGHEST_M = -3000, 9000
@@ -29,7 +32,7 @@ _HIGHEST_WHOLE_M = 2500  # a whole number above Norway's peaks is a code
 _SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, ids and codes
 _SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
 _AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
-_HORIZONTAL_ROLES = ("lon", "lat", "east", "north", "x", "y", "length", "breadth")
+_ZONE = re.compile(r"(?:29|3[0-7]) ?[NU-X]|[UN]TM ?\d\d?[NU-X]?")  # 32V would pass for an angle to the west
 _COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
 _Columns = tuple[int, ...]
 
@@ -37,17 +40,17 @@ _Columns = tuple[int, ...]
 class _Lines:
     """The first lines, cut at one delimiter, whatever their widths."""
 
-    def __init__(self, text: TextFile, delimiter: str) -> None:
+    def __init__(self, text: TextFile, delimiter: str, with_marked: bool, widest: int = _WIDEST) -> None:
+        """`with_marked` keeps the lines that begin as comments do, since all names may."""
         self.text, self.delimiter = text, delimiter
         cut = [(number, line, cells.split(line, delimiter) or [line]) for number, line in text.head]
-        kept = [each for each in cut if "".join(each[2]).strip() and not cells.is_comment(each[1])]
+        kept = [each for each in cut if "".join(each[2]).strip() and (with_marked or not cells.is_comment(each[1]))]
         self.line_numbers = [number for number, _, _ in kept]
         self.widths = np.array([len(row) for _, _, row in kept], dtype=int)
-        self.width = min(self.widths.max(initial=0), _WIDEST)
+        self.width = min(self.widths.max(initial=0), widest)
         self.rows = [[cell.strip() for cell in (row + [""] * self.width)[: self.width]] for _, _, row in kept]
-        self.values = np.array([list(map(loose_number, row)) for row in self.rows], dtype=float).reshape(
-            len(kept), self.width
-        )
+        values = [[np.nan if _ZONE.fullmatch(cell) else loose_number(cell) for cell in row] for row in self.rows]
+        self.values = np.array(values, dtype=float).reshape(len(kept), self.width)
 
     def angle(self, columns: _Columns) -> np.ndarray:
         """A column's numbers, or the angle in two or three of them."""
@@ -64,44 +67,61 @@ class _Lines:
         return max((len(match[1].rstrip("0") if significant else match[1]) for match in found if match), default=0)
 
 
-def positions(text: TextFile, hints: Hints) -> list[Reading]:
+def positions(text: TextFile) -> list[Reading]:
     """Every set of columns that makes most rows a place, at the delimiter that suits best."""
-    by_delimiter = [list(_positions(_Lines(text, each), hints)) for each in cells.DELIMITERS if _occurs(each, text)]
-    found = [readings for readings in by_delimiter if readings]
-    return min(found, key=lambda each: min((one.doubts, -one.row_count) for one in each), default=[])
+    for with_marked in (False, True):
+        by_delimiter = (list(_positions(lines)) for lines in _at_each_delimiter(text, with_marked))
+        if found := [readings for readings in by_delimiter if readings]:
+            return min(found, key=lambda each: min((one.doubts, -one.row_count) for one in each))
+    return []
 
 
-def _occurs(delimiter: str, text: TextFile) -> bool:
-    return any(delimiter in line or (delimiter == cells.SPACES and "\t" in line) for _, line in text.head)
+def tables_with(text: TextFile, columns: _Columns) -> Iterator[Table]:
+    """At each delimiter, the table that has numbers in these columns, wherever on Earth they are."""
+    for with_marked in (False, True):
+        for lines in _at_each_delimiter(text, with_marked, max(columns) + 1):
+            if lines.width > max(columns) and (fits := np.isfinite(lines.values[:, columns]).all(axis=1)).any():
+                # A title may have numbers there too. They are whole or in a line of another width, and far off.
+                values = lines.values[:, columns]
+                whole = (values % 1 == 0).all(axis=1)
+                usual = fits & (lines.widths == Counter(lines.widths[fits][::-1].tolist()).most_common(1)[0][0])
+                usual &= ~whole if (usual & ~whole).any() else True
+                room = np.ptp(values[usual], axis=0) + np.abs(values[usual]).max(axis=0) / 10
+                fits &= usual | (np.abs(values - np.median(values[usual], axis=0)) <= room).all(axis=1)
+                reading = Reading(Table(text, "", 0, []), Axes.PROJECTED, columns[:1], columns[1:])
+                yield _reading(lines, reading, fits, is_named=True).table.padded()
 
 
-def _positions(lines: _Lines, hints: Hints) -> Iterator[Reading]:
-    chosen = {column_number(hints.x), column_number(hints.y)} if hints.x or hints.y else None
+def _at_each_delimiter(text: TextFile, with_marked: bool, widest: int = _WIDEST) -> Iterator[_Lines]:
+    if not with_marked or any(cells.is_comment(line) and cells.has_numbers(line) for _, line in text.head):
+        for delimiter in cells.DELIMITERS:
+            if any(delimiter in line or (delimiter == cells.SPACES and "\t" in line) for _, line in text.head):
+                yield _Lines(text, delimiter, with_marked, widest)
+
+
+def _positions(lines: _Lines) -> Iterator[Reading]:
     numeric = [at for at in range(lines.width) if np.isfinite(lines.values[:, at]).any()]
     explained: set[int] = set()  # by a reading that could not fit by chance
-    found = False
     for axes, east, north, third in _candidates(lines, numeric):
-        if (chosen and chosen != {east[0], north[0]}) or (third is None and explained & {*east, *north}):
+        if third is None and explained & {*east, *north}:
             continue
         x, y = lines.angle(east), lines.angle(north)
         fits = is_place(axes, x, y, y if third is None else lines.values[:, third])
         if not (fits.any() and fits[fits.argmax() :].mean() >= 0.5):
             continue
-        doubts = 0 if chosen else _doubts(lines, axes, east, north, third, fits)
+        doubts = _doubts(lines, axes, east, north, third, fits)
         # A few numbers in a text are no survey.
         if doubts is None or (doubts and third is None and fits.mean() <= 0.5):
             continue
         if third is not None or len(east) == 3:
             explained |= {*east, *north, *([] if third is None else [third])}
-        found = True
+        # In "59.91, 10.75, 100.0 ITRF2020", the commas do not part all the cells.
+        doubts += bool(
+            re.match(r"-?\d+[.,]\d+ (?!m$)\S", "".join(lines.rows[fits.argmax()][max(*east, *north) + 1 :][:1]))
+        )
         yield _reading(
             lines, Reading(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, doubts=doubts), fits
         )
-    if chosen and not found and chosen <= set(numeric):  # far from Norway, the user's word is all there is
-        east, north = (column_number(hints.x) or 0,), (column_number(hints.y) or 0,)
-        if (fits := np.isfinite(lines.angle(east) + lines.angle(north))).mean() >= 0.5:
-            axes = hints.axes or (Axes.GEOGRAPHIC if (np.abs(lines.angle(north)[fits]) <= 90).all() else Axes.PROJECTED)
-            yield _reading(lines, Reading(Table(lines.text, "", 0, []), axes, east, north), fits)
 
 
 def _candidates(lines: _Lines, numeric: list[int]) -> Iterator[tuple[Axes, _Columns, _Columns, int | None]]:
@@ -154,45 +174,54 @@ def _doubts(
     return 2 * (min(written) < least) + (significant < least) + abroad + 2 * whole_count
 
 
-def _reading(lines: _Lines, reading: Reading, fits: np.ndarray) -> Reading:
+def _reading(lines: _Lines, reading: Reading, fits: np.ndarray, is_named: bool = False) -> Reading:
     """With the table that the reading implies: its width, its first row, and any header."""
     usual = Counter(lines.widths[fits].tolist()).most_common(1)[0][0]
     first = lines.line_numbers[int(fits.argmax())]
     table = Table(lines.text, lines.delimiter, first, [""] * usual)
     above = [(number, line) for number, line in table.titles if not cells.is_comment(line)]
     # Above the first good row, a line that is like one is a bad row and not a title. Just above it, little will do.
-    while above and _likeness(table, reading, above[-1][1]) > 0:
+    while above and _likeness(table, reading, above[-1][1], is_named) > 0:
         table.first_line = above.pop()[0]
-    table.first_line = next((number for number, line in above if _likeness(table, reading, line) > 1), table.first_line)
-    names = [name.strip() for _, line in table.titles[-1:] for name in table.cut(line.lstrip("#% ")) or []]
-    named = len(names) == usual and all(name and np.isnan(loose_number(name)) for name in names)
+    like_rows = (number for number, line in above if not is_named and _likeness(table, reading, line) > 1)
+    table.first_line = next(like_rows, table.first_line)
+    titles = [each for each in table.titles if re.search(r"\w", each[1]) and not cells.has_numbers(each[1])]
+    number, line = titles[-1] if titles else (0, "")
+    names = [name.strip() for name in table.cut(line.lstrip("#% ")) or []]
+    is_next = not any(re.search(r"\w", each) and not cells.is_comment(each) for at, each in table.titles if at > number)
+    named = is_next and len(names) == usual and all(name and np.isnan(loose_number(name)) for name in names)
     # A title may have as many words as there are columns. With spaces between, one of them must be known.
     if named and (lines.delimiter != cells.SPACES or any(read_header(name).role for name in names)):
-        table.headers = names
-    elif lines.delimiter == cells.SPACES and names_a_position(names):
-        table.headers = _aligned(names, reading, usual)
+        table = replace(table, headers=names, header_lines=(number,))
+    elif is_next and len(names) > 1 and (words := reads_as_header(line)):
+        table = replace(table, headers=_aligned(words, reading, usual), header_lines=(number,))
     else:
-        table.headers = [""] * int(lines.widths[fits].max())
+        table = replace(table, headers=[""] * int(lines.widths[fits].max()))
     return replace(reading, table=table, row_count=int(fits.sum()))
 
 
 def _aligned(words: list[str], reading: Reading, width: int) -> list[str]:
     """A header with more or fewer words than a row has cells. The words after the coordinates tell what follows."""
-    at = [index for index, word in enumerate(words) if read_header(word).role in _HORIZONTAL_ROLES][:2]
+    at = [index for index, word in enumerate(words) if read_header(word).role in HORIZONTAL_ROLES][:2]
     first, last = min(reading.east + reading.north), max(reading.east + reading.north)
     rest, room = words[at[-1] + 1 :], width - last - 1
     headers = [" ".join(words[: at[0]]) if first == 1 else ""] * first + [""] * (last + 1 - first)
     headers[first], headers[last] = words[at[0]], words[at[-1]]
-    # With several cells for more words, it is not known which word is whose.
-    return headers + (
-        [" ".join(rest)] if room == 1 else rest + [""] * (room - len(rest)) if len(rest) <= room else [""] * room
-    )
+    # With more words than cells, it is not known which is whose, unless each is a header of its own.
+    is_known = len(rest) <= room or all(read_header(word).role for word in rest[: room + 1])
+    return headers + ((rest + [""] * room)[:room] if is_known else [" ".join(rest)] if room == 1 else [""] * room)
 
 
-def _likeness(table: Table, reading: Reading, line: str) -> int:
+def _likeness(table: Table, reading: Reading, line: str, is_named: bool = False) -> int:
     """How many coordinates a line seems to have: by their digits, or by their places in a row of the right width."""
     row = table.cut(line) or []
     in_place = [at for at in reading.position if at < len(row) and not np.isnan(loose_number(row[at]))]
+    if is_named:  # every row with numbers in these columns would be a point
+        return int(
+            len(in_place) < 2
+            and len(row) >= len(table.headers) - 1
+            and any(_COORDINATE.search(row[at]) for at in in_place)
+        )
     if len(_COORDINATE.findall(line)) > 1 or (len(row) == len(table.headers) and len(in_place) > 1):
         return 2
     return int(any(_COORDINATE.search(row[at]) for at in in_place))
@@ -204,47 +233,12 @@ def spread_deg(reading: Reading) -> float:
     return max(float(np.subtract(*np.nanpercentile(each, (90, 10)))) for each in columns)
 
 
-def loosened(reading: Reading) -> Reading:
-    """Let a row of a list with no header lack, or add to, the cells after those that are read."""
-    table = reading.table
-    if table.has_header:
-        return reading
-    width, least = len(table.headers), max((*reading.position, *(reading.epoch.columns if reading.epoch else ()))) + 1
-    rows = [cells.split(line, table.delimiter) or [] for number, line in table.text.head if number >= table.first_line]
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
-
-    def cut(line: str) -> list[str] | None:
-        row = cells.split(line, table.delimiter, usual)
-        if row is None or len(row) < least:
-            return row
-        if len(row) != usual and not _is_in_step(reading, row, usual):
-            if cells.is_comment(line):
-                return []
-            raise Euref89Error(cells.count_mismatch(len(row), usual))
-        return (
-            [*row[: width - 1], " ".join(row[width - 1 :])]
-            if len(row) > width > least
-            else row + [""] * (width - len(row))
-        )
-
-    return replace(reading, table=replace(table, own_cut=cut))
-
-
-def _is_in_step(reading: Reading, row: Sequence[str], usual: int) -> bool:
-    """Whether a row of another width still has its coordinates where the others have them."""
-    last = row[max(reading.position)]
-    follows_number = len(row) > usual and not np.isnan(loose_number("".join(row[max(reading.position) + 1 :][:1])))
-    # Among whole numbers, a code may stand in for a missing height, and a decimal comma may have split one.
-    in_doubt = not re.search("[.,]", last) and (follows_number or len(row) < usual)
-    return not in_doubt and not cells.is_comment(row[0])
-
-
 def completions(reading: Reading, hints: Hints) -> list[Reading]:
     """A position with each column that can be its height, and with the name and the epoch that then follow."""
     table = loosened(reading).table
     if not table.sample:
         return [reading]
-    free = [at for at in range(len(table.headers)) if at not in reading.position]
+    free = [at for at in range(len(table.headers)) if at not in reading.position and not is_statement(table, at)]
     if reading.axes is Axes.GEOCENTRIC:
         options: list[tuple[int | None, int]] = [(reading.height, 0)]
     elif hints.z and hints.z != "z":
@@ -259,6 +253,30 @@ def completions(reading: Reading, hints: Hints) -> list[Reading]:
         rest = [at for at in free if at != height and not (epoch and at in epoch.columns)]
         readings.append(replace(each, epoch=epoch, name=_name(table, rest)))
     return readings
+
+
+def is_statement(table: Table, column: int) -> bool:
+    """Whether a column tells what the coordinates are, and so is no height and no name: a zone, a frame, a unit."""
+    texts = set(filter(None, table.cells_of(column)))
+    before, after = (
+        set(table.cells_of(at)) if 0 <= at < len(table.headers) else {""} for at in (column - 1, column + 1)
+    )
+    if not texts:
+        return False
+    if all(map(_ZONE.fullmatch, texts)) or is_split_zone(texts, after) or is_split_zone(before, texts):
+        return True
+    if epochs.is_plausible(table.numbers_of(column)).all():  # "ITRF2020 2010.0"
+        return all(re.search(r"(?i)^\W*(@|epo|ITRF|IG[SB])|@$", text) for text in before)
+    text, header = min(texts), read_header(min(texts))
+    is_label = (header.role in (*HORIZONTAL_ROLES, *HEIGHT_ROLES) or is_unit(text)) and not re.search(r"\d", text)
+    if column and (all(map(is_only_statements, texts)) or (len(texts) == 1 and header.heights)):
+        return True
+    return len(texts) == 1 and is_label
+
+
+def is_split_zone(numbers: set[str], letters: set[str]) -> bool:
+    """Whether two columns' cells are zones such as 32 V."""
+    return bool(numbers) and all(_ZONE.fullmatch(f"{number} {letter}") for number in numbers for letter in letters)
 
 
 def _is_whole(table: Table, column: int) -> bool:
@@ -285,6 +303,8 @@ def _height_doubts(table: Table, reading: Reading, column: int) -> int | None:
         return None
     if not _is_whole(table, column):
         return (not follows) + bool((np.abs(values[filled]) < 0.5).all())  # as small as a standard deviation
+    if reading.axes is Axes.PROJECTED and column < min(reading.position) and np.isin(values, range(31, 37)).all():
+        return None  # a zone
     among_decimals = not all(_is_whole(table, at) for at in reading.position)
     if np.nanmedian(values[filled]) > _HIGHEST_WHOLE_M or (
         not follows and (among_decimals or not column or is_serial(values))

@@ -14,7 +14,7 @@ from .. import rows
 from ..points import Hints
 from ..text import cells
 from ..text.text_file import Line, TextFile
-from .by_headers import headed_tables
+from .header_lines import headed_tables
 from .table import Table
 
 IMAGE = r"\S+\.(?i:jpe?g|tiff?|png|dng|raw|bmp)"
@@ -68,7 +68,7 @@ def odm_crs(line: str) -> list[Claim]:
 def odm_geo(text: TextFile, hints: Hints) -> Table | None:
     """OpenDroneMap's positions of images."""
     crs = odm_crs(text.head[0][1])
-    if not (crs and text.find(rf"^\s*{IMAGE}\s+-?[\d.]+\s+-?\d")):
+    if not (crs and any(re.match(rf"\s*{IMAGE}\s+-?[\d.]+\s+-?\d", line) for _, line in text.head[1:])):
         return None
     width = min(max(len(line.split()) for _, line in text.head[1:]), len(_GEO_HEADERS))
     least = min(width, 4)
@@ -84,10 +84,10 @@ def metashape(text: TextFile, hints: Hints) -> Table | None:
     """Agisoft Metashape's export of cameras or markers. Its X is always east."""
     if not text.find(r"^#\s*CoordinateSystem:"):
         return None
-    table = next((each for each in headed_tables(text, hints) if each.headers[0].lower() == "label"), None)
+    table = next((each for each in headed_tables(text) if each.headers[0].lower() == "label"), None)
     if table is None:
         return None
-    table = replace(table, format="Metashape", x_is_east=True)
+    table = replace(table, format="Metashape", x_is_east=True, fit=None)
     if table.delimiter != cells.SPACES or table.sample:
         return table
     # With spaces, empty values leave no trace. The position comes first; which labels the rest belong to is not known.

@@ -1,25 +1,30 @@
-"""A table's shape, and the ways in which its columns can be read. `jobs.settle.columns` chooses among them."""
+"""A table's shape, and the ways in which its columns can be read. `settle.columns` chooses among them."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
 from ...claims.epoch_columns import EpochColumns
 from ...claims.headers import packing_in, read_header
 from ...claims.model import Axes, Claim
-from ...errors import Euref89Error
+from ...claims.own_results import find_own_result
+from ...errors import Euref89Error, refused
 from ...i18n import tr
+from ...messages import Code
 from ...number_text import are_geocentric, are_norwegian_degrees, are_norwegian_metres, loose_number
 from ..points import BadRow
 from ..text import cells
 from ..text.text_file import Line, TextFile
 
 NO_COLUMN = "-"  # as a hint: there is none, so do not look for one
+_LONGEST_CELL_LINES = 50
 
 
 @dataclass
@@ -36,6 +41,9 @@ class Table:
     statements: list[Claim] | None = None  # the format's own; None to look in the titles
     station: str = ""  # the name of every point, where no column has one
     warnings: list[str] = field(default_factory=list)
+    header_lines: tuple[int, ...] = ()  # of the header, and its units
+    bare_headers: list[str] = field(default_factory=list)  # as they stand in the file, where units have been added
+    fit: Callable[[list[str], bool], list[str]] | None = None  # gives a row of another width the table's, or raises
 
     @property
     def has_header(self) -> bool:
@@ -56,11 +64,91 @@ class Table:
         """A line's cells."""
         return self.own_cut(line) if self.own_cut else cells.split(line, self.delimiter, len(self.headers))
 
+    def try_cut(self, line: str) -> list[str]:
+        """The same, less blanks beyond the table's width; none for a line that does not fall into cells."""
+        try:
+            return self._trimmed(self.cut(line) or [])
+        except Euref89Error:
+            return []
+
+    def _trimmed(self, row: list[str]) -> list[str]:
+        width = len(self.headers)
+        return row[:width] if len(row) > width and not "".join(row[width:]).strip() else row
+
+    def is_comment(self, line: str) -> bool:
+        """Whether a line is marked as a comment, and the mark is not how this table's names begin."""
+        return cells.is_comment(line) and not (self._marked_name and self._marked_name.match(line))
+
+    @cached_property
+    def _marked_name(self) -> re.Pattern[str] | None:
+        """What a name looks like if all rows begin with a mark. In our own results, some may."""
+        tight = re.compile(r"\s*[#%!][^\s#%!]")
+        if find_own_result(self.headers):
+            return tight
+        first = ""
+        for number, line in self.text.lines():
+            if number >= self.first_line and cells.has_numbers(line):
+                if cells.is_comment(line):
+                    first = first or line
+                elif 2 * sum(map(str.isdigit, line)) > sum(map(str.isdigit, first)):  # and so no footer
+                    return None
+        if tight.match(first):
+            return tight
+        return re.compile(rf"# [^\s#]+{re.escape(self.delimiter)}") if first and self.delimiter.strip(" ") else None
+
+    @cached_property
+    def row_lines(self) -> list[str]:
+        """The first lines that may be rows."""
+        below = (line for number, line in self.text.head if number >= self.first_line)
+        return [line for line in below if re.search(r"\d", line) and not self.is_comment(line)]
+
+    @cached_property
+    def usual_width(self) -> int:
+        """How many cells most rows have. Of equals, the nearest to the header's."""
+        counts = Counter(len(row) for row in map(self.try_cut, self.row_lines) if len(row) > 1)
+        return max(counts, key=lambda each: (counts[each], -abs(each - len(self.headers))), default=0)
+
+    def padded(self) -> Table:
+        """For finding the columns: with the rows that leave off their last cells, unless most rows are too wide."""
+        width = len(self.headers)
+        fit = (lambda row, _: row + [""] * (width - len(row))) if 0 < self.usual_width <= width else None
+        return replace(self, fit=fit)
+
+    def records(self, lines: Iterable[Line], unclosed: list[Line]) -> Iterator[cells.CutRow | BadRow]:
+        """Each row with the table's width. `unclosed` carries the lines of an open quote from one call to the next."""
+        width, text = len(self.headers), self.text
+        for number, line in lines:
+            # A spreadsheet's empty row, or a ruled line, has no letter and no digit.
+            if not unclosed and (self.is_comment(line) or not any(map(str.isalnum, line))):
+                continue
+            try:
+                row = self.cut(line)
+                if unclosed:
+                    # A quoted cell may run over lines, but a stray quote must not swallow the rows after it.
+                    stands_alone = row and len(row) >= (self.usual_width or width) and line.count('"') % 2 == 0
+                    if stands_alone or len(unclosed) > _LONGEST_CELL_LINES:
+                        yield from abandon(unclosed)
+                        if self.is_comment(line):
+                            continue
+                    elif (row := self.cut("\n".join([*(each for _, each in unclosed), line]))) is not None:
+                        number = unclosed[0][0]
+                        unclosed.clear()
+                if row is None:
+                    unclosed.append((number, line))
+                elif any(row):
+                    row = self._trimmed(row)
+                    row = self.fit(row, number == text.line_count and not text.ends_in_line_end) if self.fit else row
+                    if len(row) != width:
+                        raise Euref89Error(cells.count_mismatch(len(row), width))
+                    yield number, row
+            except Euref89Error as error:
+                yield BadRow(number, line, str(error))
+
     @cached_property
     def sample(self) -> list[cells.CutRow]:
         """The first rows that have as many cells as they should."""
         below = (line for line in self.text.head if line[0] >= self.first_line)
-        return [row for row in cells.records(below, self.cut, len(self.headers), []) if not isinstance(row, BadRow)]
+        return [row for row in self.records(below, []) if not isinstance(row, BadRow)]
 
     def cells_of(self, column: int) -> list[str]:
         """A column of the sample."""
@@ -79,15 +167,16 @@ class Table:
         """The column that the user names; None if none is named."""
         if wanted in ("", NO_COLUMN):
             return None
-        found = [at for at, name in enumerate(self.names) if name == wanted.strip()]
-        found = found or [at for at, name in enumerate(self.names) if name.lower() == wanted.strip().lower()]
+        found: list[int] = []
+        for names, spell in ((self.names, str), (self.names, str.lower), (self.bare_headers, str.lower)):
+            found = found or [at for at, name in enumerate(names) if spell(name) == spell(wanted.strip())]
         if len(found) > 1:
             raise repeated_header(wanted)
         if not found and (number := column_number(wanted)) is not None and number < len(self.headers):
             return number
         if not found:
-            known = ", ".join(self.names)
-            raise Euref89Error(tr("There is no field “{name}”. The fields are: {known}.", name=wanted, known=known))
+            cause = tr("There is no field “{name}”. The fields are: {known}.", name=wanted, known=", ".join(self.names))
+            raise refused(Code.COLUMNS_UNSETTLED, cause)
         return found[0]
 
 
@@ -110,6 +199,18 @@ class Reading:
     def position(self) -> tuple[int, ...]:
         """The columns of the coordinates."""
         return (*self.east, *self.north, *([] if self.height is None else [self.height]))
+
+    def is_row(self, line: str) -> bool:
+        """Whether a line, less any comment mark, has numbers like the sampled rows' where the coordinates are."""
+        row = self.table.try_cut(line.lstrip("#%!/ ")) if re.search(r"\d", line) else []
+        return all(at < len(row) and low <= abs(loose_number(row[at])) <= high for at, low, high in self._sizes)
+
+    @cached_property
+    def _sizes(self) -> list[tuple[int, float, float]]:
+        sizes = {at: np.abs(self.table.numbers_of(at)) for at in (self.east[0], self.north[0])}
+        return [
+            (at, min(known := each[each >= 0], default=0) / 2, 2 * max(known, default=0)) for at, each in sizes.items()
+        ]
 
     def __str__(self) -> str:
         labels = {
@@ -139,12 +240,14 @@ def column_number(wanted: str) -> int | None:
 
 def repeated_header(name: str) -> Euref89Error:
     """For columns that nothing tells apart."""
-    return Euref89Error(
-        tr(
-            "Several columns are headed like “{name}”. Rename all but one, or choose by number, such as column_3.",
-            name=name,
-        )
-    )
+    cause = tr("Several columns are headed like “{name}”.", name=name)
+    return refused(Code.COLUMNS_UNSETTLED, cause, tr("Rename all but one, or choose by number, such as column_3."))
+
+
+def abandon(unclosed: list[Line]) -> Iterator[BadRow]:
+    """Give up on a quote."""
+    yield from (BadRow(number, line, tr("A quotation mark is not closed.")) for number, line in unclosed)
+    unclosed.clear()
 
 
 def rough_table(text: TextFile) -> Table:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from itertools import takewhile
+
 import numpy as np
 
 from ...claims.columns import Sample, Stating, collect
 from ...claims.headers import read_header
-from ...claims.model import Basis, Claims, column_source
+from ...claims.model import Axes, Basis, Claims, column_source
 from ...claims.record import record_beside
 from ...claims.statements import datum_name, statements_in_lines
 from ...i18n import tr
@@ -14,6 +17,8 @@ from ...messages import Topic
 from ..text import cells
 from ..text.text_file import Line
 from .by_headers import names_a_position
+from .by_numbers import is_split_zone
+from .header_lines import reads_as_header
 from .table import Reading, Table
 
 
@@ -21,10 +26,13 @@ def collect_claims(reading: Reading, positions: np.ndarray) -> tuple[Claims, Sta
     """The claims, and the columns that each of their `by_row` reads. `positions` are the sampled rows'."""
     table, path = reading.table, reading.table.text.content.path
     claims = Claims(reading.axes, has_z=reading.height is not None, name=path.name)
-    claims.statements += statements_in_lines(_remarks(table)) if table.statements is None else table.statements
+    claims.statements += statements_in_lines(_remarks(reading)) if table.statements is None else table.statements
     if reading.epoch:
         claims.epoch_source = column_source(table.names[reading.epoch.columns[0]])
-    sample = Sample(table.headers, table.cells_of, positions, reading_sources(reading), used_columns(reading))
+    headers = list(table.headers)
+    for at in range(len(headers) - 1) if reading.axes is Axes.PROJECTED and not table.has_header else ():
+        headers[at] = "zone" * is_split_zone(set(table.cells_of(at)), set(table.cells_of(at + 1)))
+    sample = Sample(headers, table.cells_of, positions, reading_sources(reading), used_columns(reading))
     stating = collect(sample, claims, record_beside(path, claims.remarks) if sample.is_result else None)
     claims.layout, claims.layout_basis = str(reading), Basis.INFERRED if reading.inferred else Basis.STATED
     return claims, stating
@@ -41,26 +49,41 @@ def used_columns(reading: Reading) -> set[int]:
     return {*reading.position, *name, *(reading.epoch.columns if reading.epoch else ())}
 
 
-def _remarks(table: Table) -> list[Line]:
-    """The titles, and the comments among the first rows."""
-    titles = table.titles[:-1] if table.has_header else table.titles
-    return titles + [line for line in table.text.head if line[0] >= table.first_line and cells.is_comment(line[1])]
+def _remarks(reading: Reading) -> list[Line]:
+    """The titles, and the comments among the first rows; but no header, used or not, and no row."""
+    table = reading.table
+    return [
+        (number, line)
+        for number, line in table.text.head
+        if (number < table.first_line or table.is_comment(line))
+        and not (number in table.header_lines or reads_as_header(line) or reading.is_row(line))
+    ]
 
 
-def refuse_change(table: Table, lines: list[Line]) -> None:
+def repeats_header(table: Table, line: str) -> bool:
+    """As where files have been joined, or a report starts a new page."""
+    words = re.findall(r"\w+", line)
+    above = takewhile(lambda each: each[0] < table.first_line, table.text.head)
+    return any(re.findall(r"\w+", each) == words for number, each in above if number in table.header_lines)
+
+
+def refuse_change(reading: Reading, lines: list[Line]) -> None:
     """Where files have been joined, a comment or a header further down may say that the rest is something else."""
 
     def meanings(remarks: list[Line]) -> set[tuple[Topic, str]]:
         return {(claim.topic, datum_name(claim.value)) for claim in statements_in_lines(remarks)}
 
-    if table.statements is not None:
+    table = reading.table
+    if table.statements is not None or not table.sample:
         return
-    for number, line in lines:
+    for number, line in (each for each in lines if each[0] > table.sample[0][0]):
         row = [cell.strip() for cell in cells.split(line.lstrip("#% "), table.delimiter) or []]
         is_header = names_a_position([cell for cell in row if len(cell) > 1])  # "x,y" may be a row of junk
         is_other_header = is_header and list(map(read_header, row)) != list(map(read_header, table.headers))
-        stated = meanings([(number, line)]) if cells.is_comment(line) else set()
-        if is_other_header or (stated and not stated <= meanings(_remarks(table))):
+        stated = meanings([(number, line)]) if table.is_comment(line) else set()
+        if (is_other_header or (stated and not stated <= meanings(_remarks(reading)))) and not repeats_header(
+            table, line
+        ):
             cause = tr(
                 "Line {line} (“{text}”) says that the rows below it are of another kind. Split the file there.",
                 line=number,

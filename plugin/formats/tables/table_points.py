@@ -17,14 +17,15 @@ from ...claims.model import Axes, Basis
 from ...claims.own_results import Z_BASIS, find_own_result, geoid_columns
 from ...errors import Euref89Error
 from ...i18n import tr
+from ...messages import Code, Message
 from ...number_text import parse_angle, parse_number, parse_packed
 from .. import rows
 from ..points import BadRow, ExtraColumn, Hints, PointBatch, PointFile
 from ..text import cells
 from ..text.text_file import Line, numbered
 from . import table_claims
-from .by_headers import columns_by_role, is_row_of
-from .table import Reading, Table, is_place
+from .by_headers import columns_by_role
+from .table import Reading, abandon, is_place
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
@@ -49,34 +50,42 @@ def read(reading: Reading, hints: Hints) -> PointFile:
         taken.add(reading.name)
     others = [at for at in range(len(names)) if at not in taken]
     emlid = any({"averaging", "collection"} & read_header(name).words for name in names)
+    warnings = table.warnings + ([rows.relative_warning()] if emlid else [])
     return PointFile(
         "Emlid CSV" if emlid else table.format,
         claims,
-        _batches(reading, others, list(stating), hints.wants_epoch),
+        _batches(reading, others, list(stating), hints.wants_epoch, warnings),
         tuple(ExtraColumn(names[at], str) for at in others),
-        table.warnings + ([rows.relative_warning()] if emlid else []),
+        warnings,
     )
 
 
-def _split(table: Table) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
-    """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split."""
-    width = len(table.headers)
+def _split(reading: Reading, commented: list[int]) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
+    """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split.
+
+    `commented` gets the lines of the rows that are commented out.
+    """
+    table, width = reading.table, len(reading.table.headers)
+    may_be_plain = not table.own_cut and table.usual_width == width
     unclosed: list[Line] = []
     for first, block in table.text.blocks():
+        comments = [line for line in numbered(first, block) if table.is_comment(line[1])] if _has_marks(block) else []
+        left_out = {number for number, line in comments if reading.is_row(line)}
+        commented += left_out
+        table_claims.refuse_change(reading, [line for line in comments if line[0] not in left_out])
         above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
-        comments = [line for line in numbered(first, block) if cells.is_comment(line[1])] if _has_marks(block) else []
-        table_claims.refuse_change(table, comments)
-        plain = None if unclosed else cells.plain_columns(block, table.delimiter, width)
-        if plain and all(map(str.strip, plain[0])) and (table.format == "CSV" or not table.own_cut):  # no empty row
+        is_plain = may_be_plain and not (unclosed or (comments and comments[-1][0] >= first))
+        plain = is_plain and cells.plain_columns(block, table.delimiter, width)
+        if plain and all(map(str.strip, plain[0])):  # no empty row
             yield list(range(first, first + len(block))), plain, []
             continue
-        records = list(cells.records(numbered(first, block), table.cut, width, unclosed))
+        records = list(table.records(numbered(first, block), unclosed))
         good = [record for record in records if not isinstance(record, BadRow)]
         columns = list(zip(*(row for _, row in good))) or [()] * width
         yield [number for number, _ in good], columns, [record for record in records if isinstance(record, BadRow)]
     if unclosed:
-        yield [], [()] * width, list(cells.abandon(unclosed))
+        yield [], [()] * width, list(abandon(unclosed))
 
 
 def _has_marks(block: list[str]) -> bool:
@@ -85,17 +94,17 @@ def _has_marks(block: list[str]) -> bool:
 
 
 def _batches(
-    reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool
+    reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool, warnings: list[str]
 ) -> Iterator[PointBatch]:
     table, epoch, read_coordinates = reading.table, reading.epoch, coordinate_reader(reading)
     parse_epochs = epoch and epoch.parser(
-        lambda: (cell for _, each, _ in _split(table) for cell in each[epoch.columns[0]])
+        lambda: (cell for _, each, _ in _split(reading, []) for cell in each[epoch.columns[0]])
     )
     misplaced = tr("The row stands above the header. Move it down, or mark it as a comment with #.")
-    strays = [
-        BadRow(*line, misplaced) for line in table.titles if table.format == "CSV" and is_row_of(reading, line[1])
-    ]
-    for lines, columns, bad in _split(table):
+    titles = table.titles if table.format == "CSV" and table.header_lines else []
+    strays = [BadRow(*line, misplaced) for line in titles if not table.is_comment(line[1]) and reading.is_row(line[1])]
+    commented: list[int] = []
+    for lines, columns, bad in _split(reading, commented):
         times, problems = np.full(len(lines), np.nan), {}
         if epoch and parse_epochs:
             times, refused = parse_epochs([columns[at] for at in epoch.columns])
@@ -113,17 +122,17 @@ def _batches(
         if problems:
             texts = {row: table.delimiter.join(each[row] for each in columns) for row in problems}
             batch = batch.without(problems, texts.__getitem__)
-            batch.bad_rows = [row for row in batch.bad_rows if not _is_remark(table, row.text)]
-        table_claims.refuse_change(
-            table, [(row.line, row.text) for row in batch.bad_rows if row.line >= table.first_line]
-        )
+        if batch.bad_rows:
+            batch.bad_rows = [row for row in batch.bad_rows if not table_claims.repeats_header(table, row.text)]
+            table_claims.refuse_change(reading, [(row.line, row.text) for row in batch.bad_rows])
         yield batch
-
-
-def _is_remark(table: Table, line: str) -> bool:
-    """A comment, or the header again, as where files have been joined."""
-    row = [cell.strip() for cell in line.split(table.delimiter)]
-    return cells.is_comment(line) or (table.has_header and row == table.headers)
+    if commented:
+        cause = tr(
+            "Rows that are commented out, and left out: {count}. The first is line {line}.",
+            count=len(commented),
+            line=min(commented),
+        )
+        warnings.append(Message(Code.FILE_REMARK, cause))
 
 
 def coordinate_reader(reading: Reading) -> Callable[[Any, dict[int, str]], np.ndarray]:
@@ -203,7 +212,6 @@ def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[
         beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
         problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
     if reading.inferred:
-        unlike = tr("The row's numbers do not fit the columns of the others. Look for a missing or an extra value.")
         for row in np.flatnonzero(~is_place(reading.axes, *coordinates.T)).tolist():
-            problems.setdefault(row, unlike)
+            problems.setdefault(row, str(cells.out_of_step()))
     return coordinates

@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Callable, Optional
 
 from ...errors import Euref89Error
 from ...i18n import tr
-from ..points import BadRow
-from .text_file import Line
 
 SPACES, PADDING = " ", "  "  # columns that are padded apart may hold single spaces: 6 642 680,879
 DELIMITERS = ("\t", ";", ",", "|", SPACES, PADDING)
-_COMMENT = re.compile(r"\s*(?:#(?!\d)|[%!]|//)")  # but #1 is a name
-_LONGEST_CELL_LINES = 50
+MEASURE = re.compile(r"-?\d+[.,]\d+|\d{6,}")  # a number that is no count, no id and no year
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|I/T|DIV/0|[A-Z]+[!?])|[%!]|//)")  # but not a spreadsheet's #REF!
 _ANGLE = r"\d{1,3}[°º] ?\d\d?(?:[.,]\d+)?['′](?: ?\d\d?(?:[.,]\d+)?(?:[\"″]|''))?"
-# An angle with spaces in it; or a word, with the unit or the time of day that follows it.
-_WORD = re.compile(
-    rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?)(?!\S)'
-    r"|\S+(?: [(\[]\w+[)\]]| \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)"
+_BRACKETED = r"[(\[][^()\[\]]{1,30}[)\]](?!\S)"
+# An angle with spaces in it; an epoch with its word; or a word, with the brackets or the time of day that follow it.
+WORD = re.compile(
+    rf'"([^"]*)"(?!\S)|((?:[NSEWØV] ?{_ANGLE}|{_ANGLE}(?: ?[NSEWØV])?)(?=[,;]?(?!\S))'
+    rf"|{_BRACKETED}|(?i:epo(?:ch|ke)):? \d{{4}}\S*|[^\s\d+-]\S*(?: {_BRACKETED}| @ ?\d{{4}}\S*)"
+    r"|\S+(?: \d\d?:\d\d(?::[\d.,]+)?(?!\S))?)[,;]?"
 )
+SPACED_ANGLE = re.compile(
+    r"(?<!\S)(?:[NSEWØV] ?)?[+-]?\d{1,3}°?(?: (?:\d\d| ?\d)['′]?)? (?:\d\d| ?\d)[.,]\d+[\"″'′]*(?: ?[NSEWØV])?(?!\S)"
+)
+# The extra space before a single digit of seconds, or of minutes: 10 45  9.0 and 10  5 19.0
+_PADDED_PART = re.compile(r"(?<=\d \d\d) (?= \d[.,])|(?:(?<=\s\d\d)|(?<=\s\d)) (?= \d [ \d]\d[.,])")
 CutRow = tuple[int, list[str]]  # a row's first line, and its cells
 Cut = Callable[[str], Optional[list[str]]]  # a line as cells, as `split` gives them; empty for a line to pass over
 
@@ -30,6 +34,20 @@ Cut = Callable[[str], Optional[list[str]]]  # a line as cells, as `split` gives 
 def is_comment(line: str) -> bool:
     """Whether a line is marked as a comment."""
     return bool(_COMMENT.match(line))
+
+
+def has_numbers(line: str) -> bool:
+    """Whether a line may be a row: it has two measured numbers, or two numbers and hardly a word."""
+    if len(MEASURE.findall(line)) > 1:
+        return True
+    return len(re.findall(r"(?<![\w.:/-])-?\d+(?![\w:/-])", line)) > 1 and len(re.findall(r"[^\W\d]{2,}", line)) < 3
+
+
+def out_of_step() -> Euref89Error:
+    """For a row that may be cut or shifted."""
+    return Euref89Error(
+        tr("The row's numbers do not fit the columns of the others. Look for a missing or an extra value.")
+    )
 
 
 def count_mismatch(found: int, expected: int) -> str:
@@ -44,11 +62,13 @@ def count_mismatch(found: int, expected: int) -> str:
 def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
     """The cells of a line; None while a quote is open. With spaces, `width` says how many there should be."""
     if delimiter == PADDING:
-        return re.split(r"\s{2,}|\t", line.strip())
+        return re.split(r"\s{2,}|\t", _PADDED_PART.sub("", line.strip()))
     if delimiter == SPACES:
-        words = [quoted or plain for quoted, plain in _WORD.findall(line)]
-        padded = split(line, PADDING) if len(words) != width else None
-        return padded if padded and len(padded) == width else words
+        words = [quoted or plain.rstrip(",;") for quoted, plain in WORD.findall(line)]
+        if len(words) == width or not width:
+            return words
+        others = (split(line, PADDING), re.sub(r"(?<=\d) m\b(?!\.)", "m", line).split(), line.split())
+        return next((each for each in others if each and len(each) == width), words)
     if '"' not in line:
         return line.split(delimiter)
     try:
@@ -59,6 +79,12 @@ def split(line: str, delimiter: str, width: int = 0) -> list[str] | None:
     return cells[:-1] if cells[-1] == "." else None
 
 
+def with_whole_angles(line: str) -> list[str]:
+    """The words of a line in which 59 54 36.0 is one."""
+    joined = SPACED_ANGLE.sub(lambda angle: "\0".join(angle[0].split()), line)
+    return [word.replace("\0", " ") for word in split(joined, SPACES) or []]
+
+
 def plain_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
     """All of a block's columns in one go, if each line is simply `width` cells between delimiters."""
     if delimiter in (SPACES, PADDING) or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
@@ -66,41 +92,3 @@ def plain_columns(lines: list[str], delimiter: str, width: int) -> list[list[str
     joined = delimiter.join(lines)
     every = joined.split(delimiter)
     return None if '"' in joined else [every[column::width] for column in range(width)]
-
-
-def records(lines: Iterable[Line], cut: Cut, width: int, unclosed: list[Line]) -> Iterator[CutRow | BadRow]:
-    """Each row as `width` cells. `unclosed` carries the lines of an open quote from one call to the next."""
-    for number, line in lines:
-        try:
-            cells = cut(line)
-        except Euref89Error as error:
-            yield BadRow(number, line, str(error))
-            continue
-        if unclosed:
-            # A quoted cell may run over lines, but a stray quote must not swallow the rows after it.
-            stands_alone = cells is not None and len(cells) >= width and line.count('"') % 2 == 0
-            if stands_alone or len(unclosed) > _LONGEST_CELL_LINES:
-                yield from abandon(unclosed)
-            else:
-                cells = cut("\n".join([*(text for _, text in unclosed), line]))
-                if cells is not None:
-                    number = unclosed[0][0]
-                    unclosed.clear()
-        if cells is None and not unclosed and is_comment(line):
-            continue
-        if cells is None:
-            unclosed.append((number, line))
-        elif len(cells) == width and cells[0].strip():
-            yield number, cells
-        elif not "".join(cells).strip():
-            continue  # a spreadsheet's empty row
-        elif len(cells) >= width and not "".join(cells[width:]).strip():
-            yield number, cells[:width]
-        elif not is_comment(line):
-            yield BadRow(number, line, count_mismatch(len(cells), width))
-
-
-def abandon(unclosed: list[Line]) -> Iterator[BadRow]:
-    """Give up on a quote."""
-    yield from (BadRow(number, line, tr("A quotation mark is not closed.")) for number, line in unclosed)
-    unclosed.clear()

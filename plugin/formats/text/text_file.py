@@ -16,7 +16,7 @@ from .packing import Content, reading, unreadable
 
 LONGEST_LINE = 1_000_000
 _CHUNK = 1 << 18
-_HEAD_LINES, _HEAD_CHARACTERS = 500, 2 * LONGEST_LINE
+_HEAD_LINES, _LONGEST_HEAD_LINES, _HEAD_CHARACTERS = 500, 8000, 2 * LONGEST_LINE
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,8 +51,17 @@ class TextFile:
     @cached_property
     def head(self) -> list[Line]:
         """The first lines that are not blank."""
+        return self._first_lines(_HEAD_LINES)
+
+    def look_further(self) -> bool:
+        """Let the head reach past very many titles. False if there is no more to see."""
+        count = len(self.head)
+        self.head = self._first_lines(min(4 * count, _LONGEST_HEAD_LINES))
+        return len(self.head) > count
+
+    def _first_lines(self, count: int) -> list[Line]:
         head, size = [], 0
-        for number, line in islice(self.lines(), _HEAD_LINES):
+        for number, line in islice(self.lines(), count):
             head.append((number, line))
             if (size := size + len(line)) > _HEAD_CHARACTERS:
                 break

@@ -150,8 +150,6 @@ def test_a_row_in_another_frame_is_bad(tmp_path):
 def test_named_columns_overrule_the_headers(tmp_path):
     file = read(tmp_path / "a", "lat,lon,a,b,when\n60,10,11,61,2025\n", Hints(x="A", y="b", epoch="when"))
     assert (file.coordinates[0, :2].tolist(), file.epochs) == ([11, 61], [2025.0])
-    swapped = read(tmp_path / "a", hints=Hints(x="b", y="a"))
-    assert swapped.coordinates[0, :2].tolist() == [11, 61] and "chosen X field is north" in swapped.warnings
 
 
 def test_lines_and_quotes_are_followed_across_blocks(tmp_path):

@@ -1,0 +1,105 @@
+"""One value a line, as people type or paste a point: "Latitude: 59.91". Several points may follow each other."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from dataclasses import replace
+from functools import partial
+
+from ...claims.headers import read_header
+from ...claims.statements import statements_in_lines
+from ...number_text import loose_number
+from ..points import Hints
+from ..text import cells
+from ..text.text_file import Line, TextFile
+from .by_headers import HEIGHT_ROLES, HORIZONTAL_ROLES, names_a_position
+from .table import Table
+
+_MARKED = re.compile(r"\s*([^\W\d][^:=\t;]*(?::20\d\d\)?)?)[:=\t;]\s*(.*?)[\s,;]*")
+_UNMARKED = re.compile(r"\s*([^\W\d].*?),? +((?:[NSEWØV] ?)?[-+−]?\d.*?)[\s,;]*")
+_QUALIFIED = re.compile(r"(\S*\d) ?(?:m\b(?!\.o))? *(\D.*)")  # "60.8 m (NN2000)"
+_Point = dict[str, Line]  # its values by their headers
+
+
+def read(text: TextFile, hints: Hints) -> Table | None:
+    """The points as the rows of a table, each at the line where it starts."""
+    values = [_label_and_value(line) for _, line in text.head]
+    # A table's titles may give the position of its base station in this way.
+    if not names_a_position([each[0] for each in values if each]) or any(
+        cells.has_numbers(line) and not cells.is_comment(line) and not (each and read_header(each[0]).role)
+        for (_, line), each in zip(text.head, values)
+    ):
+        return None
+    points, others = _points(text)
+    headers = list(dict.fromkeys(header for point in points for header in point))
+    content, written = io.StringIO(), 0
+    for point in points:
+        start = max(min(number for header, (number, _) in point.items() if _is_coordinate(header)), written + 1)
+        content.write("\n" * (start - written - 1))
+        row = (point[header][1] if header in point else "" for header in headers)
+        csv.writer(content, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL).writerow(row)
+        written = start
+    rows = content.getvalue().encode()
+    as_table = TextFile(replace(text.content, size=len(rows), open=partial(io.BytesIO, rows)))
+    return Table(as_table, "\t", 1, headers, statements=statements_in_lines(others))
+
+
+def _is_coordinate(header: str) -> bool:
+    return read_header(header).role in (*HORIZONTAL_ROLES, *HEIGHT_ROLES)
+
+
+def _label_and_value(line: str) -> tuple[str, str] | None:
+    match = _MARKED.fullmatch(line)
+    if not match or re.search(r"\s\d+\D?$", match[1]):  # the colon may be an angle's, or a clock's
+        match = _UNMARKED.fullmatch(line)
+    if not match or len(cells.MEASURE.findall(match[2])) > 1 + (read_header(match[1]).role == "time"):
+        return None
+    label, value = match[1].strip(), match[2]
+    said = math.isnan(loose_number(value)) and _is_coordinate(label) and _QUALIFIED.fullmatch(value)
+    if said and read_header(qualified := f"{label} {said[2]}").heights:
+        return qualified, said[1]
+    return (label, value) if match.re is _MARKED or read_header(label).role else None
+
+
+def _points(text: TextFile) -> tuple[list[_Point], list[Line]]:
+    """The points, and the lines that may state something of them all."""
+    points: list[_Point] = [{}]
+    others: list[Line] = []
+    spellings: dict[object, str] = {}
+    opening: list[str] = []  # the headers since the last blank line
+    previous = 0
+    for number, line in text.lines():
+        opening, previous = opening if number == previous + 1 else [], number
+        if not (found := _label_and_value(line)):
+            others.append((number, line))
+            is_name = len(line.split()) <= 2 and not cells.is_comment(line) and not statements_in_lines(others[-1:])
+            if not is_name or not re.search(r"\w", line):
+                continue
+        label, value = found or ("name", line.strip(" :"))
+        meaning = read_header(label)
+        key = (meaning.role, meaning.heights, meaning.is_other_unit, meaning.rank // 1000)
+        word = "name" if label.lower() in ("navn", "punkt", "point") else label.lower()
+        header = spellings.setdefault(key if _is_coordinate(label) else word, label)
+        others += [(number, line)] if found and not meaning.role else []
+        # What a paragraph has above its position belongs to that, and not to the point before.
+        is_placed = any(read_header(each).role in HORIZONTAL_ROLES for each in points[-1])
+        if header in points[-1] and (is_placed or _is_coordinate(header)):
+            is_new_paragraph = not any(read_header(each).role in HORIZONTAL_ROLES for each in opening)
+            points.append({each: points[-1].pop(each) for each in opening if is_placed and is_new_paragraph})
+            opening = []
+        points[-1][header] = number, value
+        opening += [header] if header not in opening else []
+    points = [point for point in points if any(map(_is_coordinate, point))]
+    # A frame or an epoch that stands once, at the top, is that of all the points.
+    top = min(number for header, (number, _) in points[0].items() if _is_coordinate(header))
+    common = {
+        header: line
+        for header, line in points[0].items()
+        if line[0] < top
+        and read_header(header).role not in ("name", "title")
+        and sum(header in each for each in points) == 1
+    }
+    return [{**common, **point} for point in points], others
