@@ -22,18 +22,24 @@ def aligned_cut(header: str, rows: Sequence[str]) -> tuple[list[str], cells.Cut]
     spans = _columns(header, rows)
     names = [header[start:end].strip() for start, end in spans]
     gaps = [(left[1], right[0]) for left, right in zip(spans, spans[1:])]
+    starts = [0, *(end for _, end in gaps)]
+    in_place = re.compile(
+        "".join(f"(.{{{start - at}}}) {{{end - start}}}" for at, (start, end) in zip(starts, gaps)) + "(.*)"
+    )
 
     def cut(line: str) -> list[str]:
-        padded, ends = line.ljust(spans[-1][1]), [start for start, _ in gaps]
-        if not all(padded[start:end].isspace() for start, end in gaps):  # a cell is wider than the sampled ones
-            blanks = [list(re.compile(" +").finditer(padded, *gap)) for gap in gaps]
-            if len(words := cells.with_whole_angles(line)) == len(spans):
-                return words
-            if not all(blanks):
-                raise cells.out_of_step()
+        if match := in_place.match(padded := line.ljust(starts[-1])):
+            row = list(map(str.strip, match.groups()))
+        elif len(words := cells.with_whole_angles(line)) == len(spans):
+            return words
+        elif all(blanks := [list(re.compile(" +").finditer(padded, *gap)) for gap in gaps]):  # a cell is extra wide
             ends = [max(each, key=lambda blank: len(blank[0])).start() for each in blanks]
-        row = [line[start:end].strip() for start, end in zip([0, *ends], [*ends, len(line)])]
-        return row[: max((at + 1 for at, cell in enumerate(row) if cell), default=0)]
+            row = [line[start:end].strip() for start, end in zip([0, *ends], [*ends, len(line)])]
+        else:
+            raise cells.out_of_step()
+        while row and not row[-1]:
+            row.pop()
+        return row
 
     sliced = [[row[start:end].strip() for start, end in spans] for row in rows]
     is_sound = all(names[1:-1]) and all(map(_is_one_column, names, zip(*sliced)))

@@ -99,7 +99,8 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
     if (own := find_own_result(table.headers)) and reading.east == own.coordinates[:1]:
         return list(own.coordinates[2:])
     wanted = ELLIPSOIDAL if hints.heights in ("", KEEP) else hints.heights
-    order = ("height", "z", "elevation", *(["depth"] if wanted in MODELLED and MODELLED[wanted].sign < 0 else []))
+    order: tuple[str, ...] = ("height", "z", "elevation", "depth")
+    wants_depth = wanted in MODELLED and MODELLED[wanted].sign < 0
     if [read_header(name).role for name in table.headers[min(reading.position) :][:3]] in (
         ["x", "y", "z"],
         ["y", "x", "z"],
@@ -113,6 +114,9 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
         return not np.isfinite(table.numbers_of(column)).any(), kind, order.index(header.role), header.rank
 
     headed = [column for role in dict.fromkeys(order) for column in columns_by_role(table.headers).get(role, [])]
+    # A depth is the Z only if that is asked for, or if its header says what it is measured from.
+    meanings = list(map(read_header, table.headers))
+    headed = [at for at in headed if meanings[at].role != "depth" or wants_depth or meanings[at].heights.is_depth]
     # Beside other coordinates, a Z in the millions is geocentric.
     return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=merit)
 

@@ -26,6 +26,7 @@ from ..text.text_file import Line, numbered
 from . import table_claims
 from .by_headers import columns_by_role
 from .table import Reading, abandon, is_place
+from .uneven_rows import plain_block
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
 _SHORT_EXPONENT = re.compile(r"\s*-?\d(?:[.,]\d{1,7})?[eE]\+?0?[5-7]\s*")
@@ -66,7 +67,6 @@ def _split(reading: Reading, commented: list[int]) -> Iterator[tuple[list[int], 
     `commented` gets the lines of the rows that are commented out.
     """
     table, width = reading.table, len(reading.table.headers)
-    may_be_plain = not table.own_cut and table.usual_width == width
     unclosed: list[Line] = []
     for first, block in table.text.blocks():
         comments = [line for line in numbered(first, block) if table.is_comment(line[1])] if _has_marks(block) else []
@@ -75,9 +75,8 @@ def _split(reading: Reading, commented: list[int]) -> Iterator[tuple[list[int], 
         table_claims.refuse_change(reading, [line for line in comments if line[0] not in left_out])
         above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
-        is_plain = may_be_plain and not (unclosed or (comments and comments[-1][0] >= first))
-        plain = is_plain and cells.plain_columns(block, table.delimiter, width)
-        if plain and all(map(str.strip, plain[0])):  # no empty row
+        has_comments = comments and comments[-1][0] >= first
+        if not (unclosed or has_comments) and (plain := plain_block(reading, block)):
             yield list(range(first, first + len(block))), plain, []
             continue
         records = list(table.records(numbered(first, block), unclosed))

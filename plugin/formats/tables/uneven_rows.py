@@ -25,6 +25,31 @@ def loosened(reading: Reading) -> Reading:
     return replace(reading, table=replace(reading.table, fit=_Fit(reading)))
 
 
+def plain_block(reading: Reading, block: list[str]) -> list[list[str]] | None:
+    """A block's columns in one go, if each line simply has the usual cells, and none of them may be cut or shifted."""
+    table, width, usual = reading.table, len(reading.table.headers), reading.table.usual_width
+    columns = None if table.own_cut or usual > width else cells.plain_columns(block, table.delimiter, usual)
+    if not columns or not all(map(str.strip, columns[0])):  # no empty row
+        return None
+    if usual == width or not table.fit:
+        return columns if usual == width else None
+    try:  # if the most unusual rows fit, all do
+        numbers = [np.array([cell.replace(",", ".") for cell in columns[at]], dtype=float) for at in reading.position]
+        decimals = np.array(list(map(_decimals, columns[-1])))
+        for row in {int(pick(each)) for each in (*numbers, decimals) for pick in (np.argmin, np.argmax)}:
+            table.fit([column[row] for column in columns], len(block) == 1)
+    except (ValueError, IndexError):
+        return None
+    return columns + [[""] * len(block)] * (width - usual)
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))  # quickly, since every uneven row comes here
+    except ValueError:
+        return loose_number(cell)
+
+
 def _decimals(cell: str) -> int:
     return len(match[1]) if (match := _DECIMALS.search(cell)) else 0
 
@@ -104,21 +129,17 @@ class _Fit:
 
     def _is_shifted(self, row: list[str], at: int) -> bool:
         """Whether a coordinate's cell looks like a neighbour's, as it does after a missing or an extra cell."""
-        count = len(row)
+        count, column = len(row), self._columns[at]
+        value = _number(row[at]) if at < count else math.nan
+        strays = abs(value - column.median) > column.reach
+        if not (strays or count > self._usual) or at >= count:
+            return False
+        is_whole = not _DECIMALS.search(row[at])
+        if count > self._usual and is_whole and column.decimals and not math.isnan(loose_number([*row, ""][at + 1])):
+            return strays or self._table.delimiter == ","  # a code before it, or a decimal comma that has split it
         room = (self._width if self._has_header else self._usual) - count  # for cells that may be missing
         rivals = [*range(at + 1, min(at + 1 + room, self._width)), *range(max(at - (count - self._usual), 0), at)]
-        if at >= count or not rivals:
-            return False
-        column, value, is_whole = self._columns[at], loose_number(row[at]), not _DECIMALS.search(row[at])
-        strays = abs(value - column.median) > column.reach
-        if (
-            count > self._usual
-            and is_whole
-            and column.decimals
-            and not math.isnan(loose_number("".join(row[at + 1 :][:1])))
-        ):
-            return strays or self._table.delimiter == ","  # a code before it, or a decimal comma that has split it
-        if not strays:
+        if not (strays and rivals):
             return False
         distance = column.distance(value)
         return distance > _FAR or any(
