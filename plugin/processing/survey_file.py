@@ -9,18 +9,13 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
-    QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
-    QgsProcessingParameterString,
     QgsProcessingUtils,
 )
 
-from ..engine.frames import FRAME_NAMES, Datum
-from ..errors import Euref89Error
+from ..engine.frames import Datum
+from ..errors import refused
 from ..files import overwrite_error, same_file, whole_file
 from ..i18n import tr
 from ..jobs.heights import HeightsJob
@@ -32,9 +27,9 @@ from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
+from ..messages import Code
 from ..settle import AUTO
-from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
-from .base import inputs
+from .base import dense, inputs
 from .base.algorithm import Algorithm
 
 
@@ -60,38 +55,10 @@ class SurveyFile(Algorithm):
             QgsProcessingParameterFile("INPUT", tr("SOSI or KOF file"), fileFilter="SOSI, KOF (*.sos *.kof);;* (*.*)"),
             tr("The format is known by the content."),
         )
-        explanation = tr("The ITRF that the coordinates are in. AUTO takes it from the CRS.")
-        cpos = tr("Choose EUREF89 for CPOS data that is labelled WGS 84.")
-        self.add_choice(
-            "SOURCE_FRAME", tr("Source frame"), (AUTO, *FRAME_NAMES, Datum.EUREF89.value), f"{explanation} {cpos}"
-        )
-        self.add(
-            QgsProcessingParameterString("EPOCH", tr("Epoch"), optional=True),
+        dense.define_choices(
+            self,
             tr("The date of the survey, such as 2025.5 or 2025-07-02. Only for a file that is in an ITRF."),
-        )
-        explanation = tr(
-            "What the file's heights are, where it does not say or is wrong. KEEP leaves them as they are."
-        )
-        self.add_choice("SOURCE_HEIGHTS", tr("Source heights"), ANY_HEIGHT_CHOICES, explanation)
-        inputs.define_strategy(self, tr("Strategy"))
-        self.add(
-            QgsProcessingParameterCrs("TARGET_CRS", tr("Target CRS"), optional=True),
             tr("A EUREF89 UTM or NTM zone, such as EPSG:25833 or 5972. By default the file's own."),
-        )
-        explanation = tr("The result's heights. NN2000 is NN2000:2018. AUTO takes them from the target CRS.")
-        self.add_choice("HEIGHT_SYSTEM", tr("Height system"), HEIGHT_CHOICES, explanation)
-        self.add(
-            QgsProcessingParameterBoolean("HEIGHTS_ONLY", tr("Convert heights only"), False),
-            tr("Only the heights or the zone change. A file that says it is in EUREF89 needs no such choice."),
-        )
-        self.add(
-            QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS"), optional=True),
-            tr("Where the file states no system, or a wrong one."),
-        )
-        self.add(
-            QgsProcessingParameterFile("STRATEGY_FILE", tr("Strategy file"), optional=True, fileFilter="JSON (*.json)"),
-            tr("The file that the strategy CUSTOM runs."),
-            advanced=True,
         )
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Transformed"), "SOSI (*.sos);;KOF (*.kof)"),
@@ -103,9 +70,7 @@ class SurveyFile(Algorithm):
             ),
             tr("KOF records that cannot be converted. Without this file, and in SOSI, one such point stops the run."),
         )
-        self.addOutput(QgsProcessingOutputNumber("TRANSFORMED_COUNT", tr("Number transformed")))
-        self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
-        self.addOutput(QgsProcessingOutputString("STRATEGY_USED", tr("The strategy that ran")))
+        dense.define_summary(self)
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         path = Path(self.parameterAsFile(values.parameters, "INPUT", values.context))
@@ -113,7 +78,7 @@ class SurveyFile(Algorithm):
         source = SurveySource(path, values.crs_text("SOURCE_CRS"), wants_epoch, log)
         if _is_temporary(values.text("OUTPUT"), source.suffix):  # which QGIS names as the first of the two formats
             values.parameters["OUTPUT"] = QgsProcessingUtils.generateTempFilename(f"OUTPUT{source.suffix}")
-        output, rejected = outputs.path("OUTPUT"), outputs.path("REJECTED") if values.text("REJECTED") else None
+        output, rejected = dense.output_paths(values, outputs)
         check_suffix(source, output)
         for first, second in combinations(filter(None, (path, output, rejected)), 2):
             if same_file(first, second):
@@ -124,11 +89,7 @@ class SurveyFile(Algorithm):
             staged = stack.enter_context(whole_file(rejected)) if rejected else None
             table = stack.enter_context(staged.open("w", encoding="utf-8", newline="")) if staged else None
             stack.enter_context(run.written(output, table))
-        return {
-            "TRANSFORMED_COUNT": job.tally.accepted,
-            "REJECTED_COUNT": job.tally.rejected + sum(run.unread.values()),
-            "STRATEGY_USED": job.strategy.name if isinstance(job, TransformJob) else "",
-        }
+        return {**dense.summary(job), "REJECTED_COUNT": job.tally.rejected + sum(run.unread.values())}
 
 
 def _is_temporary(name: str, suffix: str) -> bool:
@@ -142,7 +103,8 @@ def _set_up(source: SurveySource, values: Values, log: Log) -> Job:
     names_a_move = options.epoch is not None or options.strategy != AUTO or options.strategy_file
     stays = values.flag("HEIGHTS_ONLY") or options.frame == Datum.EUREF89
     if stays and names_a_move:
-        raise Euref89Error(tr("Converting heights alone takes no epoch and no strategy. Remove them."))
+        cause = tr("Converting heights alone takes no epoch and no strategy.")
+        raise refused(Code.EPOCH_CONFLICT, cause, tr("Remove them."), "STRATEGY" if options.epoch is None else "EPOCH")
     if stays or (options.frame == AUTO and not names_a_move and source.is_euref89):
         return HeightsJob(source, source.completed(options, transforms=False), log)
     job = TransformJob(source, source.completed(options, transforms=True), log)
