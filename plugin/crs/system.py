@@ -160,9 +160,6 @@ def is_own_code(text: str) -> bool:
     return code in COMPOUNDS or _as_sum(code) is not None or (code in STAND_INS and proj.usable(code) != code)
 
 
-is_height_code = is_own_code
-
-
 def _as_sum(text: str) -> tuple[int, HeightSystem] | None:
     """EPSG:25832+11394."""
     if match := re.fullmatch(r"EPSG:(\d+) ?\+ ?(?:EPSG:)?(\d+)", text.strip().upper()):

@@ -20,8 +20,9 @@ from euref89.plugin.crs import proj
 from euref89.plugin.crs.newer_codes import COMPOUNDS, FRAME_WKTS, STAND_INS
 from euref89.plugin.crs.system import describe
 from euref89.plugin.engine.frames import Datum
+from euref89.plugin.layers.values import crs_definition
 from support.layers import layer, run, transform
-from support.oracle import OSLO, OSLO_UTM32, geographic
+from support.oracle import OSLO, OSLO_EUREF89, OSLO_UTM32, geographic
 from tools import ROOT
 
 # Kartverket's benchmark.
@@ -70,6 +71,13 @@ def test_itrf2020_needs_no_proj_that_knows_it(on_old_proj, route, expected):
 def test_the_inverse_to_itrf2020_is_labelled_so(on_old_proj):
     assert on_old_proj["inverse"][:2] == pytest.approx(geographic(ITRF2020)[0, :2], abs=5e-8)
     assert on_old_proj["inverse's frames"] == ["ITRF2020"] * 2 and on_old_proj["the CSV's crs"] == "EPSG:9988"
+
+
+@pytest.mark.parametrize("code", ["EPSG:10177", "EPSG:10605", "EPSG:10780"])
+def test_the_inverse_goes_to_a_code_that_qgis_322_lacks(qgis, code):
+    result = run("inverse", INPUT=layer([OSLO_EUREF89], "EPSG:4937"), EPOCH="2025", TARGET_CRS=code)
+    assert result.vertices()[0][:2] == pytest.approx(OSLO[:2], abs=1e-7)  # ITRF2020 is 3 mm from ITRF2014
+    assert describe(crs_definition(result.layer().crs())).datum is Datum.ITRF2020
 
 
 @pytest.mark.parametrize("code", [*STAND_INS, "EPSG:11000", "EPSG:11560"])

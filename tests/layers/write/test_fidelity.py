@@ -242,7 +242,7 @@ def test_a_compound_crs_with_no_code_is_whole_in_a_geopackage_and_horizontal_in_
         crs = "EPSG:11403"
     for suffix in ("geojson", "gml", "sqlite"):
         result = transform(layer(), OUTPUT=to(suffix), **options)
-        assert result.layer().crs().authid() == crs and result.rows()[0]["geoid"]
+        assert result.layer().crs().authid().upper() == crs and result.rows()[0]["geoid"]
         assert result.vertices()[0] == pytest.approx(transform(layer(), **options).vertices()[0], abs=1e-6)
 
 
