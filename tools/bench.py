@@ -23,6 +23,7 @@ import euref89
 from . import DATA, ROOT
 from .bench_clouds import clouds
 from .bench_layers import layers
+from .bench_rasters import rasters
 from .bench_survey import survey_files
 from .measuring import HEADER, MILLION, Side, geocentric, in_turn, missed, on_one_site, report, row, scattered, timed
 
@@ -164,7 +165,7 @@ def loading(folder: Path) -> None:
 
 
 def main() -> None:
-    in_order = (engine, transformer, algorithm, layers, clouds, survey_files, command_line, loading)
+    in_order = (engine, transformer, algorithm, layers, clouds, rasters, survey_files, command_line, loading)
     parts = {part.__name__: part for part in in_order}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))

@@ -12,7 +12,7 @@ fi
 
 packages=(qgis python3-qgis qgis-providers python3-gdal python3-pyproj)
 if [ "$1" = dev ]; then
-  packages+=(xvfb xauth fonts-dejavu-core python3-venv proj-bin git make ca-certificates chromium)
+  packages+=(xvfb xauth fonts-dejavu-core python3-venv proj-bin gdal-bin git make ca-certificates chromium)
   packages+=(libegl1 locales tzdata) # for PyQt6, and for a Norwegian machine
   packages+=(python3-geopandas) # for the manual's example
   packages+=(postgresql postgresql-postgis) # the tests start a cluster of their own
