@@ -14,7 +14,16 @@ def check_rasters(command: Path) -> None:
     """Run the rasters' own tests on an installed `euref89`. GDAL makes their inputs and reads their results."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment["EUREF89_COMMAND"] = str(command.absolute())
-    tests = [sys.executable, "-m", "pytest", "-q", "--tb=short", "tests/rasters", "-k", "not algorithm and not lattice"]
+    tests = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "--tb=short",
+        "tests/rasters",
+        "-k",
+        "not (algorithm or lattice or gdal_3_3)",
+    ]
     if subprocess.run(tests, cwd=ROOT, env=environment).returncode:
         raise SystemExit(f"{command} fails the rasters' tests")
     print(f"{command}: the rasters' tests pass with rasterio")

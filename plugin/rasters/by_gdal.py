@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
+from ..formats.gdal_settings import gdal_settings
 from .layout import Band, Layout, Metadata, Window
 
 _TYPES = {
@@ -32,19 +33,15 @@ def session(settings: Mapping[str, str]) -> Iterator[list[tuple[bool, str]]]:
         if level >= gdal.CE_Warning:
             said.append((level >= gdal.CE_Failure, text))
 
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in settings}
     if collecting := gc.isenabled():
         gc.disable()  # what GDAL says of an old layer that is collected would be taken for our own failure
     gdal.PushErrorHandler(hear)
     try:
-        for name, value in settings.items():
-            gdal.SetThreadLocalConfigOption(name, value)
-        yield said
+        with gdal_settings(settings):
+            yield said
     except RuntimeError as error:  # where another plugin has turned exceptions on
         raise OSError(str(error)) from None
     finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
         gdal.PopErrorHandler()
         if collecting:
             gc.enable()
@@ -167,11 +164,11 @@ class Dataset:
         if mask is not None:
             self._bands[0].GetMaskBand().WriteRaster(*window, mask.tobytes())
 
-    def release_blocks(self) -> None:
+    def release_blocks(self, has_mask: bool) -> None:
         """GDAL's cache would grow with the file, and its limit is all of QGIS's."""
         for band in self._bands:
             band.FlushCache()
-        if self._bands[0].GetMaskFlags() == gdal.GMF_PER_DATASET:
+        if has_mask:  # to ask GDAL would make it free tags that its compressing threads are using
             self._bands[0].GetMaskBand().FlushCache()
 
     def close(self) -> None:

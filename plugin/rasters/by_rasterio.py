@@ -153,7 +153,7 @@ class Dataset:
         if mask is not None:
             self._dataset.write_mask(mask, window=rasterio.windows.Window(*window))
 
-    def release_blocks(self) -> None:
+    def release_blocks(self, has_mask: bool) -> None:
         """The small cache sees to that."""
 
     def close(self) -> None:

@@ -77,7 +77,7 @@ class RasterFile:
             with _checked(self._library, self._damaged):
                 pixels = self._dataset.read(window, layout.dtype)
                 mask = self._dataset.read_mask(window) if layout.has_mask else None
-                self._dataset.release_blocks()
+                self._dataset.release_blocks(layout.has_mask)
             for piece in window.parts(_PIECE_WIDTH, TILE):
                 rows, columns = piece.within(window)
                 yield Piece(piece, pixels[:, rows, columns], None if mask is None else mask[rows, columns])
@@ -128,7 +128,7 @@ class GeoTiffWriter:
         """Whole tiles, each once."""
         with _checked(self._library, self._failed):
             self._dataset.write(*piece)
-            self._dataset.release_blocks()
+            self._dataset.release_blocks(self._layout.has_mask)
 
     def set_item(self, name: str, value: str) -> None:
         """Of the default metadata."""

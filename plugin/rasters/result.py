@@ -65,8 +65,11 @@ def in_metres(layout: Layout) -> Layout:
 
 
 def label_of(crs: Crs) -> str:
-    """The WKT to hand GDAL. GeoTIFF 1.1 holds a 3D geographic CRS, which WKT 1 cannot."""
-    return labels.as_wkt(crs.definition, None)
+    """The WKT to hand GDAL. From PROJ 9.7, EPSG:5972 is built on 11022, which older programs lack: they get 25832."""
+    definition, flat = crs.definition, crs.with_heights(None).code
+    if crs.height_system and flat and definition == crs.code:
+        definition = f"{flat}+{crs.height_system.vertical_epsg}"
+    return labels.as_wkt(definition, None)
 
 
 def remark_on_losses(layout: Layout, log: Log) -> None:

@@ -65,9 +65,10 @@ class RasterSource(DenseSource):
         )
 
     def _fits(self, record: Record, label: Crs) -> bool:
-        """GeoTIFF keeps a vertical CRS. A warp that takes it away may well have changed the heights."""
+        """A warp that takes a vertical CRS away may well have changed the heights. GDAL drops one that it lacks."""
         own = known_crs(record.crs)
-        return record.fits(label) and not (own and own.height_system and not label.vertical_name)
+        expects_vertical = own and own.height_system and own.definition == record.crs
+        return record.fits(label) and not (expects_vertical and not label.vertical_name)
 
     def _settle_content(self, chosen: str) -> Content:
         found, reason = self._apparent_content()

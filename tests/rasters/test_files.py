@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from osgeo import gdal
+from osgeo import gdal, osr
 
 from euref89.plugin.rasters import is_raster
 from support.clouds import USUAL
@@ -132,3 +132,18 @@ def test_a_raster_is_known_by_its_content(tmp_path):
     (tmp_path / "points.tif").write_text("II*,59.91,10.75,100\n")
     assert is_raster(write(tmp_path / "dem", options=["ENDIANNESS=BIG", "BIGTIFF=YES"]))
     assert not any(map(is_raster, (tmp_path / "points.tif", tmp_path, tmp_path / "none.tif")))
+
+
+def test_with_what_gdal_3_3_has(raster_command, tmp_path, monkeypatch):
+    """Simulated: QGIS 3 for macOS has that version."""
+    source = write(tmp_path / "in.tif", mask=hills() > 200)
+    with monkeypatch.context() as patched:
+        for owner, name in (
+            (gdal, "GetThreadLocalConfigOption"),
+            (gdal, "SetThreadLocalConfigOption"),
+            (osr.SpatialReference, "GetCoordinateEpoch"),
+            (gdal.Dataset, "Close"),
+        ):
+            patched.delattr(owner, name, raising=False)
+        result = raster_command(source)
+    assert np.array_equal(read(result.path).shown, hills() > 200) and names(tmp_path) == ["in.tif", "out.tif"]

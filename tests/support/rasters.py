@@ -1,6 +1,7 @@
 """Make and read rasters with GDAL alone, and run the command line on them."""
 
 import os
+import re
 import subprocess
 from types import SimpleNamespace
 
@@ -93,7 +94,7 @@ def raster_command(tmp_path, monkeypatch, capfd):
         installed = os.environ.get("EUREF89_COMMAND")
         status = subprocess.run([installed, *words]).returncode if installed else main(words)
         said = " ".join(capfd.readouterr().err.split())
-        assert "Traceback" not in said and "ERROR" not in said, said
+        assert not (stray := re.search("(Traceback|ERROR).*", said)), stray[0]
         assert status < 2 or set(tmp_path.iterdir()) == before
         return SimpleNamespace(status=status, said=said, path=tmp_path / out)
 
