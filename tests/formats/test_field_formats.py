@@ -262,13 +262,15 @@ def workbook(tmp_path, driver, **sheets):
     return book.read_bytes()
 
 
-@pytest.mark.parametrize("library", ["GDAL", "calamine"])
+@pytest.mark.parametrize("library", ["GDAL", "GDAL 3.3", "calamine"])
 @pytest.mark.parametrize("driver", ["XLSX", "ODS"])
 def test_spreadsheets_are_read_as_tables(tmp_path, path, monkeypatch, driver, library):
     one, two = (
         workbook(tmp_path, driver, notes="what,who\nx,1\n", survey=TABLE),
         workbook(tmp_path, driver, a=TABLE, b=TABLE),
     )
+    for verb in ("Set", "Get") if library == "GDAL 3.3" else ():
+        monkeypatch.delattr(gdal, f"{verb}ThreadLocalConfigOption")
     if library == "calamine":
         monkeypatch.setitem(sys.modules, "osgeo", None)
     file = read(path, one)

@@ -33,6 +33,7 @@ _SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, i
 _SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
 _AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
 _ZONE = re.compile(r"(?:29|3[0-7]) ?[NU-X]|[UN]TM ?\d\d?[NU-X]?")  # 32V would pass for an angle to the west
+_IN_METRES = re.compile(r"[\d.,]+ ?(m|moh|m\.o\.h\.?)( |$)")
 _COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
 _Columns = tuple[int, ...]
 
@@ -164,6 +165,9 @@ def _doubts(
         split_up = lines.delimiter == "," and abs(east[0] - north[0]) > 1
         like_an_id = whole_count == 2 and east == (0,) and north[0] > 1
         return None if whole_count == 2 and (small or split_up) else 3 * small + (0, 3, 1)[whole_count] + like_an_id
+    row = lines.rows[fits.argmax()]
+    if any(_IN_METRES.match(" ".join(row[columns[-1] :][:2])) for columns in (east, north)):
+        return None
     abroad = (coverage.on_mainland(x, y) | coverage.contains(coverage.SHELF_AND_SVALBARD, x, y)).mean() < 0.5
     if len(east) == 3:
         return int(abroad)
@@ -258,15 +262,14 @@ def completions(reading: Reading, hints: Hints) -> list[Reading]:
 def is_statement(table: Table, column: int) -> bool:
     """Whether a column tells what the coordinates are, and so is no height and no name: a zone, a frame, a unit."""
     texts = set(filter(None, table.cells_of(column)))
-    before, after = (
-        set(table.cells_of(at)) if 0 <= at < len(table.headers) else {""} for at in (column - 1, column + 1)
-    )
     if not texts:
         return False
-    if all(map(_ZONE.fullmatch, texts)) or is_split_zone(texts, after) or is_split_zone(before, texts):
+    if all(map(_ZONE.fullmatch, texts)) or is_split_zone(table, column) or is_split_zone(table, column - 1):
         return True
     if epochs.is_plausible(table.numbers_of(column)).all():  # "ITRF2020 2010.0"
-        return all(re.search(r"(?i)^\W*(@|epo|ITRF|IG[SB])|@$", text) for text in before)
+        return column > 0 and all(
+            re.search(r"(?i)^\W*(@|epo|ITRF|IG[SB])|@$", text) for text in table.cells_of(column - 1)
+        )
     text, header = min(texts), read_header(min(texts))
     is_label = (header.role in (*HORIZONTAL_ROLES, *HEIGHT_ROLES) or is_unit(text)) and not re.search(r"\d", text)
     if column and (all(map(is_only_statements, texts)) or (len(texts) == 1 and header.heights)):
@@ -274,9 +277,12 @@ def is_statement(table: Table, column: int) -> bool:
     return len(texts) == 1 and is_label
 
 
-def is_split_zone(numbers: set[str], letters: set[str]) -> bool:
-    """Whether two columns' cells are zones such as 32 V."""
-    return bool(numbers) and all(_ZONE.fullmatch(f"{number} {letter}") for number in numbers for letter in letters)
+def is_split_zone(table: Table, column: int) -> bool:
+    """Whether a column and the next hold zones such as 32 V. In "32 N 6642681 E 597868" they do not."""
+    rows = [row[column:] for _, row in table.sample] if column >= 0 else []
+    return bool(rows) and all(
+        _ZONE.fullmatch(" ".join(row[:2])) and row[1:] and row[3:4] not in (["E"], ["Ø"]) for row in rows
+    )
 
 
 def _is_whole(table: Table, column: int) -> bool:

@@ -56,7 +56,7 @@ def headed_tables(text: TextFile, chosen: Collection[str] = (), phrases: Collect
 
 def reads_as_header(line: str, shortest: int = 1) -> list[str]:
     """A line's cells, if they name a pair of coordinates with `shortest` letters or more, and are not mostly prose."""
-    for delimiter, names in _as_headers(line):
+    for delimiter, names in _as_headers(line) if len(cells.MEASURE.findall(line)) < 2 else ():
         is_prose = delimiter == cells.SPACES and sum(bool(read_header(name).role) for name in names) <= len(names) / 2
         if not is_prose and _names_coordinates([name for name in names if len(name) >= shortest]):
             return names
@@ -123,7 +123,7 @@ def _with_units(table: Table, above_rows: list[Line]) -> Table:
     """A row of units belongs to the headers above it."""
     for number, line in [each for each in above_rows if re.search(r"\w", each[1])][:1]:
         units = [cell.strip() for cell in table.try_cut(_MARKS.sub(lambda marks: " " * len(marks[0]), line))]
-        marked = [is_unit(unit) or bool(re.fullmatch(r"[(\[].*[)\]]", unit)) for unit in units]
+        marked = [is_unit(unit) or bool(re.fullmatch(r"(?i)[(\[].*[)\]]|\W*[dg]+ m+( s+)?", unit)) for unit in units]
         is_placed = len(units) == len(table.headers) or table.own_cut or table.delimiter.strip(" ")
         if is_placed and sum(marked) >= 2 and not re.search(r"\d", re.sub(r"[(\[][^()\[\]]*[)\]]", "", line)):
             headers = list(table.headers)

@@ -6,11 +6,12 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from ...claims.headers import read_header
-from ...claims.statements import statements_in_lines
+from ...claims.statements import is_only_statements, statements_in_lines
 from ...number_text import loose_number
 from ..points import Hints
 from ..text import cells
@@ -20,17 +21,20 @@ from .table import Table
 
 _MARKED = re.compile(r"\s*([^\W\d][^:=\t;]*(?::20\d\d\)?)?)[:=\t;]\s*(.*?)[\s,;]*")
 _UNMARKED = re.compile(r"\s*([^\W\d].*?),? +((?:[NSEWØV] ?)?[-+−]?\d.*?)[\s,;]*")
+# Between "Lat: 59.91 N," and "Lon: 10.75 E"
+_BETWEEN = re.compile(r"(?:(?<=[\d\"°″'])|(?<=[\d\s\"°″'][NSEWØVm]))[,;]?\s+(?![NSEWØVm][\s,;])(?=[^\W\d][^:=\d]*[:=])")
 _QUALIFIED = re.compile(r"(\S*\d) ?(?:m\b(?!\.o))? *(\D.*)")  # "60.8 m (NN2000)"
 _Point = dict[str, Line]  # its values by their headers
 
 
 def read(text: TextFile, hints: Hints) -> Table | None:
     """The points as the rows of a table, each at the line where it starts."""
-    values = [_label_and_value(line) for _, line in text.head]
+    lines = list(_one_a_line(text.head))
+    values = [_label_and_value(line) for _, line in lines]
     # A table's titles may give the position of its base station in this way.
     if not names_a_position([each[0] for each in values if each]) or any(
         cells.has_numbers(line) and not cells.is_comment(line) and not (each and read_header(each[0]).role)
-        for (_, line), each in zip(text.head, values)
+        for (_, line), each in zip(lines, values)
     ):
         return None
     points, others = _points(text)
@@ -51,7 +55,19 @@ def _is_coordinate(header: str) -> bool:
     return read_header(header).role in (*HORIZONTAL_ROLES, *HEIGHT_ROLES)
 
 
+def _one_a_line(lines: Iterable[Line]) -> Iterator[Line]:
+    """Less any ± error. A line may also hold several values, if its first label is plainly one."""
+    for number, line in lines:
+        bare = re.sub(r"\s*(?:±|\+/-).*?\d(?: ?[cm]?m)?(?![\d.,]\d|\d)", "", line)
+        first = re.match(r"([^:=\d]+)([:=].*)", bare)
+        is_plain = first and (header := read_header(first[1])).role and header.rank < 1000
+        parts = _BETWEEN.split(bare) if is_plain else [bare]
+        yield from ((number, part) for part in parts)
+
+
 def _label_and_value(line: str) -> tuple[str, str] | None:
+    if is_only_statements(line) and not line.lstrip().lower().startswith("epo"):
+        return None
     match = _MARKED.fullmatch(line)
     if not match or re.search(r"\s\d+\D?$", match[1]):  # the colon may be an angle's, or a clock's
         match = _UNMARKED.fullmatch(line)
@@ -61,7 +77,7 @@ def _label_and_value(line: str) -> tuple[str, str] | None:
     said = math.isnan(loose_number(value)) and _is_coordinate(label) and _QUALIFIED.fullmatch(value)
     if said and read_header(qualified := f"{label} {said[2]}").heights:
         return qualified, said[1]
-    return (label, value) if match.re is _MARKED or read_header(label).role else None
+    return (label, value) if match.re is _MARKED or read_header(label).role or cells.MEASURE.match(value) else None
 
 
 def _points(text: TextFile) -> tuple[list[_Point], list[Line]]:
@@ -71,8 +87,8 @@ def _points(text: TextFile) -> tuple[list[_Point], list[Line]]:
     spellings: dict[object, str] = {}
     opening: list[str] = []  # the headers since the last blank line
     previous = 0
-    for number, line in text.lines():
-        opening, previous = opening if number == previous + 1 else [], number
+    for number, line in _one_a_line(text.lines()):
+        opening, previous = opening if number <= previous + 1 else [], number
         if not (found := _label_and_value(line)):
             others.append((number, line))
             is_name = len(line.split()) <= 2 and not cells.is_comment(line) and not statements_in_lines(others[-1:])
@@ -86,7 +102,9 @@ def _points(text: TextFile) -> tuple[list[_Point], list[Line]]:
         others += [(number, line)] if found and not meaning.role else []
         # What a paragraph has above its position belongs to that, and not to the point before.
         is_placed = any(read_header(each).role in HORIZONTAL_ROLES for each in points[-1])
-        if header in points[-1] and (is_placed or _is_coordinate(header)):
+        if header in points[-1] and opening and not meaning.role and header != next(iter(points[-1])):
+            value = f"{points[-1][header][1]}; {value}"  # such as a sigma under each coordinate
+        elif header in points[-1] and (is_placed or _is_coordinate(header)):
             is_new_paragraph = not any(read_header(each).role in HORIZONTAL_ROLES for each in opening)
             points.append({each: points[-1].pop(each) for each in opening if is_placed and is_new_paragraph})
             opening = []

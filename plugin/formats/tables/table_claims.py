@@ -29,13 +29,19 @@ def collect_claims(reading: Reading, positions: np.ndarray) -> tuple[Claims, Sta
     claims.statements += statements_in_lines(_remarks(reading)) if table.statements is None else table.statements
     if reading.epoch:
         claims.epoch_source = column_source(table.names[reading.epoch.columns[0]])
-    headers = list(table.headers)
-    for at in range(len(headers) - 1) if reading.axes is Axes.PROJECTED and not table.has_header else ():
-        headers[at] = "zone" * is_split_zone(set(table.cells_of(at)), set(table.cells_of(at + 1)))
+    headers = table.headers if table.has_header else [_implied_header(reading, at) for at in range(len(table.headers))]
     sample = Sample(headers, table.cells_of, positions, reading_sources(reading), used_columns(reading))
     stating = collect(sample, claims, record_beside(path, claims.remarks) if sample.is_result else None)
     claims.layout, claims.layout_basis = str(reading), Basis.INFERRED if reading.inferred else Basis.STATED
     return claims, stating
+
+
+def _implied_header(reading: Reading, column: int) -> str:
+    """For cells that state something only by where they stand: the 32 of "32 V", or words after the height."""
+    if reading.axes is Axes.PROJECTED and is_split_zone(reading.table, column):
+        return "zone"
+    texts = set(reading.table.cells_of(column)) if column - 1 == reading.height else set()
+    return "geoid" if len(texts) == 1 and read_header(f"height {min(texts)}").heights else ""
 
 
 def reading_sources(reading: Reading) -> tuple[int, int, int | None]:

@@ -35,8 +35,8 @@ def plain_block(reading: Reading, block: list[str]) -> list[list[str]] | None:
         return columns if usual == width else None
     try:  # if the most unusual rows fit, all do
         numbers = [np.array([cell.replace(",", ".") for cell in columns[at]], dtype=float) for at in reading.position]
-        decimals = np.array(list(map(_decimals, columns[-1])))
-        for row in {int(pick(each)) for each in (*numbers, decimals) for pick in (np.argmin, np.argmax)}:
+        spellings = [np.array(list(map(measure, columns[-1]))) for measure in (_decimals, len)]
+        for row in {int(pick(each)) for each in (*numbers, *spellings) for pick in (np.argmin, np.argmax)}:
             table.fit([column[row] for column in columns], len(block) == 1)
     except (ValueError, IndexError):
         return None
@@ -97,6 +97,10 @@ class _Fit:
     def _columns(self) -> list[_Column]:
         return [_Column([row[at] for row in self._rows if len(row) > at]) for at in range(self._width)]
 
+    @cached_property
+    def _lengths(self) -> list[list[int]]:
+        return [sorted(len(row[at].strip()) for row in self._rows if len(row) > at) or [0] for at in range(self._width)]
+
     def __call__(self, row: list[str], ends_file: bool) -> list[str]:
         """`ends_file` is for a last line that has no line end."""
         count, width = len(row), self._width
@@ -121,8 +125,9 @@ class _Fit:
             return False
         column = self._columns[at]
         if at in self._epoch or not column.decimals:
-            lengths = sorted(len(each[at].strip()) for each in self._rows if len(each) > at) if is_alone else []
-            return len(cell) < min(lengths[1:], default=0)
+            lengths = self._lengths[at]
+            is_part_of_date = at in self._epoch and len(cell) < len("20250702") <= lengths[-1]
+            return len(cell) < lengths[min(1, len(lengths) - 1)] and (is_alone or is_part_of_date)
         missing = column.decimals - _decimals(cell)
         # A spreadsheet drops zeros, so among many short rows it takes more to tell.
         return missing > 0 and (is_alone or (column.is_even and (column.keeps_zeros or ends_file or missing > 2)))

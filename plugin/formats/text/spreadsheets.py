@@ -15,6 +15,7 @@ from typing import Any
 
 from ...errors import Euref89Error
 from ...i18n import tr
+from ..gdal_settings import gdal_settings
 from . import packing
 
 LARGEST_UNPACKED = 1 << 28  # bytes; both libraries hold a whole sheet in memory
@@ -71,18 +72,15 @@ def _with_gdal(gdal: Any, path: Path, driver: str) -> Iterator[_Sheet]:
     copy = f"/vsimem/euref89_{id(failures)}.{driver.lower()}"  # the drivers go by the file's name
     gdal.FileFromMemBuffer(copy, path.read_bytes())
     gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
-    for name, value in options.items():
-        gdal.SetThreadLocalConfigOption(name, value)
     try:
-        book = gdal.OpenEx(copy, gdal.OF_VECTOR, [driver])
-        for layer in map(book.GetLayer, range(book.GetLayerCount())):
-            columns = range(layer.GetLayerDefn().GetFieldCount())
-            yield layer.GetName(), ([row.GetFieldAsString(at) for at in columns] for row in layer)
+        with gdal_settings(options):
+            book = gdal.OpenEx(copy, gdal.OF_VECTOR, [driver])
+            for layer in map(book.GetLayer, range(book.GetLayerCount())):
+                columns = range(layer.GetLayerDefn().GetFieldCount())
+                yield layer.GetName(), ([row.GetFieldAsString(at) for at in columns] for row in layer)
         if failures:
             raise OSError(failures[0])
     finally:
-        for name in options:
-            gdal.SetThreadLocalConfigOption(name, None)
         gdal.PopErrorHandler()
         gdal.Unlink(copy)
 

@@ -89,7 +89,7 @@ def test_an_extra_cell_does_not_pass_for_a_last_column_that_is_filled(path, row)
 
 ALIGNED = {
     "right": """
-Project:  made up
+Master 1: Lat, Lon, El Hgt 59 44 11.71, 10 22 03.93, 221.600 m
 Station    UTCDate  UTCTime         Latitude        Longitude    H-MSL    H-Ell Q
              (MDY)    (HMS)      (+/-D M S)       (+/-D M S)      (m)      (m)
 P1      07/02/2025 12:00:00   59 54 36.00000   10 45 00.00000   60.826  100.000 1
@@ -120,7 +120,7 @@ A_very_long_name 59.91625 10.75250 101.500
 def test_a_table_that_is_aligned_under_its_header(path, layout):
     file = read(path, ALIGNED[layout])
     check(file, DEGREES)
-    assert file.heights == "ELLIPSOIDAL" and "Nothing states" not in file.warnings
+    assert file.heights == "ELLIPSOIDAL" and "Nothing states" not in file.warnings and "header" not in file.warnings
 
 
 def test_an_aligned_tables_units_count(path):
@@ -176,6 +176,9 @@ def test_a_zone_is_no_angle_no_height_and_no_name(path, zone, layout, delimiter)
         "Breddegrad = 59° 54' 36\" N\nLengdegrad = 10° 45' Ø\nHøyde = 100 m\n\nLengdegrad = 10,7525\n"
         "Breddegrad = 59,91625\nHøyde = 101,5 m\n",
         "lat 59:54:36\nlon 10:45:00\nh 100\n\nLatitude\t59 54 58.5\nLongitude\t10 45 09.0\nHeight\t101.5 m",
+        "Lat: 59 54 36 N Lon: 10 45 E\nHeight: 100.0 m ± 0.02 m\nlat=59.91625, lon=10.7525, h=101.5",
+        "Lat: 59.91\nSD: 0.1\nLon: 10.75\nSD: 0.1\nHeight: 100\nITRF2020 (epoch 2010.0)\nLat: 59.91625\nLon: 10.7525\n"
+        "Height: 101.5",
         "59.91 10.75 100.0 m\n59.91625 10.7525 101.5 m",
         "Lat: 59.91, Lon: 10.75, Height: 100.0 m\nLat: 59.91625, Lon: 10.7525, Height: 101.5 m",
     ],
@@ -214,6 +217,27 @@ Nord: 6 642 674,01 m
         "NN2000",
     )
     assert [row.line for row in file.bad] == [16]
+
+
+@pytest.mark.parametrize("words", ["moh", "m.o.h.", "(above sea level)"])
+def test_words_after_a_typed_height_say_what_it_is(path, words):
+    assert read(path, f"59.91 10.75 160.8 {words}").heights == "unstated geoid"
+
+
+@pytest.mark.parametrize("height", ["60.8 m", "60.8m"])
+def test_a_number_in_metres_is_no_angle(path, height):
+    check(read(path, f"59.91 10.75 {height}"), [[10.75, 59.91, 60.8]])
+
+
+def test_ids_before_the_letter_n_are_no_zones(path):
+    file = read(path, "31 N 6642681.51 E 597868.38 H 100.0\n32 N 6642674.01 E 597881.63 H 101.5")
+    check(file, METRES)
+    assert file.names == ["31", "32"]
+
+
+def test_a_date_that_is_cut_is_no_year(path):
+    file = read(path, "lat,lon,date,comment\n" + "59.91,10.75,2025-07-02\n" * 2 + "59.91,10.75,2025\n")
+    assert [row.line for row in file.bad] == [4]
 
 
 def test_a_base_station_in_the_titles_is_not_the_list(path):
