@@ -153,13 +153,14 @@ class Replacement:
                 _put_back(place, kept)
             except OSError as error:
                 folders, self._folders, self._undo = self._folders, [], []
-                raise Euref89Error(
+                raise refused(
+                    Code.CANNOT_WRITE,
                     tr(
                         "{path} could not be put back as it was: {cause}. The old files are in {folders}.",
                         path=place,
                         cause=error.strerror,
                         folders=", ".join(map(str, folders)),
-                    )
+                    ),
                 ) from None
         for folder in self._folders:
             shutil.rmtree(folder, ignore_errors=True)

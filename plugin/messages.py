@@ -47,6 +47,7 @@ class Code(TextEnum):
     CRS_CONFLICT = "crs_conflict", Topic.CRS, "SOURCE_CRS"
     CRS_OVERRULED = "crs_overruled", Topic.CRS, "SOURCE_CRS"
     CRS_UNUSABLE = "crs_unusable", Topic.CRS, "SOURCE_CRS"
+    CRS_UNKNOWN = "crs_unknown", Topic.CRS  # the source's or the target's
     FRAME_MISSING = "frame_missing", Topic.FRAME, "SOURCE_FRAME"
     FRAME_CONFLICT = "frame_conflict", Topic.FRAME, "SOURCE_FRAME"
     FRAME_OVERRULED = "frame_overruled", Topic.FRAME, "SOURCE_FRAME"
@@ -89,6 +90,7 @@ class Code(TextEnum):
     OUTPUT_LOSS = "output_loss", Topic.OUTPUT
     BAD_ARGUMENT = "bad_argument"
     MISSING_SOFTWARE = "missing_software"
+    SELFCHECK_FAILED = "selfcheck_failed"
     CANCELLED = "cancelled"
     OTHER = "other"
 

@@ -11,7 +11,7 @@ from functools import partial
 
 from ..api import proj_pipeline
 from ..engine.catalogue import ADVICE, strategy_label
-from ..errors import Euref89Error
+from ..errors import refused
 from ..grids import install, store
 from ..grids.registry import GRID_FILES, GridFile
 from ..jobs.grids import install_grids
@@ -40,7 +40,7 @@ def run_grids(arguments: Namespace, console: Console) -> int:
         )
     elif arguments.download:
         if not arguments.address.startswith(("https://", "http://")):
-            raise Euref89Error("The address must start with https:// or http://.")
+            raise refused(Code.BAD_ARGUMENT, "The address must start with https:// or http://.")
         install_grids(arguments.users, partial(_download, address=arguments.address), console.log, console.progress)
     console.flush()
     for grid in GRID_FILES.values():

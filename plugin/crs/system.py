@@ -12,8 +12,9 @@ import numpy as np
 from ..engine.ellipsoid import GRS80, WGS84, Ellipsoid
 from ..engine.frames import Datum, Frame, find_frame
 from ..engine.heights import MODELLED, HeightKind, HeightSystem, named_kind
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..i18n import tr
+from ..messages import Code
 from . import proj
 from .newer_codes import COMPOUNDS, FRAME_WKTS, STAND_INS
 
@@ -64,7 +65,10 @@ class Crs:
     def _project(self, x: np.ndarray, y: np.ndarray, direction: str) -> np.ndarray:
         moved = proj.project(self.definition, x, y, direction) if self.projected else np.array([x, y])
         if moved is None:
-            raise Euref89Error(tr("PROJ does not know the map projection of {crs}. Choose another CRS.", crs=self.name))
+            raise refused(
+                Code.CRS_UNKNOWN,
+                tr("PROJ does not know the map projection of {crs}. Choose another CRS.", crs=self.name),
+            )
         return moved
 
     def has_numbers_of(self, other: Crs) -> bool:
@@ -184,12 +188,13 @@ def describe(definition: str) -> Crs:
     if parts := _as_sum(definition) or (facts is None and COMPOUNDS.get(definition.strip().upper())):
         return describe(f"EPSG:{parts[0]}").with_heights(parts[1])
     if facts is None:
-        raise Euref89Error(
+        raise refused(
+            Code.CRS_UNKNOWN,
             tr(
                 "The CRS “{crs}” is unknown to the installed PROJ, or is not tied to the Earth. Choose "
                 "another, such as EPSG:25833.",
                 crs=definition[:60],
-            )
+            ),
         )
     name = re.sub(r"^D ", "", facts["datum"].replace("_", " "))
     name = name.replace("International Terrestrial Reference Frame", "ITRF")

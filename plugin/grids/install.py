@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from pathlib import Path
 
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..files import whole_file, write_error
 from ..i18n import tr
+from ..messages import Code
 from .registry import GridFile
 
 
@@ -43,10 +44,11 @@ def from_folder(grid: GridFile, source: Path) -> Generator[bytes, None, None]:
 
 def fetch_error(grid: GridFile, cause: object) -> Euref89Error:
     """Why a grid was not installed."""
-    return Euref89Error(
+    return refused(
+        Code.GRID_MISSING,
         tr(
             "{name} was not installed: {cause}. Try again, or use a folder that holds the official file.",
             name=grid.name,
             cause=cause,
-        )
+        ),
     )

@@ -7,12 +7,13 @@ from contextlib import closing
 from typing import Callable
 
 from ..engine.heights import FULL_NAMES
-from ..errors import Euref89Error
+from ..errors import Euref89Error, refused
 from ..grids import store
 from ..grids.install import install
 from ..grids.registry import GRID_FILES, GRID_USERS, GridFile
 from ..i18n import tr
 from ..log import Log
+from ..messages import Code
 
 Fetch = Callable[[GridFile], Generator[bytes, None, None]]
 
@@ -21,13 +22,14 @@ def install_grids(users: Sequence[str], fetch: Fetch, log: Log, show_progress: C
     """Get the grids of these strategies and height systems, or of all. One failure does not stop the rest."""
     users = [FULL_NAMES.get(user, user) for user in users]
     if unknown := [user for user in users if user not in GRID_USERS]:
-        raise Euref89Error(
+        raise refused(
+            Code.BAD_ARGUMENT,
             tr(
                 "{name} cannot be “{value}”. Use one of: {known}.",
                 name="GRIDS",
                 value=unknown[0],
                 known=", ".join(GRID_USERS),
-            )
+            ),
         )
     wanted = [grid for grid in GRID_FILES.values() if not users or grid.used_by in users]
     missing = [grid for grid in wanted if not store.find(grid.name).path]
@@ -51,5 +53,5 @@ def install_grids(users: Sequence[str], fetch: Fetch, log: Log, show_progress: C
             failures.append(str(error))
         show_progress(done_bytes / total_bytes)  # where a cancel ends the loop
     if failures:
-        raise Euref89Error("\n".join(failures))
+        raise refused(Code.GRID_MISSING, "\n".join(failures))
     return len(missing)

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..crs import proj
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 
 OLDEST = {"GDAL": (3, 3), "PROJ": (8, 1), "pyproj": (3, 2), "numpy": (1, 20)}
 
@@ -19,8 +20,9 @@ def versions() -> dict[str, str]:
     try:
         return {"PROJ": proj.version(), "pyproj": proj.pyproj_version(), "numpy": np.__version__}
     except ImportError as error:
-        raise Euref89Error(
-            tr("The Python package pyproj cannot be loaded: {cause}. Install it, or install QGIS anew.", cause=error)
+        raise refused(
+            Code.MISSING_SOFTWARE,
+            tr("The Python package pyproj cannot be loaded: {cause}. Install it, or install QGIS anew.", cause=error),
         ) from None
 
 
@@ -28,11 +30,12 @@ def refuse_older(found: Mapping[str, str]) -> None:
     """Stop before an old library fails in its own words, or does not fail."""
     for name, version in found.items():
         if tuple(map(int, re.findall(r"\d+", version)[:2])) < OLDEST.get(name, ()):
-            raise Euref89Error(
+            raise refused(
+                Code.MISSING_SOFTWARE,
                 tr(
                     "This needs {name} {oldest} or later, and found {version}. Install a newer QGIS or {name}.",
                     name=name,
                     oldest=".".join(map(str, OLDEST[name])),
                     version=version,
-                )
+                ),
             )

@@ -6,8 +6,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
+from ..messages import Code
 from .schema import Kind
 
 
@@ -60,11 +61,12 @@ def file_filter() -> str:
 def format_of(path: Path) -> Format:
     """The format that a file's name asks for."""
     if path.suffix.lower() not in _BY_SUFFIX:
-        raise Euref89Error(
+        raise refused(
+            Code.CANNOT_WRITE,
             tr(
                 "The format of {path} cannot be trusted with these coordinates or their CRS. Use GeoPackage.",
                 path=path,
-            )
+            ),
         )
     return _BY_SUFFIX[path.suffix.lower()]
 

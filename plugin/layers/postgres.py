@@ -14,9 +14,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..files import write_error
 from ..i18n import tr
+from ..messages import Code
 from .gdal_calls import select
 from .sql import quoted
 
@@ -113,5 +114,7 @@ def relations_read_by_gdal(dataset: Any, table: Any, subset: str) -> list[Relati
         rows = select(dataset, f"SELECT * FROM ({_LOCKED}) AS locked")  # nosec B608
         dataset.RollbackTransaction()
     if not rows:
-        raise Euref89Error(tr("Cannot tell whether the output is the input's table. Write to a file instead."))
+        raise refused(
+            Code.CANNOT_WRITE, tr("Cannot tell whether the output is the input's table. Write to a file instead.")
+        )
     return [Relation(*row) for row in rows]

@@ -21,7 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import PYQT_VERSION_STR, QDate, QDateTime, qVersion
 
-from ..errors import Euref89Error
+from ..errors import refused
 from ..i18n import tr
 from ..jobs import selfcheck
 from ..layers.compat import plain_values
@@ -31,6 +31,7 @@ from ..layers.repeating import program_versions
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..log import Log
+from ..messages import Code
 from .base.algorithm import Algorithm
 from .transform import Transform
 
@@ -63,7 +64,7 @@ class SelfCheck(Algorithm):
         verdict = selfcheck.run(versions, formats, progress.show)
         log.notes += verdict.text.splitlines()
         if not verdict.passed:
-            raise Euref89Error(verdict.summary)
+            raise refused(Code.SELFCHECK_FAILED, verdict.summary)
         return {"VERDICT": verdict.summary}
 
 

@@ -77,14 +77,15 @@ class KofWriter:
     def _shortened(self, name: str) -> str:
         short = name[:_NAME_WIDTH].strip()
         if self._names.setdefault(short, name) != name:
-            raise Euref89Error(
+            raise refused(
+                Code.CANNOT_WRITE,
                 tr(
                     "“{first}” and “{second}” would both become “{short}”, since KOF names have ten "
                     "characters. Shorten them.",
                     first=self._names[short],
                     second=name,
                     short=short,
-                )
+                ),
             )
         return short
 
@@ -93,17 +94,22 @@ class KofWriter:
         z = f"{height:8.3f}" if self._with_heights and not math.isnan(height) else " " * 8
         record = f" 05 {short:10} {code[:_CODE_WIDTH]:8} {north:12.3f} {east:11.3f} {z}"
         if len(record) != _RECORD_WIDTH or not math.isfinite(north + east) or z.endswith("inf"):
-            raise Euref89Error(tr("The coordinates of “{name}” are missing, or do not fit KOF's columns.", name=name))
+            raise refused(
+                Code.CANNOT_WRITE,
+                tr("The coordinates of “{name}” are missing, or do not fit KOF's columns.", name=name),
+            )
         if COMMENT_MARK.search(record):
-            raise Euref89Error(
-                tr("“{text}” has a “!”, which opens a comment in KOF. Rename it.", text=record[4:23].strip())
+            raise refused(
+                Code.CANNOT_WRITE,
+                tr("“{text}” has a “!”, which opens a comment in KOF. Rename it.", text=record[4:23].strip()),
             )
         self._line(record.rstrip())
 
     def _line(self, text: str) -> None:
         encoded = text.encode("cp1252", "ignore")
         if len(encoded) != len(text) or not text.isprintable():
-            raise Euref89Error(
-                tr("“{text}” has a character that KOF (Windows-1252) cannot hold. Rename it.", text=text[4:23].strip())
+            raise refused(
+                Code.CANNOT_WRITE,
+                tr("“{text}” has a character that KOF (Windows-1252) cannot hold. Rename it.", text=text[4:23].strip()),
             )
         self._file.write(encoded + b"\r\n")

@@ -177,7 +177,7 @@ class SosiWriter:
 
     def _coordinates(self, path: Sequence[Vertex], name: str) -> Iterator[str]:
         if not all(abs(east) < 1e8 > abs(north) and not abs(height) > 1e6 for east, north, height in path):
-            raise Euref89Error(tr("The coordinates of “{name}” are missing, or out of range.", name=name))
+            raise refused(Code.CANNOT_WRITE, tr("The coordinates of “{name}” are missing, or out of range.", name=name))
         for axis in (0, 1):
             values = [round(vertex[axis], 3) for vertex in path]
             self._low[axis], self._high[axis] = min(self._low[axis], *values), max(self._high[axis], *values)

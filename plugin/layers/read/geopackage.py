@@ -18,8 +18,9 @@ from typing import Any, Callable
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
-from ...errors import Euref89Error
+from ...errors import refused
 from ...i18n import tr
+from ...messages import Code
 from ..places import file_of
 from ..schema import Kind, kind_of
 from ..sql import quoted
@@ -137,7 +138,7 @@ class TableReader:
                     start = rows[-1][0] + 1
                     size = batch_size(wkbs)
         except sqlite3.Error as error:
-            raise Euref89Error(tr("Cannot read {path}. {cause}", path=self._path, cause=error)) from None
+            raise refused(Code.UNREADABLE, tr("Cannot read {path}. {cause}", path=self._path, cause=error)) from None
 
     def _batch(self, database: sqlite3.Connection, start: int, size: int) -> Rows | None:
         try:
@@ -165,8 +166,9 @@ class TableReader:
         """Some rows by the first way, while `batches` is being read."""
         by_key = {each.id(): each for each in self._as_qgis.getFeatures(QgsFeatureRequest().setFilterFids(list(keys)))}
         if len(by_key) != len(keys):
-            raise Euref89Error(
-                tr("Cannot read {path}. {cause}", path=self._path, cause=tr("It changed during the run."))
+            raise refused(
+                Code.UNREADABLE,
+                tr("Cannot read {path}. {cause}", path=self._path, cause=tr("It changed during the run.")),
             )
         rows = {key: by_key[key].attributes() for key in keys}
         if self._times:  # QGIS 3.22 drops their zones, which the other rows keep

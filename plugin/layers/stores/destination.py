@@ -8,9 +8,10 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProviderRegistry
 
-from ...errors import Euref89Error
+from ...errors import Euref89Error, refused
 from ...files import behind_links
 from ...i18n import tr
+from ...messages import Code
 from ..file_formats import GEOPACKAGE, POSTGIS, SHAPEFILE, SPATIALITE, Format, format_of
 
 
@@ -51,7 +52,7 @@ def destination_of(text: str) -> Destination | None:
     if provider not in ("postgres", "postgis", "spatialite"):
         raise _unsupported()
     if not uri.table() or (provider == "spatialite" and not uri.database()):
-        raise Euref89Error(tr("The output's address must name a database and a table."))
+        raise refused(Code.CANNOT_WRITE, tr("The output's address must name a database and a table."))
     if provider != "spatialite":
         return Destination(POSTGIS, Path(), uri.table(), uri)
     path = Path(uri.database())
@@ -59,11 +60,12 @@ def destination_of(text: str) -> Destination | None:
 
 
 def _unsupported() -> Euref89Error:
-    return Euref89Error(
+    return refused(
+        Code.CANNOT_WRITE,
         tr(
             "A table can be replaced safely only at a postgres:// or spatialite:// address. For another database, "
             "write a GeoPackage and import that."
-        )
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qgis.core import QgsProviderRegistry, QgsVectorFileWriter
 
-from ...errors import Euref89Error
+from ...errors import refused
 from ...i18n import tr
 from ...messages import Code
 from ..file_formats import CSV, FILE_FORMATS, FLATGEOBUF, GEOJSON, SHAPEFILE, files_of
@@ -30,11 +30,12 @@ def check_label(draft: Draft) -> None:
     """GeoJSON that names no CRS is WGS 84 by definition."""
     reference, known = draft.reference, draft.destination.format
     if known is GEOJSON and draft.spatial and reference and not (epsg_code(reference) or horizontal_code(reference)):
-        raise Euref89Error(
+        raise refused(
+            Code.CANNOT_WRITE,
             tr(
                 "The format of {path} cannot be trusted with these coordinates or their CRS. Use GeoPackage.",
                 path=draft.destination.path,
-            )
+            ),
         )
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...errors import Euref89Error
+from ...errors import refused
 from ...i18n import tr
+from ...messages import Code
 from ..file_formats import GEOPACKAGE, ODS, POSTGIS, SHAPEFILE, XLSX
 from ..schema import Kind, has_kind
 from ..stores.draft import Draft
@@ -77,12 +78,13 @@ def _of_geometries(draft: Draft) -> Iterator[str]:
         elif draft.type_name != "POINT":
             yield tr("{path} holds only the first vertex of each feature. A GeoPackage holds them all.", path=path)
     elif draft.z == 2 and not known.optional_z:
-        raise Euref89Error(
+        raise refused(
+            Code.CANNOT_WRITE,
             tr(
                 "Some features have no height, and {format} would give them the height 0. Use GeoPackage, or "
                 "transform them apart.",
                 format=known.name,
-            )
+            ),
         )
     if known.geometry and not keeps_epochs() and not math.isnan(epoch := draft.schema.crs.coordinateEpoch()):
         yield tr(

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...errors import Euref89Error
+from ...errors import Euref89Error, refused
 from ...files import InUseError, Replacement, behind_links, overwrite_error, same_file, write_error
 from ...i18n import tr
 from ...jobs import libraries
@@ -92,7 +92,9 @@ class Outputs(ExitStack):
         given = self._values.parameters.get(name)
         if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
             # QGIS would pick a datum step to that layer's CRS.
-            raise Euref89Error(tr("Appending to an existing layer is not supported. Write a new layer instead."))
+            raise refused(
+                Code.CANNOT_WRITE, tr("Appending to an existing layer is not supported. Write a new layer instead.")
+            )
         sink: Sink
         if destination := destination_of(self._values.text(name)):
             sink = StoredSink(self._values, name, schema, added, destination, self._draft_path(destination))
@@ -187,7 +189,7 @@ class Outputs(ExitStack):
                 store.commit()
             except Euref89Error as error:
                 after = tr("These were already replaced: {names}.", names=", ".join(done))
-                raise Euref89Error(f"{error} {after}") if done else error from None
+                raise refused(Code.CANNOT_WRITE, f"{error} {after}") if done else error from None
             if isinstance(store, PostgisStore) or (isinstance(store, SqliteStore) and store.existed):
                 done += [str(sink.destination.label) for sink, its in by_sink.items() if its is store]
         self._files.commit()
@@ -198,13 +200,14 @@ class Outputs(ExitStack):
                 sink.withhold()
         super().__exit__(*error)
         if isinstance(error[1], InUseError) and (layers := loaded_from(FilePlace(error[1].path), self._project)):
-            raise Euref89Error(
+            raise refused(
+                Code.CANNOT_WRITE,
                 tr(
                     "Cannot write {path}: it is open as the layer “{names}”. Remove that layer from the project, "
                     "or choose another name.",
                     path=error[1].path,
                     names="”, “".join(layer.name() for layer in layers),
-                )
+                ),
             ) from None
 
     def dress_layers(self, context: QgsProcessingContext) -> None:
