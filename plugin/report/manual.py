@@ -47,8 +47,9 @@ def _relink(source: Path, folder: Path, address: str) -> str:
     return copy.name
 
 
-def _document(head: str, body: str) -> str:
-    return f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{head}</head>\n<body>{body}</body></html>\n'
+def _document(head: str, body: str, language: str = "en") -> str:
+    head = f'<head><meta charset="utf-8">{head}</head>'
+    return f'<!DOCTYPE html>\n<html lang="{language}">{head}\n<body>{body}</body></html>\n'
 
 
 def write_manual(folder: Path) -> None:
@@ -60,7 +61,8 @@ def write_manual(folder: Path) -> None:
     for source, name in reversed(_pages().items()):
         body = f"<nav>{links}</nav>\n{to_html(texts[source], partial(_relink, source, folder))}"
         head = f"<title>{titles[source]}</title><style>{_STYLE}</style>"
-        (folder / name).write_text(_document(head, body), encoding="utf-8")
+        language = "nb" if source.stem == "bokmal" else "en"
+        (folder / name).write_text(_document(head, body, language), encoding="utf-8")
 
 
 def write_signpost(folder: Path, page: str, words: str) -> Path:
