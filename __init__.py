@@ -14,7 +14,7 @@ from .plugin.engine.transform import Result
 from .plugin.errors import Euref89Error, Euref89Warning
 from .plugin.transformer import Coordinates, Transformer
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Coordinates",
     "Euref89Error",
