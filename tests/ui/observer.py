@@ -92,7 +92,7 @@ class Observer(User):
         labels.update(summary=self.result.summary, advice=form.advice, offer=outlook.convertHeights)
         labels.update(height=outlook.preview.heightChange, outdated=self.result.outdated, files=outlook.files)
         target = form.current_target
-        return {
+        screen = {
             **{name: shown(label) for name, label in {**labels, **read_as.values}.items()},
             "marked": [topic for topic, mark in read_as.marks.items() if mark.isVisible()],
             "zone": [
@@ -114,6 +114,7 @@ class Observer(User):
             "size": [self.dialog.width(), self.dialog.height()],
             "clipped": self.clipped(),
         }
+        return self.read(screen)
 
     def new_layers(self, action):
         before = set(QgsProject.instance().mapLayers())

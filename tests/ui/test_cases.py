@@ -7,7 +7,7 @@ from support import cases
 
 @pytest.fixture(scope="module")
 def outcomes(desktop, official_grids):
-    return desktop("cases_script.py")
+    return desktop("cases_script.py", wording="stand-ins")
 
 
 @pytest.mark.parametrize("number", range(len(cases.CASES)), ids=list(map(cases.title, cases.CASES)))

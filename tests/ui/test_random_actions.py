@@ -7,7 +7,7 @@ import pytest
 
 @pytest.fixture(scope="module")
 def steps(desktop):
-    return desktop("random_script.py")
+    return desktop("random_script.py", wording="stand-ins")
 
 
 def numbers(text):
