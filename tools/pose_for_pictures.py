@@ -101,7 +101,7 @@ def _pose_map(iface: Any, wait_until: Callable[..., None], pause: Callable[[int]
     window.setGeometry(0, 0, 1100, 760)
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [330], Qt.Orientation.Horizontal)
     # QGIS 3.44 would ask which of several ways to take from the result's CRS, and wait for an answer.
-    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False)
+    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False, QgsSettings.Section.App)
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:25833"))
     iface.layerTreeView().expandAllNodes()
     iface.messageBar().clearWidgets()

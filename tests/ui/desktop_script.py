@@ -88,7 +88,7 @@ def keyboard(user, seen):
 
 
 def grids(user, seen):
-    user.pick(user.form.heights, "NN2000:2018")
+    user.pick(user.form.heights, "NN2000")
     seen["no grid"] = user.look()
     user.click(user.form.download)
     seen["after download"] = user.look()
