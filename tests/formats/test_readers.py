@@ -118,6 +118,8 @@ SAMPLES = [
         KOF,
         "1 6642680.8 597867.8 5.5 a\n" * 2,
         TENV3,
+        "Navn: a\nLat: 59.91 N, Lon: 10.75 E\nHeight: 5 m\n\n" * 2,
+        "Id       Lat         Lon  H Remark\n       (dms)       (dms)\n" + "a 59 54 36.0  10 45  0.0 55\n#b\n" * 2,
         "punkt;X;Y;H;dato\n1;6 642 680,8;597867,8;5;01.01.2025\n" * 2,
     )
 ]

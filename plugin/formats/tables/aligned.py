@@ -12,12 +12,13 @@ from ..text import cells
 from .by_headers import HORIZONTAL_ROLES
 
 _Span = tuple[int, int]
-_TWO_NUMBERS = re.compile(r"\d[.,]\d+\s.*\d[.,]\d")
+_LONGEST_HEADER = 5000
+TWO_NUMBERS = re.compile(r"(?<!\S)-?\d+[.,]\d+(?: ?[NS])?\s+-?\d")  # as no one cell has
 
 
 def aligned_cut(header: str, rows: Sequence[str]) -> tuple[list[str], cells.Cut] | None:
     """The headers, and how to cut a line; None unless every column of the rows stands under a header of its own."""
-    if not rows or "  " not in rows[0] + header or "\t" in rows[0] + header:
+    if not rows or "  " not in rows[0] + header or "\t" in rows[0] + header or len(header) > _LONGEST_HEADER:
         return None
     spans = _columns(header, rows)
     names = [header[start:end].strip() for start, end in spans]
@@ -58,7 +59,7 @@ def _is_one_column(name: str, texts: Sequence[str]) -> bool:
     """Where a table is not aligned, neighbours run together."""
     words = name.split()
     has_lost_role = not read_header(name).role and any(read_header(word).role for word in words)
-    several = sum(bool(_TWO_NUMBERS.search(text)) or (has_lost_role and " " in text) for text in texts)
+    several = sum(bool(TWO_NUMBERS.search(text)) or (has_lost_role and " " in text) for text in texts)
     return len(cells.split(name, cells.PADDING) or ()) == 1 and several <= len(texts) / 2
 
 

@@ -130,6 +130,6 @@ def reading_of(table: Table, hints: Hints) -> Reading:
         [at for at in by_headers.angle_parts(table, roles, column, axis) if at not in (other, named_z)]
         for column, other, axis in ((first, second, "lon"), (second, first, "lat"))
     )
-    if read_header(table.headers[first]).role == "lat" or len(east) != len(north):
+    if read_header(table.headers[first]).role == "lat" or len(east) != len(north) or not east:
         east, north = [first], [second]
     return Reading(table, Axes.GEOGRAPHIC, tuple(east), tuple(north))

@@ -11,7 +11,7 @@ from ...claims.headers import is_unit, read_header
 from ...claims.own_results import find_own_result
 from ..text import cells
 from ..text.text_file import Line, TextFile
-from .aligned import aligned_cut
+from .aligned import TWO_NUMBERS, aligned_cut
 from .by_headers import HORIZONTAL_ROLES, names_a_position
 from .table import Table
 
@@ -99,11 +99,16 @@ def _shapes(text: TextFile, header: Line, first_line: int, found: list[tuple[str
             yield replace(spaced[0], delimiter=cells.SPACES, headers=aligned[0], own_cut=aligned[1]).padded()
         spaced += filter(_has_spaced_angles, [replace(table, own_cut=cells.with_whole_angles) for table in spaced])
         spaced.sort(key=lambda table: (abs(table.usual_width - len(table.headers)), len(table.headers)))
-        yield from (table.padded() for table in spaced)
+        yield from (table.padded() for table in spaced if not _runs_together(table))
     # "# lat, lon, h" may stand over rows that have spaces.
     for table in tables if reads_as_header(header[1]) else ():
         others = (replace(table, delimiter=each) for each in cells.DELIMITERS if each != table.delimiter)
         yield from (each.padded() for each in others if len(each.headers) == each.usual_width and _starts_at_once(each))
+
+
+def _runs_together(table: Table) -> bool:
+    """Columns that a single space parts are one cell to the padding, and the headers then fall on the wrong ones."""
+    return any(TWO_NUMBERS.search(cell) for line in table.row_lines[:1] for cell in table.try_cut(line)[:-1])
 
 
 def _starts_at_once(table: Table) -> bool:

@@ -24,11 +24,14 @@ _UNMARKED = re.compile(r"\s*([^\W\d].*?),? +((?:[NSEWØV] ?)?[-+−]?\d.*?)[\s,;
 # Between "Lat: 59.91 N," and "Lon: 10.75 E"
 _BETWEEN = re.compile(r"(?:(?<=[\d\"°″'])|(?<=[\d\s\"°″'][NSEWØVm]))[,;]?\s+(?![NSEWØVm][\s,;])(?=[^\W\d][^:=\d]*[:=])")
 _QUALIFIED = re.compile(r"(\S*\d) ?(?:m\b(?!\.o))? *(\D.*)")  # "60.8 m (NN2000)"
+_LONGEST_LINE = 300
 _Point = dict[str, Line]  # its values by their headers
 
 
 def read(text: TextFile, hints: Hints) -> Table | None:
     """The points as the rows of a table, each at the line where it starts."""
+    if any(len(line) > _LONGEST_LINE for _, line in text.head):
+        return None
     lines = list(_one_a_line(text.head))
     values = [_label_and_value(line) for _, line in lines]
     # A table's titles may give the position of its base station in this way.
@@ -58,7 +61,7 @@ def _is_coordinate(header: str) -> bool:
 def _one_a_line(lines: Iterable[Line]) -> Iterator[Line]:
     """Less any ± error. A line may also hold several values, if its first label is plainly one."""
     for number, line in lines:
-        bare = re.sub(r"\s*(?:±|\+/-).*?\d(?: ?[cm]?m)?(?![\d.,]\d|\d)", "", line)
+        bare = re.sub(r"\s*(?:±|\+/-).*?\d(?: ?[cm]?m)?(?![\d.,]\d|\d)", "", line[:_LONGEST_LINE])
         first = re.match(r"([^:=\d]+)([:=].*)", bare)
         is_plain = first and (header := read_header(first[1])).role and header.rank < 1000
         parts = _BETWEEN.split(bare) if is_plain else [bare]
