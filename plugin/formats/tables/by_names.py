@@ -125,7 +125,8 @@ def reading_of(table: Table, hints: Hints) -> Reading:
         or (mostly(np.abs(x) + np.abs(y) <= 720) and (hints.axes is Axes.GEOGRAPHIC or bool({"lat", "lon"} & headed)))
     )
     if not is_degrees:
-        return Reading(table, Axes.PROJECTED, (first,), (second,))
+        stays = not table.has_header and are_norwegian_metres(x, y)[rows].sum() > 0.7 * rows.sum()
+        return Reading(table, Axes.PROJECTED, (first,), (second,), stays_in_norway=bool(stays))
     east, north = (
         [at for at in by_headers.angle_parts(table, roles, column, axis) if at not in (other, named_z)]
         for column, other, axis in ((first, second, "lon"), (second, first, "lat"))

@@ -19,6 +19,7 @@ _TITLE_LINES = 200  # how far down a header is looked for, unless its names are 
 _WIDEST = 2000  # columns
 _ALIGNED_ROWS = 100  # that show where the columns are
 _MARKS = re.compile(r"^[#%!*/ ]*")
+_GIVES_VALUE = re.compile(r"(?<!\d)[:=] ?-?\d(?!\d{3,4}\)?$)")  # "false easting = 0 m", but not "East (EPSG:25832)"
 # Headers of several words, in a file that has nothing but spaces between its columns.
 _HEIGHT = r"(?:height|høyde)\b"
 _PHRASE = (
@@ -64,10 +65,8 @@ def reads_as_header(line: str, shortest: int = 1) -> list[str]:
 
 
 def _names_coordinates(names: Sequence[str]) -> bool:
-    """A title's "false easting = 0 m" names none."""
-    return bool(find_own_result(names)) or names_a_position(
-        [name for name in names if not re.search(r"(?<!\d)[:=] ?-?\d(?!\d{3,4}\)?$)", name)]
-    )
+    plain = [name for name in names if not _GIVES_VALUE.search(name)]
+    return bool(find_own_result(names)) or names_a_position(plain)
 
 
 def _as_headers(line: str, chosen: Collection[str] = ()) -> Iterator[tuple[str, list[str]]]:

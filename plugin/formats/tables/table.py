@@ -194,6 +194,7 @@ class Reading:
     inferred: bool = False  # from the numbers alone, so that each row must bear it out
     row_count: int = 0  # of the sampled rows, how many it makes a place in Norway
     doubts: int = 0  # how much speaks against it
+    stays_in_norway: bool = False  # it is named, but a row that is no place there has most likely been shifted
 
     @property
     def position(self) -> tuple[int, ...]:

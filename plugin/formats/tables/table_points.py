@@ -210,7 +210,7 @@ def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[
     if geographic:
         beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
         problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
-    if reading.inferred:
+    if reading.inferred or reading.stays_in_norway:
         for row in np.flatnonzero(~is_place(reading.axes, *coordinates.T)).tolist():
             problems.setdefault(row, str(cells.out_of_step()))
     return coordinates

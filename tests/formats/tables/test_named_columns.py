@@ -107,6 +107,11 @@ def test_named_columns_in_any_layout(tmp_path, text, names):
     np.testing.assert_allclose(file.coordinates, [[-70.75, -33.91, 100]], rtol=0, atol=1e-9)
 
 
+def test_a_shifted_row_is_rejected_though_the_columns_are_named(tmp_path):
+    text = "P1 6642681.510 597868.380 100.250\n" * 3 + "6642681.510 597868.380 100.250 7001\n"
+    assert [row.line for row in read(tmp_path / "list", text, Hints("", "3", "2", "4")).bad] == [4]
+
+
 @pytest.mark.parametrize(("x", "cause"), [("east", "no field “east”. The fields are: name, a, b"), ("name", "No row")])
 def test_a_name_that_fits_no_column_of_numbers_is_refused(tmp_path, x, cause):
     with pytest.raises(Euref89Error, match=cause) as refusal:
