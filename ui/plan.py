@@ -22,6 +22,8 @@ from .sources import Source, project_layer
 from .state import CUSTOM, Data, State
 from .target import target_crs
 
+_SAID_AGAIN = (Code.HEIGHTS_ASSUMED, Code.LOST_EARLIER)  # by the run, from the import's record
+
 
 @dataclass
 class Plan:
@@ -138,7 +140,6 @@ def plan_of(state: State, source: Source) -> Plan:
     zones = locate(task, inputs_of(task, given))
     parameters = inputs_of(task, {**given, **_run_parameters(state, source, zones)})
     preview = look_ahead(task, parameters, whole=state.is_typing)
-    # An import's assumption is open to the run, which speaks of it itself.
-    preview.warnings[:0] = [each for each in source.log.warnings if each.code is not Code.HEIGHTS_ASSUMED]
+    preview.warnings[:0] = [each for each in source.log.warnings if each.code not in _SAID_AGAIN]
     _check_outputs(state.data, preview)
     return Plan(state, source, zones, parameters, preview)

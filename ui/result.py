@@ -20,6 +20,8 @@ from .runner import Run
 from .sources import project_layer
 from .wording import lines_of
 
+_COUNTS = (Code.LOST_EARLIER, Code.REJECTED)  # which the first line sums up
+
 
 @dataclass(frozen=True)
 class Result:
@@ -93,7 +95,7 @@ def result_of(plan: Plan, target: Space, stamp: tuple[Any, ...], name: str, run:
     results, log = run.results or {}, run.feedback.log
     output, rejected = (run.layers.get(each) for each in ("OUTPUT", "REJECTED"))
     lost = [each for each in plan.source.log.warnings if each.topic is Topic.ROWS]
-    fresh = [each for each in log.warnings if each not in plan.preview.warnings and each.code is not Code.LOST_EARLIER]
+    fresh = [each for each in log.warnings if each not in plan.preview.warnings and each.code not in _COUNTS]
     lines = [_counts(plan, results, output), _contents(plan, target), _control(plan, results)]
     lines += lines_of([*(each.message for each in log.causes), *lost, *fresh])
     return Result(

@@ -92,6 +92,7 @@ class ResultBox(QGroupBox):
     def tell(self, *lines: str, unread_id: str = "") -> None:
         """Put the latest news over the result. `unread_id` is a layer of rows that an import could not read."""
         self._news, self._unread_id = list(filter(None, lines)), unread_id
+        self._area.verticalScrollBar().setValue(0)
         self._show()
 
     def mark(self, is_typing: bool, is_stale: bool) -> None:
@@ -112,7 +113,8 @@ class ResultBox(QGroupBox):
         self.setVisible(bool(lines))
         self.summary.setText("\n".join(lines))
         wanted = self.summary.heightForWidth(self.window().width() - 70)
-        self._area.setFixedHeight(max(min(wanted, _MOST_LINES * self.summary.fontMetrics().lineSpacing()), 0) + 2)
+        line_px = self.summary.fontMetrics().lineSpacing() + 2  # a label sets its lines a little wider
+        self._area.setFixedHeight(max(min(wanted, _MOST_LINES * line_px), 0) + 2)
         self._outdated.setVisible(bool(result) and self._is_stale)
         self.remedies.present([*(result.remedies if result and not self._is_stale else ()), *self._fitted])
         self._offer(result)

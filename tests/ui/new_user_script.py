@@ -65,6 +65,10 @@ def typed(user, seen):
         asked.append(user.look())
         user.type(user.form.epochText, "2025")
         seen["typed"].append([*asked, user.look()])
+    user.paste("Latitude: 59.91\nLongitude: 10.75\nEllipsoidal height: 100.0 m")
+    user.answer("ITRF2014")
+    user.type(user.form.epochText, "2025")
+    seen["one value a line"] = user.look()
     user.paste(
         "=A 59.91000 10.75000 100.0\nB 59.92000 10.76000 50.5\nC 59.33000 18.07000 20.0\nD 59.9x000 10.70000 1.0"
     )
@@ -197,6 +201,7 @@ def cpos(user, seen):
     user.say("heights", "Ellipsoidal")
     seen["cpos's result"] = user.has_geoids and user.run()
     seen["height systems"] = list(map(user.form.heights.itemText, range(user.form.heights.count())))
+    user.pick(user.form.heights, "AUTO")
     user.choose_layer(user.add_layer("next", ["10.75 59.91 100"], "EPSG:4326"))
     seen["after cpos"] = user.look()
     QgsProject.instance().removeAllMapLayers()

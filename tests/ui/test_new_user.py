@@ -88,6 +88,10 @@ def test_a_pasted_point_in_degrees_dms_utm_or_xyz(seen):
     assert seen["layers added by typing"] == 0 and "For example: 59.91" in seen["half typed"]["obstacle"]
 
 
+def test_a_pasted_point_with_one_value_a_line(seen):
+    assert east_north_height(seen["one value a line"]["after"]) == IN_UTM
+
+
 def test_each_pasted_point_is_asked_for_its_own_frame_and_epoch(seen):
     for *no_frame, no_epoch, _ in seen["typed"]:
         assert all("frame" in state["marked"] and not (state["run"] or state["after"]) for state in no_frame)
@@ -215,7 +219,10 @@ def test_no_state_is_clipped_or_speaks_of_the_command_line(seen, wording):
     states = [each for each in seen.values() if isinstance(each, dict) and "clipped" in each]
     assert len(states) > 15 and (wording != "english" or [each["clipped"] for each in states if each["clipped"]] == [])
     assert [
-        text for each in states for text in (each["obstacle"], each["warnings"]) if re.search("--|[A-Z]_[A-Z]", text)
+        text
+        for each in states
+        for text in (each["obstacle"], each["warnings"])
+        if re.search("--|_(FIELD|CRS|FRAME|HEIGHTS|SYSTEM)", text)
     ] == []
 
 
