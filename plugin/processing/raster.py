@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,19 @@ def _open(path: Path) -> RasterFile:
         cause = tr("{name} is not a raster file in a format that is read.", name=path.name)
         raise refused(Code.UNREADABLE, cause, tr("Export it as a GeoTIFF. For points, use euref89:import."))
     return RasterFile(path)
+
+
+def _renew(layer: QgsRasterLayer) -> None:
+    """As a layer lets go of the old file, GDAL saves that file's statistics beside the new one."""
+    beside = Path(f"{layer.source()}.aux.xml")
+    with suppress(OSError):
+        own = beside.read_bytes() if beside.exists() else b""
+        layer.dataProvider().reloadData()
+        if own:
+            beside.write_bytes(own)
+        else:
+            beside.unlink(missing_ok=True)
+    layer.setDataSource(layer.source(), layer.name(), layer.providerType())
 
 
 class Raster(Algorithm):
@@ -133,5 +146,5 @@ class Raster(Algorithm):
         """A layer of an earlier result at this place would go on showing that."""
         for layer in context.project().mapLayers().values() if context.project() and self._written else ():
             if isinstance(layer, QgsRasterLayer) and same_file(layer.source(), self._written or ""):
-                layer.setDataSource(layer.source(), layer.name(), layer.providerType())
+                _renew(layer)
         return super().postProcessAlgorithm(context, feedback)

@@ -149,9 +149,9 @@ class Dataset:
 
     def write(self, window: Window, pixels: np.ndarray, mask: np.ndarray | None) -> None:
         """Every band, and the mask if the file has one."""
-        self._dataset.write(pixels, window=rasterio.windows.Window(*window))
-        if mask is not None:
+        if mask is not None:  # first, since making it frees tags that GDAL's compressing threads would be using
             self._dataset.write_mask(mask, window=rasterio.windows.Window(*window))
+        self._dataset.write(pixels, window=rasterio.windows.Window(*window))
 
     def release_blocks(self, has_mask: bool) -> None:
         """The small cache sees to that."""

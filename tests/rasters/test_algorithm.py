@@ -88,11 +88,18 @@ def test_a_layer_s_own_crs_counts_as_chosen(tmp_path, grids, project):
         assert_heights(made.pixels.ravel(), by_proj(read(layer.source()).xyz.reshape(-1, 3))[:, 2])
 
 
-def test_a_layer_of_an_earlier_result_shows_the_new_one(source, tmp_path, project):
+def test_a_layer_of_an_earlier_result_shows_the_new_one(source, tmp_path, grids, project):
     given = {"INPUT": str(source), "OUTPUT": str(tmp_path / "out.tif"), "SOURCE_FRAME": "ITRF2014"}
     layer = project.addMapLayer(QgsRasterLayer(run("raster", EPOCH="2000", **given)["OUTPUT"], "result"))
-    run("raster", EPOCH="2025", **given)
-    assert layer.extent().xMinimum() == pytest.approx(read(given["OUTPUT"]).geotransform[0], abs=1e-6)
+    layer.dataProvider().bandStatistics(1)  # which GDAL saves beside the file when the layer lets go of it
+    run("raster", EPOCH="2025", HEIGHT_SYSTEM="NN2000", **given)
+    made = read(given["OUTPUT"])
+    assert layer.extent().xMinimum() == pytest.approx(made.geotransform[0], abs=1e-6)
+    assert layer.dataProvider().bandStatistics(1).maximumValue == pytest.approx(made.pixels.max())
+    project.removeAllMapLayers()
+    assert read(given["OUTPUT"]).info["bands"][0].get("max", made.pixels.max()) == pytest.approx(
+        made.pixels.max(), abs=1
+    )
 
 
 @pytest.mark.parametrize("at_percent", [50, 100])

@@ -43,7 +43,8 @@ def test_a_picture_keeps_its_pixels(raster_command, tmp_path, seed):
 
 
 def test_a_jpeg_photo_is_not_compressed_with_loss_again(raster_command, tmp_path):
-    pixels = np.random.default_rng(1).integers(0, 256, (3, 300, 300), np.uint8)
+    # Grey, since decoders differ in how they spread out the colour.
+    pixels = np.stack([np.random.default_rng(1).integers(0, 256, (300, 300), np.uint8)] * 3)
     write(tmp_path / "in.tif", pixels, options=["COMPRESS=JPEG", "PHOTOMETRIC=YCBCR", "TILED=YES"])
     result = raster_command("in.tif")
     made = read(result.path)
