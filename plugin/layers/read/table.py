@@ -18,6 +18,7 @@ from ...claims.headers import read_header
 from ...claims.model import Claim
 from ...claims.statements import statements_in_lines
 from ...errors import Euref89Error, refused
+from ...formats.tables.header_lines import reads_as_header
 from ...formats.tables.table import Table
 from ...formats.text import cells, packing
 from ...formats.text.text_file import TextFile
@@ -77,8 +78,16 @@ def in_text_file(layer: QgsVectorLayer | None, names: list[str]) -> tuple[list[s
         with suppress(Euref89Error):
             head = TextFile(packing.unpack(path)).head
             for at, (_, line) in enumerate(head):
-                for headers in (cells.split(line, delimiter) or [] for delimiter in cells.DELIMITERS):
-                    if in_ascii(headers) == in_ascii(names):
-                        comments = [each for each in head[at + 1 :] if cells.is_comment(each[1])]
-                        return [each.strip() for each in headers], statements_in_lines(head[:at] + comments)
+                for delimiter in cells.DELIMITERS:
+                    if in_ascii(headers := cells.split(line, delimiter) or []) == in_ascii(names):
+                        others = head[:at] + [each for each in head[at + 1 :] if cells.is_comment(each[1])]
+                        remarks = [each for each in others if _is_remark(each[1], delimiter, len(headers))]
+                        return [each.strip() for each in headers], statements_in_lines(remarks)
     return names, []
+
+
+def _is_remark(line: str, delimiter: str, width: int) -> bool:
+    """As in a file, an unused header and a row that is commented out state nothing."""
+    row = cells.split(line, delimiter) or []
+    is_row = len(row) == width and sum(map(bool, map(cells.MEASURE.fullmatch, map(str.strip, row)))) > 1
+    return not (is_row or reads_as_header(line))

@@ -232,3 +232,13 @@ def test_heights_that_the_import_only_assumed_are_not_converted(tmp_path):
     imported = run("import", FILE=written(tmp_path, "a.csv", "lat,lon,height,datum\n59.91,10.75,60.8,EUREF89"))
     with pytest.raises(QgsProcessingException, match="SOURCE_HEIGHTS"):
         run("heights", INPUT=imported.layer(), HEIGHT_SYSTEM="NN2000")
+
+
+@pytest.mark.parametrize("idle", ["# P0,10.7501,59.9101,60.8,EUREF89", "# name,lon,lat,height,datum EUREF89"])
+def test_a_row_or_a_header_that_is_commented_out_states_nothing_by_either_route(tmp_path, idle):
+    path = written(tmp_path, "a.csv", f"{idle}\nname,lon,lat,h_ell,frame\nP1,10.75,59.91,100.0,ITRF2014\n")
+    address = f"file://{path}?skipLines=1&xField=lon&yField=lat&zField=h_ell&crs=EPSG:4326"
+    imported = run("import", FILE=path)
+    for source in (QgsVectorLayer(address, "a", "delimitedtext"), imported.layer()):
+        done = run("transform", INPUT=source, EPOCH="2025", **NN2000)
+        assert done.vertices()[0][2] == pytest.approx(OSLO_NN2000, abs=0.001)
