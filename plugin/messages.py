@@ -43,6 +43,7 @@ class Code(TextEnum):
     COLUMNS_INFERRED = "columns_inferred", Topic.COLUMNS, "X_FIELD"
     COLUMNS_DOUBTED = "columns_doubted", Topic.COLUMNS, "X_FIELD"
     HEIGHT_UNUSED = "height_unused", Topic.COLUMNS, "Z_FIELD"
+    CONTENT_UNSETTLED = "content_unsettled", Topic.COLUMNS, "CONTENT"  # of a raster's bands
     CRS_MISSING = "crs_missing", Topic.CRS, "SOURCE_CRS"
     CRS_CONFLICT = "crs_conflict", Topic.CRS, "SOURCE_CRS"
     CRS_OVERRULED = "crs_overruled", Topic.CRS, "SOURCE_CRS"

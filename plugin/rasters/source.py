@@ -80,12 +80,12 @@ class RasterSource(DenseSource):
                 count=len(self.file.layout.bands),
             )
             remedy = tr("Choose HEIGHTS or PICTURE as its content (CONTENT, --content).")
-            raise refused(Code.COLUMNS_UNSETTLED, cause, remedy, "CONTENT")
+            raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
         content = found if found and chosen == AUTO else Content(chosen)
         if content is Content.HEIGHTS and _has_colours(self.file.layout):
             cause = tr("{name} has colour bands, which cannot be converted as heights.", name=self.claims.name)
             remedy = tr("Use the elevation model itself, or choose PICTURE as the content (CONTENT, --content).")
-            raise refused(Code.COLUMNS_UNSETTLED, cause, remedy, "CONTENT")
+            raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
         shown = tr("heights") if content is Content.HEIGHTS else tr("a picture, whose pixels do not change")
         reason = reason if chosen == AUTO else tr("as chosen")
         self._log.notes.append(tr("Content: {content} ({reason}).", content=shown, reason=reason))
@@ -111,7 +111,7 @@ class RasterSource(DenseSource):
                 unit=unknown[0],
             )
             remedy = tr("Correct the band's unit. If they are no heights, choose PICTURE (CONTENT, --content).")
-            raise refused(Code.COLUMNS_UNSETTLED, cause, remedy, "CONTENT")
+            raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
         super().settle_z_unit(crs)
 
     def options_for(self, options: Options, heights_only: bool) -> Options:
