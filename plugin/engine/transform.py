@@ -16,7 +16,7 @@ from .helmert import Helmert
 from .steps import IntraplateMotion, Step
 from .strategy import REFERENCE_EPOCH, Strategy
 
-BLOCK_SIZE = 8192  # keeps a block's arrays in the processor's cache
+BLOCK_SIZE = 32768  # small enough for the processor's cache; large enough that scattered points share grid nodes
 _LOWEST_M, _HIGHEST_M = -12_000.0, 100_000.0
 _FASTEST_M_PER_YEAR = 0.5
 _SUSPECT_RESIDUAL_MM_PER_YEAR = 10.0  # horizontal; in Norway it stays under 3

@@ -34,12 +34,12 @@ def test_auto_says_when_it_is_compact_and_nkg2020_never_gives_way():
 
 
 def test_a_bad_row_is_nan_with_its_reason_and_spoils_no_other():
-    xyz = np.tile(XYZ, (20_000, 1))
+    xyz = np.tile(XYZ, (70_000, 1))
     epochs = np.full(len(xyz), 2025.0)
-    xyz[1], xyz[2], xyz[9000], xyz[19_999], epochs[3] = np.nan, 0, geocentric((18.07, 59.33, 0))[0], np.inf, 25
+    xyz[1], xyz[2], xyz[40_000], xyz[69_999], epochs[3] = np.nan, 0, geocentric((18.07, 59.33, 0))[0], np.inf, 25
     before = xyz.copy()
     result = euref89.transform(xyz, epochs)
-    expected = {1: "missing", 2: "surface", 3: "25 is implausible", 9000: "Outside", 19_999: "not a number"}
+    expected = {1: "missing", 2: "surface", 3: "25 is implausible", 40_000: "Outside", 69_999: "not a number"}
     assert np.flatnonzero(result.rejected).tolist() == list(expected)
     assert all(cause in result.reasons[row] for row, cause in expected.items()) and result.reasons[0] == ""
     assert np.isnan(np.hstack([result.xyz, result.shift, result.vres])[result.rejected]).all()
