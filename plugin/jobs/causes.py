@@ -208,11 +208,14 @@ def _blunder(finding: Finding, diagnosis: Diagnosis, run: Circumstances) -> _Wor
             names=", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED)),
         )
     ]
-    values = {"horizontal": horizontal_mm, "up": up_mm}
     if any(each.code not in (CauseCode.BLUNDER, CauseCode.UNEXPLAINED) for each in diagnosis.findings):
-        text = tr("Without them and the other causes, the rms is {horizontal} mm horizontal, {up} mm up.", **values)
+        text = tr(
+            "Without them and the other causes, the rms is {horizontal} mm horizontal, {up} mm up.",
+            horizontal=horizontal_mm,
+            up=up_mm,
+        )
     else:
-        text = tr("Without them the rms is {horizontal} mm horizontal, {up} mm up.", **values)
+        text = tr("Without them the rms is {horizontal} mm horizontal, {up} mm up.", horizontal=horizontal_mm, up=up_mm)
     return _Words(" ".join([*sentences, text]), tr("Check their ids and coordinates, or measure them again."))
 
 

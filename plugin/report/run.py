@@ -99,24 +99,38 @@ def run_report(
 
 def _outcome(job: Job, rejected: int) -> list[str]:
     """The total has the rows that an earlier step lost, such as an import."""
-    counts = {"done": job.tally.accepted, "total": job.tally.accepted + rejected + job.input.claims.lost_rows}
+    done, total = job.tally.accepted, job.tally.accepted + rejected + job.input.claims.lost_rows
     if isinstance(job, TransformJob):
-        return _transformation(job, counts)
+        return _transformation(job, done, total)
     if isinstance(job, HeightsJob) and job.changes_zone_only:
-        names = {"source": job.source.crs.name, "target": job.target.crs.name}
-        return [tr("{done} of {total} features were converted from {source} to {target}.", **counts, **names)]
-    names = {"source": job.source.heights_label, "target": job.target.heights_label}
+        source, target = job.source.crs.name, job.target.crs.name
+        return [
+            tr(
+                "{done} of {total} features were converted from {source} to {target}.",
+                done=done,
+                total=total,
+                source=source,
+                target=target,
+            )
+        ]
     return [
-        tr("The heights of {done} of {total} features were converted from {source} to {target}.", **counts, **names)
+        tr(
+            "The heights of {done} of {total} features were converted from {source} to {target}.",
+            done=done,
+            total=total,
+            source=job.source.heights_label,
+            target=job.target.heights_label,
+        )
     ]
 
 
-def _transformation(job: TransformJob, counts: dict[str, int]) -> list[str]:
+def _transformation(job: TransformJob, done: int, total: int) -> list[str]:
     ends = [job.frame.name, Datum.EUREF89][:: -1 if job.options.inverse else 1]
     sentences = [
         tr(
             "{done} of {total} features were transformed from {source} to {target} by {strategy}.",
-            **counts,
+            done=done,
+            total=total,
             source=ends[0],
             target=ends[1],
             strategy=job.strategy.label,
