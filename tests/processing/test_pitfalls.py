@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import QgsProcessingException
 
 from euref89.plugin.engine.catalogue import TRANSLATION_GRID
 from support.layers import layer, transform
@@ -116,13 +116,14 @@ def test_in_ntm_x_is_the_easting(grids):
         (10875, OSLO_EUREF89[:2], 1e-8),
     ],
 )
-def test_norways_own_codes_work_where_proj_knows_them_and_are_refused_elsewhere(grids, code, expected, tolerance):
-    if QgsCoordinateReferenceSystem(f"EPSG:{code}").isValid():
-        vertex = transform(layer(), TARGET_CRS=f"EPSG:{code}").vertices()[0]
-        assert vertex[: len(expected)] == pytest.approx(expected, abs=tolerance)
-    else:
-        with pytest.raises(QgsProcessingException, match=f"does not know the CRS EPSG:{code}"):
-            transform(layer(), TARGET_CRS=f"EPSG:{code}")
+def test_norways_own_codes_work_whether_or_not_proj_knows_them(grids, code, expected, tolerance):
+    vertex = transform(layer(), TARGET_CRS=f"EPSG:{code}").vertices()[0]
+    assert vertex[: len(expected)] == pytest.approx(expected, abs=tolerance)
+
+
+def test_a_code_that_nobody_knows_is_refused():
+    with pytest.raises(QgsProcessingException, match="does not know the CRS EPSG:99999"):
+        transform(layer(), TARGET_CRS="EPSG:99999")
 
 
 @pytest.mark.parametrize("target", [{"TARGET_CRS": "EPSG:5972"}, {"HEIGHT_SYSTEM": "NN2000"}])

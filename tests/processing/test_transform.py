@@ -248,7 +248,15 @@ def test_the_inverse_refuses(crs, parameters, cause):
 def test_every_algorithm_and_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("euref89").algorithms()
     names = {"transform", "inverse", "compare", "fit", "import", "exportkof", "downloadgrids", "checkresiduals"}
-    assert {each.name() for each in algorithms} == {*names, "heights", "cloud"}
+    assert {each.name() for each in algorithms} == names | {
+        "heights",
+        "cloud",
+        "raster",
+        "surveyfile",
+        "exportsosi",
+        "exportlist",
+        "selfcheck",
+    }
     for algorithm in algorithms:
         assert len(algorithm.shortHelpString()) > 80
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
