@@ -82,7 +82,8 @@ def _round_trip(known: Format, folder: Path) -> str:
     parameters = {"INPUT": source, "EPOCH": selfcheck.OSLO_EPOCH, "STRATEGY": "COMPACT", "TARGET_CRS": "EPSG:25832"}
     parameters.update(OUTPUT=str(path), COORDINATE_FIELDS=True)
     results, _ = Transform().create().run(parameters, context, QgsProcessingFeedback(), {}, False)
-    layer = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
+    loaded = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
+    layer = context.takeResultLayer(loaded.id())  # so that its file is closed on return, and by this thread
     (feature,) = layer.getFeatures()
     # FlatGeobuf has a date as its midnight, and CSV has everything as text.
     cells = [each.date() if isinstance(each, QDateTime) else each for each in feature.attributes()]
