@@ -26,6 +26,11 @@ def values_of(algorithm_id: str, parameters: dict[str, Any]) -> Values:
     return Values(algorithm(algorithm_id), parameters, context)
 
 
+def delete_layers(context: QgsProcessingContext) -> None:
+    """Those that a run left in it. The garbage collector might delete them in another run's thread, and crash QGIS."""
+    context.temporaryLayerStore().removeAllMapLayers()
+
+
 def options(algorithm_id: str, name: str) -> list[str]:
     """What a parameter may be; nothing if the algorithm lacks it."""
     definition = algorithm(algorithm_id).parameterDefinition(name)

@@ -21,6 +21,7 @@ from ..plugin.i18n import tr
 from ..plugin.layers.compat import add_to_history
 from ..plugin.layers.progress import KeepingFeedback
 from ..plugin.messages import Code, Message
+from .algorithms import delete_layers
 from .map_view import add_layer, renew_project_scope
 
 _PATIENCE_MS = 20_000
@@ -99,7 +100,7 @@ class Run(QObject):
         self.cancel()
 
     def take(self, output: str) -> QgsVectorLayer:
-        """A temporary result that stays out of the project."""
+        """A temporary result that stays out of the project. It must be taken as `finished` is emitted."""
         return self._context.takeResultLayer((self.results or {})[output])
 
     def _load(self, succeeded: bool, results: dict[str, Any]) -> None:
@@ -112,3 +113,4 @@ class Run(QObject):
                     add_layer(self._context.takeResultLayer(layer.id()))
                 self.layers[details.outputName] = layer
         self.finished.emit()
+        delete_layers(self._context)

@@ -23,7 +23,7 @@ from ..plugin.messages import Code, Message, Topic
 from ..plugin.processing.import_file import open_file
 from ..plugin.settle.columns import UnsettledColumnsError
 from ..plugin.settle.roles import unstated_frame
-from .algorithms import IMPORT, inputs_of, values_of
+from .algorithms import IMPORT, delete_layers, inputs_of, values_of
 from .dropping import file_algorithm
 from .state import Data
 
@@ -126,10 +126,12 @@ class Source:
         values, feedback = values_of(IMPORT, {**self.parameters, "OUTPUT": "memory:"}), KeepingFeedback()
         try:
             results = values.algorithm.run(values.parameters, values.context, feedback, {}, False)[0]
+            self.typed_layer = values.context.takeResultLayer(results["OUTPUT"])
         except QgsProcessingException as error:
             self.refusal = Euref89Error(feedback.refusal or str(error))
             return
-        self.typed_layer = values.context.takeResultLayer(results["OUTPUT"])
+        finally:
+            delete_layers(values.context)
         self.typed_layer.setName(tr("Typed points"))
         self.log, self.lost_rows = feedback.log, results["REJECTED_COUNT"]
 

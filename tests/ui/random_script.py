@@ -1,11 +1,13 @@
 """Runs inside the real desktop: random actions, and after each, three ways to the first point."""
 
+import gc
 import os
 import random
 import runpy
 from pathlib import Path
 
-from qgis.core import QgsGeometry, QgsProject, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsProcessingContext, QgsProject, QgsWkbTypes
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAbstractSpinBox, QComboBox
 
 Observer = runpy.run_path(str(Path(__file__).with_name("observer.py")))["Observer"]
@@ -159,6 +161,13 @@ def in_a_new_dialog(user, screen):
     return after
 
 
+def stray_layers():
+    """Those that Python's garbage collector would delete, in whichever thread it happens to run."""
+    contexts = [each for each in gc.get_objects() if type(each) is QgsProcessingContext]
+    stores = [each.temporaryLayerStore() for each in contexts if sip.ispyowned(each) and not sip.isdeleted(each)]
+    return [layer.name() for store in stores for layer in store.mapLayers().values()]
+
+
 def check(user, action):
     screen = user.look()
     step = {"action": action, "preview": screen["after"], "new dialog": in_a_new_dialog(user, screen)}
@@ -169,7 +178,7 @@ def check(user, action):
     if screen["run"]:
         user.click(user.dialog.run)
         step["run"] = user.describe(user.result.result.layer)["point"]
-    return step
+    return {**step, "stray layers": stray_layers()}
 
 
 def main(*desktop):

@@ -38,3 +38,8 @@ def test_what_can_be_saved_is_what_the_preview_shows(steps):
         row = step["saved"].splitlines()[-1]
         point = numbers(" ".join(row.split(";" if ";" in row else ",")))
         assert numbers(step["preview"]) == pytest.approx(point, abs=0.0011), step
+
+
+def test_no_layer_is_left_to_the_garbage_collector(steps):
+    """In a background run's thread, deleting one crashes QGIS."""
+    assert [name for step in steps for name in step["stray layers"]] == []
