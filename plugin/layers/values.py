@@ -6,6 +6,7 @@ QGIS's own readers answer a value that they cannot use with the default. Here th
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +57,22 @@ def shares_its_epoch(crs: QgsCoordinateReferenceSystem) -> bool:
     to every CRS that it makes from the same code.
     """
     return QgsCoordinateReferenceSystem(crs.authid()).coordinateEpoch() == crs.coordinateEpoch()
+
+
+def layer_with_id(layer_id: str, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    """Try this before Processing's own look-up, which drops the project's cached variables, with no lock.
+
+    From a background run, that crashes QGIS if the legend is rebuilding them just then.
+    """
+    stores = (context.project(), context.temporaryLayerStore())
+    layers = (store.mapLayer(layer_id) for store in stores if store is not None)
+    return next((each for each in layers if isinstance(each, QgsVectorLayer) and each.isValid()), None)
+
+
+def find_layer(source: str, context: QgsProcessingContext) -> Any:
+    """By its id, its name or its address; None if there is none."""
+    layer = layer_with_id(source, context)
+    return QgsProcessingUtils.mapLayerFromString(source, context) if layer is None else layer
 
 
 @dataclass(frozen=True)
@@ -117,7 +134,10 @@ class Values:
         """A CRS; an invalid one if it is not given."""
         if self.raw(name) is None:
             return QgsCoordinateReferenceSystem()
-        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        if re.fullmatch(r"EPSG:\d+", self.text(name)):  # QGIS 3.22 would look for a layer first: see `layer_with_id`
+            crs = QgsCoordinateReferenceSystem(self.text(name))
+        else:
+            crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
         if not crs.isValid() and self.is_spelt_out(name):
             return qgis_crs(describe(self.text(name)).definition)
         if not crs.isValid():
@@ -140,7 +160,10 @@ class Values:
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """The features of an input."""
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        value, parameters = self.parameters.get(name), self.parameters
+        if isinstance(value, str) and (layer := layer_with_id(value, self.context)) is not None:
+            parameters = {name: layer}
+        source = self.algorithm.parameterAsSource(parameters, name, self.context)
         if source is None:
             raise refused(Code.BAD_ARGUMENT, self.algorithm.invalidSourceError(self.parameters, name))
         return source
@@ -148,4 +171,4 @@ class Values:
     def layer(self, name: str) -> QgsVectorLayer | None:
         """The layer behind an input."""
         value = self.raw(name)
-        return QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
+        return find_layer(value, self.context) if isinstance(value, str) else value

@@ -17,7 +17,6 @@ from qgis.core import (
     QgsLayerMetadata,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
@@ -36,7 +35,7 @@ from ..schema import Kind, Schema, kind_of, stored
 from ..stores.destination import Destination
 from ..stores.draft import Draft
 from ..stores.store import LayerAddress
-from ..values import Values
+from ..values import Values, find_layer
 from .losses import domains_lost, losses
 
 
@@ -93,7 +92,7 @@ class Sink:
 
     def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         """Style the layer."""
-        layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
+        layer = find_layer(self.source, context)
         if layer is not None:
             if (metadata := self.metadata()) is not None:
                 layer.setMetadata(metadata)
@@ -125,7 +124,7 @@ class MemorySink(Sink):
         self._sink, self.source = values.algorithm.parameterAsSink(
             parameters, name, values.context, fields, schema.wkb_type, schema.crs
         )
-        layer = QgsProcessingUtils.mapLayerFromString(self.source, values.context)
+        layer = find_layer(self.source, values.context)
         layer.setCrs(schema.crs)  # a new memory layer lacks the coordinate epoch
         made = layer.fields()
         self._as_text = {
