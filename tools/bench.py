@@ -20,14 +20,13 @@ from osgeo import gdal
 
 import euref89
 
-from . import DATA, ROOT
+from . import ROOT
 from .bench_clouds import clouds
 from .bench_layers import layers
+from .bench_process import GRIDS, command
 from .bench_rasters import rasters
 from .bench_survey import survey_files
 from .measuring import HEADER, MILLION, Side, geocentric, in_turn, missed, on_one_site, report, row, scattered, timed
-
-GRIDS = DATA / "grids"
 
 
 def engine(folder: Path) -> None:
@@ -103,8 +102,8 @@ def _in_qgis(algorithm: str, source: Path, peaks_mb: list[float]) -> Side:
     """Each run has a process of its own, for its peak memory. Starting QGIS is not timed."""
 
     def side() -> float:
-        command = [sys.executable, "-m", "tools.bench_in_qgis", algorithm, str(source)]
-        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+        words = [sys.executable, "-m", "tools.bench_in_qgis", algorithm, str(source)]
+        done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
         if done.returncode:
             raise SystemExit(done.stderr)
         seconds, peak_mb = json.loads(done.stdout)
@@ -136,21 +135,12 @@ def command_line(folder: Path) -> None:
     rows = np.column_stack([geocentric(site), site[:, 3]])
     np.savetxt(folder / "in.csv", rows, "%.4f,%.4f,%.4f,%.9f", header="x,y,z,epoch", comments="")
     np.savetxt(folder / "in.txt", rows, "%.4f %.4f %.4f %.9f")
-    ours_command = [sys.executable, "-c", "import tools, euref89.__main__", "transform", str(folder / "in.csv")]
-    ours_command += [
-        str(folder / "out.csv"),
-        "--frame",
-        "ITRF2014",
-        "--strategy",
-        "NKG2020",
-        "--target-crs",
-        "EPSG:4936",
-    ]
+    options = ["--frame", "ITRF2014", "--strategy", "NKG2020", "--target-crs", "EPSG:4936"]
     pipeline = [word.replace("+grids=", f"+grids={GRIDS}/") for word in euref89.proj_pipeline("NKG2020").split()]
     cct = ["cct", "-d", "4", "-o", str(folder / "out.txt"), *pipeline, str(folder / "in.txt")]
     ours, theirs = in_turn(
         3,
-        timed(lambda: subprocess.run(ours_command, cwd=ROOT, check=True, capture_output=True)),
+        command(folder, "transform", folder / "in.csv", folder / "out.csv", *options),
         timed(lambda: subprocess.run(cct, check=True)),
     )
     report("command line, against cct", ours, theirs, times_faster=1)

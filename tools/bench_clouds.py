@@ -5,21 +5,17 @@ Every run is a process of its own, and is timed whole, with its start.
 
 from __future__ import annotations
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import laspy
 import numpy as np
 import pyproj
 
-from . import DATA, ROOT
+from .bench_process import GRIDS, command, python
 from .measuring import HEADER, MILLION, Side, in_turn, missed, report, row
 
-GRIDS = DATA / "grids"
 _LINE_POINTS = 500_000
 _COPY = """
 import sys, laspy
@@ -66,28 +62,9 @@ def _write_survey(path: Path, count: int) -> None:
             writer.write_points(points)
 
 
-def _process(code: str, *arguments: object, peaks_mb: list[float] | None = None) -> Side:
-    # The kernel's own figure for this program: a child's rusage starts from its parent's memory.
-    peak = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1]))\n"
-    command = [sys.executable, "-c", peak + code, *map(str, arguments)]
-
-    def side() -> float:
-        start = time.perf_counter()
-        environment = {**os.environ, "EUREF89_GRIDS": str(GRIDS)}
-        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
-        seconds = time.perf_counter() - start
-        if done.returncode:
-            raise SystemExit(done.stderr)
-        if peaks_mb is not None:
-            peaks_mb.append(int(done.stdout.split()[0]) / 1024)
-        return seconds
-
-    return side
-
-
 def _ours(source: Path, result: Path, peaks_mb: list[float]) -> Side:
     options = ["--frame", "ITRF2014", "--strategy", "NKG2020", "--target-crs", "EPSG:5972"]
-    return _process("import tools, euref89.__main__", "transform", source, result, *options, peaks_mb=peaks_mb)
+    return command(source.parent, "transform", source, result, *options, peaks_mb=peaks_mb)
 
 
 def _largest_gap_mm(first: Path, second: Path) -> float:
@@ -102,12 +79,12 @@ def clouds(folder: Path, count: int = 10 * MILLION) -> None:
     _write_survey(small, count // 10)
     large_mb: list[float] = []
     small_mb: list[float] = []
-    ours, copy = _ours(large, result, large_mb), _process(_COPY.format(set_up="", move=""), large, peers)
+    ours, copy = _ours(large, result, large_mb), python(folder, _COPY.format(set_up="", move=""), large, peers)
     name = f"cloud, {count / MILLION:g} million points"
-    mine, copies, _ = in_turn(5, ours, copy, _ours(small, folder / "small_result.laz", small_mb))
+    mine, copies, _ = in_turn(7, ours, copy, _ours(small, folder / "small_result.laz", small_mb))
     report(f"{name}, against laspy's copy", mine, copies, at_most=1.6)
     report("the same against a tenth of the points: peak memory", large_mb, small_mb, at_most=1.25, unit="MB")
-    with_pyproj = _process(_COPY.format(set_up=_PYPROJ_SET_UP, move=_PYPROJ_MOVE), large, peers, GRIDS)
+    with_pyproj = python(folder, _COPY.format(set_up=_PYPROJ_SET_UP, move=_PYPROJ_MOVE), large, peers, GRIDS)
     report(f"{name}, against laspy with pyproj", *in_turn(1, ours, with_pyproj), times_faster=5)
     gap_mm = _largest_gap_mm(result, peers)
     row("the same: largest difference", gap_mm < 1.01, f"{gap_mm:.1f} mm", "", "", "one step of 1 mm")

@@ -36,7 +36,7 @@ from euref89.plugin.layers.compat import new_field
 from . import DATA, qgis_app
 from .measuring import HEADER, in_turn, missed, on_one_site, report
 
-_POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 5
+_POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 9
 _LIMIT = 1.15  # times the loop
 # The loop never sees a vertex, and from a temporary layer it shares each geometry. Ours moves them all.
 _LINES_FROM_FILE_LIMIT, _LINES_FROM_MEMORY_LIMIT = 1.5, 1.8

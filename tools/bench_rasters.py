@@ -15,7 +15,7 @@ import numpy as np
 import pyproj
 from osgeo import gdal
 
-from .bench_clouds import GRIDS, _process
+from .bench_process import GRIDS, command
 from .measuring import HEADER, Side, in_turn, missed, report, row, timed
 
 _PIXEL_M, _ROWS = 0.5, 256
@@ -38,7 +38,7 @@ def _write_model(path: Path, side: int) -> None:
 
 def _ours(source: Path, result: Path, peaks_mb: list[float]) -> Side:
     options = ["--frame", "ITRF2014", "--epoch", "2025", "--strategy", "NKG2020", "--target-crs", "EPSG:5972"]
-    return _process("import tools, euref89.__main__", "transform", source, result, *options, peaks_mb=peaks_mb)
+    return command(source.parent, "transform", source, result, *options, peaks_mb=peaks_mb)
 
 
 def _program(*words: object) -> Side:
@@ -60,7 +60,7 @@ def rasters(folder: Path, side: int = 8000) -> None:
     small_mb: list[float] = []
     ours, name = _ours(large, result, large_mb), f"raster, {side:,} × {side:,}"
     copy = _program("gdal_translate", large, peers)
-    mine, copies, _ = in_turn(5, ours, copy, _ours(small, folder / "small_result.tif", small_mb))
+    mine, copies, _ = in_turn(9, ours, copy, _ours(small, folder / "small_result.tif", small_mb))
     report(f"{name}, against gdal_translate's copy", mine, copies, at_most=1.3)
     report("the same against a tenth of the pixels: peak memory", large_mb, small_mb, at_most=1.25, unit="MB")
     # gdalwarp is given the geoid alone, which is the part that it does at all.

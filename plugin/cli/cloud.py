@@ -21,7 +21,7 @@ from ..rasters import run as rasters
 from ..rasters.raster_file import RasterFile
 from ..rasters.source import RasterSource
 from ..settle import AUTO
-from . import survey, transform
+from . import transform
 from .console import STANDARD, Console, refuse_overwrites
 from .inputs import read_options
 
@@ -46,6 +46,8 @@ def run_by_content(arguments: Namespace, console: Console) -> int:
         cause = f"{arguments.output} would be a point cloud, but the input is not a LAS or LAZ file."
         remedy = "A cloud must be given by its name, and unpacked. Other points are written as CSV, KOF or SOSI."
         raise refused(Code.CANNOT_WRITE, cause, remedy)
+    from . import survey  # slow to import, and of no use to a cloud or a raster
+
     return survey.run(arguments, console)
 
 

@@ -7,22 +7,23 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..errors import Euref89Error
 from ..jobs import libraries
-from . import catalogue, cloud, selfcheck, study
 from .arguments import build_parser
 from .console import Console
 
+# Each command's module and function. To import them all would add a fifth to the time of a small run.
 _COMMANDS = {
-    "transform": cloud.run_by_content,
-    "inverse": cloud.run_by_content,
-    "heights": cloud.run_by_content,
-    "compare": study.run_compare,
-    "fit": study.run_fit,
-    "strategies": catalogue.run_strategies,
-    "grids": catalogue.run_grids,
-    "selfcheck": selfcheck.run_selfcheck,
+    "transform": ("cloud", "run_by_content"),
+    "inverse": ("cloud", "run_by_content"),
+    "heights": ("cloud", "run_by_content"),
+    "compare": ("study", "run_compare"),
+    "fit": ("study", "run_fit"),
+    "strategies": ("catalogue", "run_strategies"),
+    "grids": ("catalogue", "run_grids"),
+    "selfcheck": ("selfcheck", "run_selfcheck"),
 }
 
 
@@ -35,7 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     problem, status = "", 2
     try:
         libraries.refuse_older(libraries.versions())
-        status = _COMMANDS[arguments.command](arguments, console)
+        module, function = _COMMANDS[arguments.command]
+        status = getattr(import_module(f".{module}", __package__), function)(arguments, console)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141

@@ -19,6 +19,7 @@ from .newer_codes import STAND_INS
 
 _Result = TypeVar("_Result")
 _thread = ThreadPoolExecutor(1, "euref89-proj")
+_FROM_DEGREES = ["proj=pipeline", "proj=unitconvert xy_in=deg xy_out=rad"]
 
 
 def _restart_after_fork() -> None:
@@ -130,9 +131,12 @@ def _projection(definition: str) -> Any:
     # From a projected CRS's own base to itself there is only the conversion: PROJ has no datum step to pick.
     projected = _parts(definition)[0]
     try:
-        return Transformer.from_crs(projected.geodetic_crs, projected, always_xy=True)
+        whole = Transformer.from_crs(projected.geodetic_crs, projected, always_xy=True)
     except ProjError:  # PROJ reads a WKT with any name for the projection's method
         return None
+    # pyproj turns degrees into radians at next to no cost, where PROJ's step for it takes a third of the time.
+    steps = whole.definition.split(" step ")
+    return Transformer.from_pipeline(steps[-1]) if steps[:-1] == _FROM_DEGREES else whole
 
 
 @_on_own_thread

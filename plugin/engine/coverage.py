@@ -27,13 +27,15 @@ SHELF_AND_SVALBARD: Outline = (
 
 _CELLS_PER_DEGREE_LON, _CELLS_PER_DEGREE_LAT = 25, 50  # about 2 km
 _MASK_WEST, _MASK_SOUTH, _MASK_COLUMNS, _MASK_ROWS = 3.0, 57.0, 30 * 25, 15 * 50
+_MASK_BANDS = 25
 
 
 def contains(outline: Outline, lon_deg: np.ndarray, lat_deg: np.ndarray) -> np.ndarray:
     """Which points lie inside a polygon, by the even-odd rule. The arrays are broadcast."""
     inside = np.zeros(np.broadcast(lon_deg, lat_deg).shape, dtype=bool)
+    south, north = np.fmin.reduce(lat_deg, None, initial=np.inf), np.fmax.reduce(lat_deg, None, initial=-np.inf)
     for (lon0, lat0), (lon1, lat1) in zip(outline, [*outline[1:], outline[0]]):
-        if lat0 != lat1:
+        if lat0 != lat1 and min(lat0, lat1) <= north and max(lat0, lat1) > south:
             crossing = lon0 + (lat_deg - lat0) * ((lon1 - lon0) / (lat1 - lat0))
             inside ^= lon_deg < np.where((lat0 > lat_deg) != (lat1 > lat_deg), crossing, -np.inf)
     return inside
@@ -48,7 +50,8 @@ def mainland_outline() -> Outline:
 def _mainland_mask() -> np.ndarray:
     lon = _MASK_WEST + (np.arange(_MASK_COLUMNS) + 0.5) / _CELLS_PER_DEGREE_LON
     lat = _MASK_SOUTH + (np.arange(_MASK_ROWS) + 0.5) / _CELLS_PER_DEGREE_LAT
-    return contains(mainland_outline(), lon[None, :], lat[:, None]).ravel()
+    outline, bands = mainland_outline(), np.split(lat[:, None], _MASK_BANDS)  # few edges cross any one band
+    return np.concatenate([contains(outline, lon, band) for band in bands]).ravel()
 
 
 def on_mainland(lon_deg: np.ndarray, lat_deg: np.ndarray) -> np.ndarray:

@@ -8,6 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
+_IS_NUMPY_1 = np.__version__.startswith("1.")
+
 
 class Field(Protocol):
     """Velocities are north, east, up in mm/yr; translations X, Y, Z in m; a geoid is one height in m."""
@@ -44,10 +46,17 @@ class Grid:
         row, northward = _cells((lat_deg - self.south_deg) / self.lat_step_deg, rows)
         first = (row * columns + column).astype(np.intp)
         south_west, south_east, north_west, north_east = (
-            self._nodes[node:].take(first, axis=0).T[:components].copy() for node in (0, 1, columns, columns + 1)
+            _rows(self._nodes[node:], first).T[:components].copy() for node in (0, 1, columns, columns + 1)
         )
         south, north = _blend(south_west, south_east, eastward), _blend(north_west, north_east, eastward)
         return _blend(south, north, northward).astype(float, copy=False)
+
+
+def _rows(nodes: np.ndarray, which: np.ndarray) -> np.ndarray:
+    """Indexing is slow in numpy 1, and `take` in numpy 2.2: each by twofold or more."""
+    if _IS_NUMPY_1:
+        return nodes.take(which, axis=0)
+    return nodes.view(f"V{nodes.strides[0]}")[:, 0][which].view(nodes.dtype).reshape(-1, nodes.shape[1])
 
 
 def _cells(steps: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:

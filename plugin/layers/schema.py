@@ -6,6 +6,7 @@ import enum
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields
@@ -94,3 +95,8 @@ def _stored(value: Any) -> Any:
     if hasattr(value, "toString"):  # Qt's own types, of which str() gives only the class
         return value.toString()
     return value.item() if hasattr(value, "item") else str(value)
+
+
+def columns_of(rows: Sequence[Sequence[Any]], count: int) -> list[Sequence[Any]]:
+    """The first `count`. zip(*rows) would make an iterator for each row, and so set off full garbage collections."""
+    return [list(map(itemgetter(at), rows)) for at in range(count)]

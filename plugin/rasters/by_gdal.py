@@ -1,6 +1,6 @@
 """Read rasters and write GeoTIFF with GDAL's own bindings, which QGIS brings.
 
-Pixels pass as bytes: GDAL's numpy bridge breaks when numpy is upgraded under it.
+Pixels pass as plain buffers: GDAL's numpy bridge breaks when numpy is upgraded under it.
 """
 
 from __future__ import annotations
@@ -160,9 +160,9 @@ class Dataset:
 
     def write(self, window: Window, pixels: np.ndarray, mask: np.ndarray | None) -> None:
         """Every band, and the mask if the file has one."""
-        self._dataset.WriteRaster(*window, pixels.tobytes())
+        self._dataset.WriteRaster(*window, np.ascontiguousarray(pixels).data)
         if mask is not None:
-            self._bands[0].GetMaskBand().WriteRaster(*window, mask.tobytes())
+            self._bands[0].GetMaskBand().WriteRaster(*window, np.ascontiguousarray(mask).data)
 
     def release_blocks(self, has_mask: bool) -> None:
         """GDAL's cache would grow with the file, and its limit is all of QGIS's."""

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from pyproj import CRS
+from pyproj import CRS, Transformer
 
 from euref89 import Euref89Error
+from euref89.plugin.crs import proj
 from euref89.plugin.crs.system import describe
 from euref89.plugin.engine.frames import FRAMES, Datum
 from euref89.plugin.engine.heights import HEIGHT_SYSTEMS
@@ -105,3 +106,21 @@ def test_a_height_system_gives_the_registered_compound(code, compound):
 def test_what_is_no_crs_is_refused(definition):
     with pytest.raises(Euref89Error, match="unknown"):
         describe(definition)
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        *("EPSG:25832", "EPSG:32635", "EPSG:5110", "EPSG:3035", "EPSG:3857", "EPSG:32661", "EPSG:3044"),
+        "+proj=tmerc +lon_0=10.123456789012 +k=0.99987654321 +x_0=1234.5678 +ellps=GRS80 +type=crs",
+        "+proj=utm +zone=32 +ellps=GRS80 +units=us-ft +type=crs",
+        "+proj=utm +zone=32 +ellps=GRS80 +axis=wsu +type=crs",
+    ],
+)
+def test_a_map_projection_is_pyprojs_own_both_ways_also_beyond_its_reach(definition):
+    whole = Transformer.from_crs(CRS(definition).geodetic_crs, definition, always_xy=True)
+    lon, lat = np.array([[10.75, 59.91], [31.1, 70.4], [-2, 57], [370.75, 60], [99, 0], [10, 95], [np.nan, 60]]).T
+    x, y = expected = np.array(whole.transform(lon, lat))
+    np.testing.assert_allclose(proj.project(definition, lon, lat, "FORWARD"), expected, rtol=0, atol=1e-7)
+    back = whole.transform(x, y, direction="INVERSE")
+    np.testing.assert_allclose(proj.project(definition, x, y, "INVERSE"), back, rtol=0, atol=1e-12)

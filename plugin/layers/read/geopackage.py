@@ -22,7 +22,7 @@ from ...errors import refused
 from ...i18n import tr
 from ...messages import Code
 from ..places import file_of
-from ..schema import Kind, kind_of
+from ..schema import Kind, columns_of, kind_of
 from ..sql import quoted
 from .features import FeatureReader
 from .reading import FIRST_BATCH, Rows, batch_size
@@ -147,7 +147,7 @@ class TableReader:
             return self.as_qgis_has_them([key for (key,) in database.execute(self._keys, [start, size])])
         if not rows:
             return None
-        *columns, blobs = zip(*rows)
+        *columns, blobs = columns_of(rows, len(rows[0]))
         if all(check(values) for check, values in zip(self._checks[1:], columns[1:])) and (wkbs := self._wkbs(blobs)):
             return rows, wkbs
         return self.as_qgis_has_them(columns[0])

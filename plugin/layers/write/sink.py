@@ -31,7 +31,7 @@ from ...messages import Code
 from .. import style
 from ..compat import new_field
 from ..curves import Densifier, straight_type
-from ..schema import Kind, Schema, kind_of, stored
+from ..schema import Kind, Schema, columns_of, kind_of, stored
 from ..stores.destination import Destination
 from ..stores.draft import Draft
 from ..stores.store import LayerAddress
@@ -57,7 +57,7 @@ class Sink:
     def write(self, rows: Sequence[Sequence[Any]], columns: Sequence[Iterable[Any]], wkbs: Sequence[bytes]) -> None:
         """Write features: the values of their own fields row by row, the added ones column by column."""
         if rows:
-            own = islice(zip(*rows), len(self.schema.fields) - len(self.added))
+            own = columns_of(rows, len(self.schema.fields) - len(self.added))
             self._write(
                 [*own, *(each if isinstance(each, list) else list(islice(each, len(rows))) for each in columns)], wkbs
             )
