@@ -22,7 +22,7 @@ from ..plugin.layers.compat import add_to_history
 from ..plugin.layers.progress import KeepingFeedback
 from ..plugin.messages import Code, Message
 from .algorithms import delete_layers
-from .map_view import add_layer, renew_project_scope
+from .map_view import add_layer
 
 _PATIENCE_MS = 20_000
 
@@ -67,7 +67,6 @@ class Run(QObject):
 
     def start(self) -> None:
         """Hand the task to QGIS."""
-        renew_project_scope()
         QgsApplication.taskManager().addTask(self._task)
 
     def cancel(self) -> None:

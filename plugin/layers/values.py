@@ -6,12 +6,12 @@ QGIS's own readers answer a value that they cannot use with the default. Here th
 from __future__ import annotations
 
 import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpressionContextUtils,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -59,22 +59,6 @@ def shares_its_epoch(crs: QgsCoordinateReferenceSystem) -> bool:
     return QgsCoordinateReferenceSystem(crs.authid()).coordinateEpoch() == crs.coordinateEpoch()
 
 
-def layer_with_id(layer_id: str, context: QgsProcessingContext) -> QgsVectorLayer | None:
-    """Try this before Processing's own look-up, which drops the project's cached variables, with no lock.
-
-    From a background run, that crashes QGIS if the legend is rebuilding them just then.
-    """
-    stores = (context.project(), context.temporaryLayerStore())
-    layers = (store.mapLayer(layer_id) for store in stores if store is not None)
-    return next((each for each in layers if isinstance(each, QgsVectorLayer) and each.isValid()), None)
-
-
-def find_layer(source: str, context: QgsProcessingContext) -> Any:
-    """By its id, its name or its address; None if there is none."""
-    layer = layer_with_id(source, context)
-    return QgsProcessingUtils.mapLayerFromString(source, context) if layer is None else layer
-
-
 @dataclass(frozen=True)
 class Values:
     """An algorithm's parameters in their context."""
@@ -82,6 +66,31 @@ class Values:
     algorithm: QgsProcessingAlgorithm
     parameters: dict[str, Any]
     context: QgsProcessingContext
+    found: dict[str, Any] = field(default_factory=dict)  # what `look_up_all` gave, by parameter
+
+    def look_up_all(self) -> dict[str, Any]:
+        """Find the layers and CRSs, on the main thread.
+
+        To look for a layer, QGIS drops the project's cached variables with no lock, and 3.22 looks for one in every
+        CRS. From a background run, that crashes QGIS if the legend is rebuilding them just then.
+        """
+        kinds = {"source": self._source_and_layer, "crs": self._crs_as_given}
+        given = (each for each in self.algorithm.parameterDefinitions() if self.raw(each.name()) is not None)
+        found = {each.name(): kinds[each.type()](each.name()) for each in given if each.type() in kinds}
+        QgsExpressionContextUtils.projectScope(self.context.project())  # or the run would rebuild them, as it reads
+        return found
+
+    def _source_and_layer(self, name: str) -> tuple[QgsProcessingFeatureSource | None, QgsVectorLayer | None]:
+        if name in self.found:
+            return self.found[name]
+        value = self.raw(name)
+        layer = QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
+        return None if value is None else self.algorithm.parameterAsSource(self.parameters, name, self.context), layer
+
+    def _crs_as_given(self, name: str) -> QgsCoordinateReferenceSystem:
+        if name in self.found:
+            return QgsCoordinateReferenceSystem(self.found[name])
+        return self.algorithm.parameterAsCrs(self.parameters, name, self.context)
 
     def raw(self, name: str) -> Any:
         """The value with any wrapper and expression resolved; None if it is not given."""
@@ -134,10 +143,7 @@ class Values:
         """A CRS; an invalid one if it is not given."""
         if self.raw(name) is None:
             return QgsCoordinateReferenceSystem()
-        if re.fullmatch(r"EPSG:\d+", self.text(name)):  # QGIS 3.22 would look for a layer first: see `layer_with_id`
-            crs = QgsCoordinateReferenceSystem(self.text(name))
-        else:
-            crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        crs = self._crs_as_given(name)
         if not crs.isValid() and self.is_spelt_out(name):
             return qgis_crs(describe(self.text(name)).definition)
         if not crs.isValid():
@@ -160,15 +166,11 @@ class Values:
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """The features of an input."""
-        value, parameters = self.parameters.get(name), self.parameters
-        if isinstance(value, str) and (layer := layer_with_id(value, self.context)) is not None:
-            parameters = {name: layer}
-        source = self.algorithm.parameterAsSource(parameters, name, self.context)
+        source = self._source_and_layer(name)[0]
         if source is None:
             raise refused(Code.BAD_ARGUMENT, self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
     def layer(self, name: str) -> QgsVectorLayer | None:
         """The layer behind an input."""
-        value = self.raw(name)
-        return find_layer(value, self.context) if isinstance(value, str) else value
+        return self._source_and_layer(name)[1]

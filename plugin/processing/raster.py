@@ -128,7 +128,7 @@ class Raster(Algorithm):
         self._path, self._layer_crs = Path(layer.source() if layer else values.text("INPUT")), ""
         if isinstance(layer, QgsRasterLayer) and layer.isValid() and layer.crs() != layer.dataProvider().crs():
             self._layer_crs = crs_definition(layer.crs())
-        return True
+        return super().prepareAlgorithm(parameters, context, feedback)
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         output, rejected = dense.output_paths(values, outputs)

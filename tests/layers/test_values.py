@@ -1,23 +1,50 @@
 """How an algorithm finds its layers."""
 
 import pytest
-from qgis.core import QgsExpressionContextUtils, QgsProcessingContext, QgsProcessingFeedback, QgsProject
+from qgis.core import (
+    QgsExpressionContextUtils,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorFileWriter,
+)
 
 from euref89.plugin.processing.transform import Transform
 from support.layers import layer
 
 
-@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "result.gpkg"])
-def test_a_run_leaves_the_projects_cached_variables_alone(tmp_path, monkeypatch, output):
+def saved(source):
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    QgsVectorFileWriter.writeAsVectorFormatV3(source, "input.gpkg", source.transformContext(), options)
+    return "input.gpkg"
+
+
+WAYS = {
+    "id": lambda source: source.id(),
+    "name": lambda source: source.name(),
+    "selection": lambda source: QgsProcessingFeatureSourceDefinition(source.id(), selectedFeaturesOnly=True),
+    "path": saved,
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(("output", "crs"), [("TEMPORARY_OUTPUT", "EPSG:25832"), ("result.gpkg", "epsg:25832")])
+def test_the_background_part_of_a_run_leaves_the_projects_cached_variables_alone(
+    tmp_path, monkeypatch, way, output, crs
+):
     """QGIS crashes if a background run drops that cache while the legend is rebuilding it."""
     monkeypatch.chdir(tmp_path)
-    project, context = QgsProject(), QgsProcessingContext()
+    project, context, feedback = QgsProject(), QgsProcessingContext(), QgsProcessingFeedback()
     context.setProject(project)
     store, source = project.layerStore(), project.addMapLayer(layer())
-    QgsExpressionContextUtils.projectScope(project)
+    source.selectAll()
+    parameters = {"INPUT": WAYS[way](source), "EPOCH": "2025", "TARGET_CRS": crs, "OUTPUT": output}
+    algorithm = Transform().create()
+    assert algorithm.prepare(parameters, context, feedback)
+
     store.blockSignals(True)
     store.addMapLayer(layer())  # which only a rebuilt cache would list
-    parameters = {"INPUT": source.id(), "EPOCH": "2025", "TARGET_CRS": "EPSG:25832", "OUTPUT": output}
-    results, _ = Transform().create().run(parameters, context, QgsProcessingFeedback(), {}, False)
-    assert results["TRANSFORMED_COUNT"] == 1
+    assert algorithm.runPrepared(parameters, context, feedback)["TRANSFORMED_COUNT"] == 1
     assert QgsExpressionContextUtils.projectScope(project).variable("layer_ids") == [source.id()]
+    algorithm.postProcess(context, feedback)

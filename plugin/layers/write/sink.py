@@ -17,6 +17,7 @@ from qgis.core import (
     QgsLayerMetadata,
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
@@ -35,7 +36,7 @@ from ..schema import Kind, Schema, columns_of, kind_of, stored
 from ..stores.destination import Destination
 from ..stores.draft import Draft
 from ..stores.store import LayerAddress
-from ..values import Values, find_layer
+from ..values import Values
 from .losses import domains_lost, losses
 
 
@@ -92,7 +93,7 @@ class Sink:
 
     def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         """Style the layer."""
-        layer = find_layer(self.source, context)
+        layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
         if layer is not None:
             if (metadata := self.metadata()) is not None:
                 layer.setMetadata(metadata)
@@ -124,7 +125,7 @@ class MemorySink(Sink):
         self._sink, self.source = values.algorithm.parameterAsSink(
             parameters, name, values.context, fields, schema.wkb_type, schema.crs
         )
-        layer = find_layer(self.source, values.context)
+        layer = values.context.temporaryLayerStore().mapLayer(self.source)  # see `Values.look_up_all`
         layer.setCrs(schema.crs)  # a new memory layer lacks the coordinate epoch
         made = layer.fields()
         self._as_text = {

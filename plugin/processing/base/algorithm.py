@@ -37,6 +37,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID = ""
     _outputs: Outputs | None = None
+    _found: dict[str, Any] | None = None
 
     def name(self) -> str:
         return self.ID
@@ -85,11 +86,18 @@ class Algorithm(QgsProcessingAlgorithm):
         """Do the work, and return the results that are not in `outputs`."""
         raise NotImplementedError
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._found = Values(self, parameters, context).look_up_all()
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         keeper = feedback if isinstance(feedback, KeepingFeedback) else KeepingFeedback()
-        log, values = keeper.log, Values(self, parameters, context)
+        log, values = keeper.log, Values(self, parameters, context, self._found or {})
+        self._found = None
         progress = Progress(feedback or QgsProcessingFeedback(), log)
         try:
             with Outputs(values, log, progress) as self._outputs:
