@@ -36,7 +36,7 @@ from euref89.plugin.layers.compat import new_field
 from . import DATA, qgis_app
 from .measuring import HEADER, in_turn, missed, on_one_site, report
 
-_POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 9
+_POINTS, _LINES, _VERTICES, _RUNS = 100_000, 30_000, 10, 11
 _LIMIT = 1.15  # times the loop
 # The loop never sees a vertex, and from a temporary layer it shares each geometry. Ours moves them all.
 _LINES_FROM_FILE_LIMIT, _LINES_FROM_MEMORY_LIMIT = 1.5, 1.8
@@ -93,6 +93,7 @@ def _loop(source: QgsVectorLayer, destination: str, context: QgsProcessingContex
 def _seconds(work: _Work, source: QgsVectorLayer, destination: str) -> float:
     context = QgsProcessingContext()
     gc.collect()
+    bytearray(1 << 16)  # makes malloc tidy up after the last side's features now, and not in this side's time
     start = time.perf_counter()
     result = work(source, destination, context)
     seconds = time.perf_counter() - start

@@ -107,7 +107,7 @@ class Tiles:
         for lattice in self._lattices:
             cell_of, places = lattice.enter(given[0, left], given[1, left], low[:2], high[:2])
             self._try(lattice, np.flatnonzero((lattice.tiles == _UNTRIED) & (lattice.counts >= _FEWEST_POINTS)))
-            tile_of[left] = np.maximum(lattice.tiles[places], _NO_TILE).take(cell_of)
+            tile_of[left] = np.maximum(lattice.tiles[places], _NO_TILE)[cell_of]
             if not len(left := np.flatnonzero(tile_of == _NO_TILE)):
                 break
         return _evaluate(given, tile_of, self._centres, (self._low + self._high) / 2, self._coefficients)
@@ -149,12 +149,13 @@ def _evaluate(
         tiles = tile_of[part]
         if tiles.min() == tiles.max():  # as in most blocks of a scan
             tiles = tiles[0]
-        x, y = (given[axis, part] - places[axis].take(tiles, mode="clip") for axis in (0, 1))
+        x, y = (given[axis, part] - places[axis][tiles] for axis in (0, 1))
         offsets = [x, y, given[2, part] - middle[0], given[3, part] - middle[1]]
-        result[:, part] = tables[:, 0].take(tiles, axis=1, mode="clip").reshape(3, -1)
+        for axis in range(3):  # a row at a time, and by indexing: `take` is slow in numpy 2.2
+            result[axis, part] = tables[axis, 0][tiles]
         for term in np.flatnonzero(in_use[:, 1:].any(axis=0)) + 1:
             first, *second = (offsets[axis] for axis in np.repeat(range(4), _POWERS[term]))
             value = first * second[0] if second else first
             for axis in np.flatnonzero(in_use[:, term]):
-                result[axis, part] += value * tables[axis, term].take(tiles, mode="clip")
+                result[axis, part] += value * tables[axis, term][tiles]
     return result

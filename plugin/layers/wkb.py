@@ -149,6 +149,8 @@ class Geometries:
         else:
             self._doubles[self._offsets], self._doubles[self._offsets + 8] = coordinates[:, 0], coordinates[:, 1]
             self._doubles[self._offsets[self._has_z] + 16] = coordinates[self._has_z, 2]
+        if self.vertex_counts is None:  # points, all of one length
+            return np.frombuffer(self._buffer, f"V{self._lengths[0]}").tolist()
         data, ends = bytes(self._buffer), np.cumsum(self._lengths).tolist()
         return [data[start:end] for start, end in zip([0, *ends], ends)]
 

@@ -43,7 +43,9 @@ def corrections(wanted: np.ndarray, size: int, exact: Correction, dtype: np.dtyp
         misfit_m = np.abs(np.einsum("ri,nij,cj->nrc", _TO_MIDDLES, corners, _TO_MIDDLES) - probes[:, 1:4, 1:4])
         gaps = np.isnan(probes).reshape(len(probes), -1)
         is_done = ((misfit_m < MISFIT_M).all(axis=(1, 2)) & ~gaps.any(axis=1)) | gaps.all(axis=1)
-        _in_cells(result, size)[rows[is_done], :, columns[is_done]] = _bilinear(corners[is_done].astype(dtype), size)
+        done, at_once = np.flatnonzero(is_done), (TILE // size) ** 2  # a tile's pixels fit in the processor's cache
+        for some in np.split(done, range(at_once, len(done), at_once)):
+            _in_cells(result, size)[rows[some], :, columns[some]] = _bilinear(corners[some].astype(dtype), size)
         split = _SPLIT if size >= _SPLIT * _SMALLEST_CELL else size
         rows, columns, size = *_wanted_parts(left, rows[~is_done], columns[~is_done], size, split), size // split
     if size > 1:
