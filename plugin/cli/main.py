@@ -14,7 +14,7 @@ from ..jobs import libraries
 from .arguments import build_parser
 from .console import Console
 
-# Each command's module and function. To import them all would add a fifth to the time of a small run.
+# Each command's module and function. Only the one that runs is imported, since imports are much of a small run.
 _COMMANDS = {
     "transform": ("cloud", "run_by_content"),
     "inverse": ("cloud", "run_by_content"),

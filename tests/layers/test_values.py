@@ -1,5 +1,7 @@
 """How an algorithm finds its layers."""
 
+from pathlib import Path
+
 import pytest
 from qgis.core import (
     QgsExpressionContextUtils,
@@ -7,24 +9,16 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProject,
-    QgsVectorFileWriter,
 )
 
 from euref89.plugin.processing.transform import Transform
-from support.layers import layer
-
-
-def saved(source):
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    QgsVectorFileWriter.writeAsVectorFormatV3(source, "input.gpkg", source.transformContext(), options)
-    return "input.gpkg"
-
+from support.layers import layer, save
 
 WAYS = {
     "id": lambda source: source.id(),
     "name": lambda source: source.name(),
     "selection": lambda source: QgsProcessingFeatureSourceDefinition(source.id(), selectedFeaturesOnly=True),
-    "path": saved,
+    "path": lambda source: save(source, Path("input.gpkg")),
 }
 
 
