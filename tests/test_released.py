@@ -1,4 +1,4 @@
-"""What worked with a release still does. The files in tests/released were made by 1.0.0, and its folder's by 1.1.0."""
+"""What worked with a release still does. 1.0.0 made the files in tests/released, and each later one its folder."""
 
 import json
 import shutil
@@ -7,21 +7,26 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication
 
-from support import released, released_layers
+from support import released, released_algorithms, released_layers
+from support.released_scripts import broken, in_release, pinned  # noqa: F401
 
 FOLDER = Path(__file__).with_name("released")
 pytestmark = pytest.mark.usefixtures("qgis")
+each_release = pytest.mark.parametrize(
+    "folder", [FOLDER, FOLDER / "1.1.0", FOLDER / "1.2.0"], ids=["1.0.0", "1.1.0", "1.2.0"]
+)
+THEN = pinned("algorithms")  # by 1.2.0
 
 
-@pytest.mark.parametrize("folder", [FOLDER, FOLDER / "1.1.0"], ids=["1.0.0", "1.1.0"])
+@each_release
 def test_every_released_name_is_there_with_its_default(folder):
-    then, now = json.loads((folder / "names.json").read_text()), released.names()
+    then, now = json.loads((folder / "names.json").read_text(encoding="utf-8")), released.names()
     assert {name: now.get(name) for name in then} == then
 
 
-@pytest.mark.parametrize("folder", [FOLDER, FOLDER / "1.1.0"], ids=["1.0.0", "1.1.0"])
+@each_release
 def test_no_newer_parameter_is_mandatory_so_saved_models_stay_valid(folder):
-    then = json.loads((folder / "names.json").read_text())
+    then = json.loads((folder / "names.json").read_text(encoding="utf-8"))
     for algorithm in QgsApplication.processingRegistry().providerById("euref89").algorithms():
         keys = {f"{algorithm.id()} {each.name()}": each for each in algorithm.parameterDefinitions()}
         newer = [each for key, each in keys.items() if key not in then] if set(keys) & set(then) else []
@@ -51,3 +56,33 @@ def test_layers_from_before_the_record_give_the_same_results(grids, tmp_path):
         assert now[file]["fields"] == expected["fields"], file
         assert now[file]["vertex"] == pytest.approx(expected["vertex"], abs=1e-8, rel=0), file
     assert "assum" in released_layers.next_step(folder, "assumed.shp").warnings
+
+
+@pytest.mark.parametrize("algorithm", THEN["interface"])
+def test_an_algorithm_keeps_its_parameters_defaults_outputs_and_the_order_of_its_options(algorithm):
+    assert broken(THEN["interface"][algorithm], released_algorithms.interface()[algorithm]) == []
+
+
+@pytest.mark.usefixtures("in_release")
+@pytest.mark.parametrize("name", THEN["runs"])
+def test_an_algorithm_gives_the_same_results(name):
+    assert broken(THEN["runs"][name], released_algorithms.run(name)) == []
+
+
+@pytest.mark.usefixtures("in_release")
+def test_a_stored_model_that_makes_a_delivery_gives_the_same_files():
+    assert broken(THEN["model"], released_algorithms.run_stored_model()) == []
+
+
+@pytest.mark.usefixtures("in_release")
+@pytest.mark.parametrize("address", THEN["stored"])
+def test_a_stored_record_tells_the_next_step_what_the_data_is_and_what_was_assumed(address):
+    now = released_algorithms.next_step(address)
+    assert broken(THEN["stored"][address], now) == []
+    assert "heights_assumed" in now["warnings"] and "frame_assumed" not in now["warnings"]
+
+
+@pytest.mark.usefixtures("in_release")
+@pytest.mark.parametrize("address", [each for each in THEN["stored"] if "forward" in each])
+def test_a_stored_result_is_not_transformed_twice(address):
+    assert released_algorithms.on_stored(address, is_forward=True, EPOCH="2025") == {"refused": "already_euref89"}

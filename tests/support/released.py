@@ -5,11 +5,11 @@ import inspect
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingModelAlgorithm
 
 import euref89
-from euref89.plugin.cli.arguments import build_parser
-from euref89.plugin.cli.main import main
 from tools import SAMPLE
 
 from .layers import Feedback, rows, run, vertices
+from .released_algorithms import type_of
+from .released_scripts import commands, main
 
 
 def names():
@@ -23,13 +23,13 @@ def names():
                 found[f"{name}({each.name})"] = f"{at} {each.kind.name} {each.default!r}"
     for algorithm in QgsApplication.processingRegistry().providerById("euref89").algorithms():
         for each in algorithm.parameterDefinitions():
-            found[f"{algorithm.id()} {each.name()}"] = each.type()
+            found[f"{algorithm.id()} {each.name()}"] = type_of(each)
             if each.type() == "enum" and not each.allowMultiple():
                 found[f"{algorithm.id()} {each.name()}"] += f" {each.defaultValue()}"
             for option in each.options() if each.type() == "enum" and algorithm.name() != "checkresiduals" else ():
                 found[f"{each.name()}={option}"] = ""
         found.update({f"{algorithm.id()} > {each.name()}": "" for each in algorithm.outputDefinitions()})
-    for command, parser in build_parser()._subparsers._group_actions[0].choices.items():
+    for command, parser in commands().items():
         for action in parser._actions:
             found.update({f"euref89 {command} {flag}": repr(action.default) for flag in action.option_strings})
     return found
