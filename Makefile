@@ -1,52 +1,56 @@
 # README.md and docs/development.md say what each target does.
-SYSTEM_PYTHON := /usr/bin/python3
-VENV := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/euref89/venv-$(shell . /etc/os-release 2>/dev/null && echo $$VERSION_CODENAME)
-PYTHON := "$(VENV)/bin/python"
+QGIS ?= 3.44
+export QGIS GRIDS EMAIL REPOSITORY TRACKER HOMEPAGE
 export PYTHONDONTWRITEBYTECODE := 1
-export GRIDS EMAIL REPOSITORY TRACKER HOMEPAGE PYTEST BENCH
 
-.PHONY: demo zip setup test test-norwegian test-today test-next lint package-test bench bench-today accuracy pictures
+CONDA := bash tools/lanes/conda.sh
+WINE := bash tools/lanes/wine.sh
+# The tests that need what a lane lacks are left to another.
+ON_CONDA := --without windows --without sosi_driver
+ifneq ($(shell command -v apt-get),)
+LANE := bash tools/lanes/debian.sh
+ON_LANE := --without windows --without pdal
+else
+LANE := $(CONDA)
+ON_LANE := $(ON_CONDA)
+endif
+
+.PHONY: demo zip setup test test-today test-windows lint package-test bench bench-today accuracy pictures
 
 demo:
-	bash tools/setup.sh qgis
-	$(SYSTEM_PYTHON) -m tools.demo
+	@$(LANE) plain python -m tools.demo
 
 zip:
 	python3 tools/make_zip.py --grids "$$GRIDS" --email "$$EMAIL" --repository "$$REPOSITORY" \
 		--tracker "$$TRACKER" --homepage "$$HOMEPAGE"
 
 setup:
-	bash tools/setup.sh dev "$(VENV)"
+	@$(LANE) tests true
 
-test: setup
-	$(PYTHON) -m pytest tests $(PYTEST)
-
-# As on most users' machines. Messages stay English, since the tests read them.
-test-norwegian: setup
-	bash tools/setup.sh norwegian
-	env -u LC_ALL TZ=Europe/Oslo LANG=nb_NO.UTF-8 LC_MESSAGES=C.UTF-8 $(PYTHON) -m pytest tests $(PYTEST)
-
-lint: setup
-	PATH="$(VENV)/bin:$$PATH" bash tools/lint.sh
-
-package-test: setup
-	$(PYTHON) -m tools.check_package
-
-bench: setup
-	$(PYTHON) -m tools.bench $(BENCH)
+test:
+	@$(LANE) tests python -m pytest tests $(ON_LANE) $(PYTEST)
 
 test-today:
-	bash tools/in_debian13.sh test-norwegian PYTEST="$$PYTEST"
+	@$(CONDA) norwegian python -m pytest tests $(ON_CONDA) $(PYTEST)
+
+test-windows:
+	@EUREF89_GRIDS="$${EUREF89_GRIDS:-$${EUREF89_TEST_DATA:-../shared/data}/grids}" $(WINE) euref89 selfcheck
+	@$(WINE) python -m pytest tests --without qgis --without posix $(PYTEST)
+
+lint:
+	@$(LANE) tests bash tools/lint.sh
+
+package-test:
+	@$(LANE) tests python -m tools.check_package
+
+bench:
+	@$(LANE) tests python -m tools.bench $(BENCH)
 
 bench-today:
-	bash tools/in_debian13.sh bench BENCH="$$BENCH"
+	@$(CONDA) tests python -m tools.bench $(BENCH)
 
-# Not in CI: Debian testing changes daily, and at times cannot be installed.
-test-next:
-	bash tools/in_debian.sh testing test PYTEST="$$PYTEST"
+accuracy:
+	@$(LANE) tests python -m tools.accuracy
 
-accuracy: setup
-	$(PYTHON) -m tools.accuracy
-
-pictures: setup
-	$(PYTHON) -m tools.pictures
+pictures:
+	@$(LANE) tests python -m tools.pictures

@@ -17,12 +17,15 @@ MODULES = [
 ]
 
 
-@pytest.mark.parametrize("name", MODULES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.needs("qgis")] * name.startswith("euref89.ui")) for name in MODULES]
+)
 def test_the_examples_run(name):
     failed, tried = doctest.testmod(importlib.import_module(name))
     assert tried and not failed
 
 
+@pytest.mark.needs("qgis", why="geopandas is installed beside it")
 def test_the_manuals_python_runs_and_gives_oslo(grids):
     text, names = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8"), {}
     exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", text)), names)

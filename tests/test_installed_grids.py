@@ -25,7 +25,7 @@ def test_installed_grids_are_found_and_a_skip_says_what_is_missing(official_grid
     chosen = "kartverkets_benchmarks or real_stations and NKG2020 or returns_for_every_frame and NKG2008"
     files = [f"tests/engine/test_{name}.py" for name in ("against_proj", "strategies")]
     command = [sys.executable, "-m", "pytest", *files, "-k", chosen]
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, input="", errors="replace")
     assert done.returncode == 0 and "No real stations" in done.stdout
     # Unless PROJ itself was installed with NKG2008's grid.
     assert "5 passed" in done.stdout or (

@@ -7,7 +7,6 @@ import pyproj
 import pytest
 
 from euref89 import Euref89Error, Euref89Warning, Transformer
-from support.layers import layer, transform
 from support.oracle import OSLO, OSLO_IN_UTM, OSLO_NN2000, OSLO_UTM32, mainland_places
 
 pytestmark = [pytest.mark.usefixtures("grids"), pytest.mark.filterwarnings("ignore::euref89.Euref89Warning")]
@@ -32,6 +31,8 @@ def test_scalars_give_scalars_and_come_back():
     ],
 )
 def test_it_agrees_with_the_algorithm_and_returns(qgis, source, target, keywords):
+    from support.layers import layer, transform  # here, since the other tests need no QGIS
+
     places, epochs = mainland_places(300, 5), np.linspace(2000, 2026, 300)
     if source == "EPSG:32633":
         places[:, 0], places[:, 1] = pyproj.Proj(source)(places[:, 0], places[:, 1])

@@ -35,6 +35,7 @@ def test_an_altered_grid_never_gets_into_the_offline_zip(tmp_path):
         make_zip.build(tmp_path / "offline.zip", str(tmp_path))
 
 
+@pytest.mark.needs("qgis")
 def test_the_offline_zip_runs_the_official_transformation(official_grids, tmp_path):
     profile = ScratchProfile(tmp_path, archive=make_zip.build(tmp_path / "offline.zip", str(official_grids)))
     assert "CC BY 4.0" in (profile.home / "python/plugins/euref89/resources/grids/CREDIT.txt").read_text()
@@ -45,6 +46,7 @@ def test_the_offline_zip_runs_the_official_transformation(official_grids, tmp_pa
     assert (answer["results"]["TRANSFORMED_COUNT"], answer["results"]["STRATEGY_USED"]) == (9, "NKG2020")
 
 
+@pytest.mark.needs("qgis")
 def test_the_example_model_and_compare_run_through_qgis_process(tmp_path, grid_folder):
     profile = ScratchProfile(tmp_path, grid_folder)
     for name in ("itrf2014", "euref89"):
@@ -59,6 +61,7 @@ def test_the_example_model_and_compare_run_through_qgis_process(tmp_path, grid_f
     assert answer["results"]["VERDICT"].startswith("KETAL2002")
 
 
+@pytest.mark.needs("qgis")
 def test_qgiss_locale_chooses_norwegian(tmp_path, grid_folder):
     profile = ScratchProfile(tmp_path, grid_folder, "[locale]\noverrideFlag=true\nuserLocale=nb_NO\n")
     with pytest.raises(RuntimeError, match="Filen finnes ikke"):
@@ -69,7 +72,11 @@ def test_qgiss_locale_chooses_norwegian(tmp_path, grid_folder):
     ("statement", "unwanted"),
     [
         ("import euref89", "qgis PyQt5 osgeo pyproj plotly"),
-        ("from tools import qgis_app; qgis_app.start()", "pyproj plotly jinja2 rasterio"),
+        pytest.param(
+            "from tools import qgis_app; qgis_app.start()",
+            "pyproj plotly jinja2 rasterio",
+            marks=pytest.mark.needs("qgis"),
+        ),
     ],
 )
 def test_loading_imports_nothing_heavy(statement, unwanted):

@@ -6,12 +6,14 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 from typing import Any
 
 from . import ROOT, make_zip
 
+_PROGRAMS = os.path.join(sys.base_prefix, "bin")  # of the QGIS that this Python belongs to
 # No news feed, no fonts to download and no search for updates, under the keys of old and new versions.
 _OFFLINE = r"""[core]
 NewsFeed\httpsfeedqgisorg\disabled=true
@@ -41,13 +43,14 @@ class ScratchProfile:
         enabled = "[PythonPlugins]\neuref89=true\nprocessing=true\n"
         (self.home / "QGIS" / "QGIS3.ini").write_text(enabled + _OFFLINE + settings, encoding="utf-8")
         kept = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "EUREF89_GRIDS")}
-        # QGIS must find the system's Python first, whatever comes before it on the user's path.
-        self.environment = {**kept, "PATH": f"/usr/bin:{kept['PATH']}", "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
+        # QGIS must find its own Python first, whatever comes before it on the user's path.
+        path = os.pathsep.join([_PROGRAMS, kept["PATH"]])
+        self.environment = {**kept, "PATH": path, "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
         self.environment.update({"EUREF89_GRIDS": str(grids)} if grids else {})
 
     def process(self, algorithm: str, **parameters: object) -> dict[str, Any]:
         """Run an algorithm through qgis_process, and return its answer: "results", "log" and more."""
-        program = shutil.which("qgis_process.bin") or "qgis_process"  # Debian 12's wrapper script is broken
+        program = shutil.which("qgis_process.bin", path=_PROGRAMS) or "qgis_process"  # Debian 12's wrapper is broken
         command = [
             program,
             "--json",

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -38,7 +37,7 @@ def position(row, axes):
 
 def test_transform_and_back_through_a_file(cli, grids, tmp_path):
     assert cli("transform", "in.csv", "out.csv", *MAIN_JOB, "--target-crs", "5972")[0] == 0
-    (row,) = table((tmp_path / "out.csv").read_text())
+    (row,) = table((tmp_path / "out.csv").read_text("utf-8"))
     assert position(row, "east north height") == pytest.approx([*OSLO_UTM32, OSLO_NN2000], abs=0.001)
     assert (row["name"], row["strategy"], row["geoid"], row["note"]) == ("Oslo", "NKG2020", "HREF2018B", "-1.5")
     status, out, _ = cli("inverse", "out.csv", "-", *MAIN_JOB)
@@ -73,7 +72,7 @@ def test_rejected_and_bad_rows_are_listed_and_change_the_exit_status(cli, tmp_pa
     status, out, err = cli("transform", "in.csv", *MAIN_JOB)
     assert (status, len(table(out))) == (1, 1) and "line 3 (Stockholm" in err and "line 4 (broken" in err
     cli("transform", "in.csv", *MAIN_JOB, "--rejected", "rejected.csv")
-    assert [row["line"] for row in table((tmp_path / "rejected.csv").read_text())] == ["3", "4"]
+    assert [row["line"] for row in table((tmp_path / "rejected.csv").read_text("utf-8"))] == ["3", "4"]
 
 
 @pytest.mark.parametrize(
@@ -94,7 +93,10 @@ def test_an_error_is_one_message_and_leaves_everything_as_it_was(cli, tmp_path, 
     (tmp_path / "out.csv").write_text("earlier")
     status, out, err = cli("transform", *arguments)
     assert (status, out) == (2, "") and cause in err.splitlines()[-1]
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"in.csv": OSLO_CSV, "out.csv": "earlier"}
+    assert {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()} == {
+        "in.csv": OSLO_CSV,
+        "out.csv": "earlier",
+    }
 
 
 def test_a_full_disk_leaves_no_half_written_file(cli, mount, tmp_path):
@@ -123,13 +125,13 @@ def test_kof_out_serves_as_control(cli, grids):
 def test_compare_and_fit(cli, tmp_path):
     status, out, err = cli("compare", *STATIONS, "--strategies", "compact,AB2002", "--report", "report.html")
     assert (status, len(table(out))) == (0, 18) and "COMPACT (approximate) fits the control best" in err
-    assert "Table 1" in (tmp_path / "report.html").read_text()
+    assert "Table 1" in (tmp_path / "report.html").read_text("utf-8")
     assert cli("fit", STATIONS[0], "own.json", *STATIONS[1:], "--model", "helmert7", "--residuals", "fit.csv")[0] == 0
-    assert json.loads((tmp_path / "own.json").read_text())["base"] == "COMPACT"
+    assert json.loads((tmp_path / "own.json").read_text("utf-8"))["base"] == "COMPACT"
     applied = [
         row["res_h"] for row in table(cli("transform", *STATIONS, "--strategy-file", "own.json")[1]) if row["res_h"]
     ]
-    assert applied == [row["res_h"] for row in table((tmp_path / "fit.csv").read_text())]
+    assert applied == [row["res_h"] for row in table((tmp_path / "fit.csv").read_text("utf-8"))]
 
 
 def test_strategies_are_listed_with_their_status(cli):
@@ -145,6 +147,7 @@ def test_grids_are_listed_and_downloaded_only_when_asked(cli, official_grids, se
     assert "is missing" not in cli("grids", "--folder", official_grids)[1]
 
 
+@pytest.mark.needs("qgis", why="cct comes with it")
 def test_cct_runs_the_printed_pipeline(cli, grids):
     pipeline, point = (
         cli("strategies", "--pipeline", "NKG2020", "--frame", "ITRF2020")[1],
@@ -160,8 +163,9 @@ def test_cct_runs_the_printed_pipeline(cli, grids):
     assert worst_mm(list(map(float, done.stdout.split()[:3])), (1874722.628558, 912942.991261, 6007499.590482)) < 0.1
 
 
+@pytest.mark.needs("posix", why="a pseudo-terminal")
 def test_standard_input_and_progress_on_a_terminal_only():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     shown = subprocess.run(
         [*COMMAND, "transform", "-", *MAIN_JOB], input=OSLO_CSV, stdout=subprocess.PIPE, stderr=theirs, text=True
     )
@@ -170,6 +174,7 @@ def test_standard_input_and_progress_on_a_terminal_only():
     assert b"100%" in os.read(ours, 10_000) and "%" not in piped.stderr
 
 
+@pytest.mark.needs("posix", why="on Windows, SIGTERM cannot be caught")
 def test_being_stopped_leaves_nothing(tmp_path):
     (tmp_path / "in.csv").write_text(OSLO_CSV + "a,60,11,0,\n" * 2_000_000)
     with subprocess.Popen(

@@ -78,7 +78,7 @@ def epsg(system):
 
 
 def test_the_list_of_real_files_is_whole(data):
-    found = {str(path.relative_to(data)) for path in data.glob("*/*") if path.suffix in (".sos", ".kof")}
+    found = {path.relative_to(data).as_posix() for path in data.glob("*/*") if path.suffix in (".sos", ".kof")}
     assert found == {*REAL_FILES, "field/topcon_gnss.kof"}
 
 

@@ -119,7 +119,7 @@ print(feedback.textLog(), flush=True)
 """
     said = in_fresh_qgis(script, source)
     assert "laspy is missing" in said and "restart QGIS" in said and "Traceback" not in said
-    assert '"/usr/bin/python3" -m pip install --user' in said
+    assert f'"{sys.base_prefix}/bin/python3" -m pip install --user' in said
 
 
 def test_background_tasks_in_a_row_do_not_crash_qgis(source):

@@ -240,6 +240,7 @@ def test_a_cloud_is_known_by_its_content(cloud_command, tmp_path):
 def test_a_missing_package_is_named(cloud_command, tmp_path, monkeypatch, package):
     source = write(tmp_path / "in.laz")
     monkeypatch.setitem(sys.modules, package, None)
+    monkeypatch.delitem(sys.modules, "qgis.core", raising=False)  # the command runs outside QGIS
     said = cloud_command(source).said
     assert f"{package} is missing" in said and 'pip install "laspy[lazrs]' in said
 

@@ -98,6 +98,7 @@ def test_a_velocity_in_the_wrong_unit_does_not_pass_quietly():
         euref89.transform(XYZ, 2025.0, strategy="COMPACT", velocity_neu=(15e-6, 17e-6, 4e-6))
 
 
+@pytest.mark.needs("posix", why="Windows cannot fork")
 def test_a_forked_child_can_still_use_proj():
     describe("EPSG:25832")
     child = multiprocessing.get_context("fork").Process(target=describe, args=("EPSG:5129",))

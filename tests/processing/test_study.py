@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from support import needs
 from support.layers import layer, run, transform
 from support.oracle import OSLO, TRO1_EUREF89, geocentric, geographic, local_mm, proj
 from tools import SAMPLE
@@ -28,6 +29,7 @@ def sample():
 
 def in_chromium(path, folder):
     """The page after its scripts have run with no network, and what they wrote to the console."""
+    needs.require("chromium")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
     flags += " --disable-component-update --enable-logging=stderr --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
     offline = "--host-resolver-rules=MAP * ~NOTFOUND"

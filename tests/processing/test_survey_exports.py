@@ -63,6 +63,7 @@ def export(tmp_path):
     return do
 
 
+@pytest.mark.needs("sosi_driver")
 def test_fyba_and_sosilogikk_read_points_with_their_properties(export, sosilogikk):
     places, count = [(PLACE[0] + at, *PLACE[1:]) for at in range(len(TEXTS))], len(TEXTS)
     source = layer(
@@ -103,6 +104,7 @@ def test_fyba_and_sosilogikk_read_points_with_their_properties(export, sosilogik
         assert [row["name"] for row in run("import", FILE=each["OUTPUT"]).rows()] == TEXTS
 
 
+@pytest.mark.needs("sosi_driver")
 def test_fyba_and_sosilogikk_read_lines_and_polygons(export, sosilogikk):
     both = f"MultiLineStringZ({wkt(LINE)}, {wkt(LINE[::-1])})"
     lines = export(layer([both], NN2000, "MultiLineStringZ", name=["Kant"]), ENCODING="ISO8859-10")["OUTPUT"]

@@ -1,5 +1,6 @@
 """The report's command on Windows. Both readers of the line are simulated, by Microsoft's documented rules."""
 
+import os
 import re
 from types import SimpleNamespace
 
@@ -56,4 +57,5 @@ def test_the_program_gets_the_same_words_directly_and_through_a_batch_file(words
 def test_a_plain_command_stays_plain_and_remarks_are_comments():
     words = ["euref89", "transform", r"C:\data\in.csv", "--epoch", "2025.5"]
     assert on_windows(words, ["Save\n“a & b”."]) == "rem Save “a & b”.\n" + " ".join(words)
-    assert run.command_line(["euref89", "a|b"], ["Save it."]) == "# Save it.\neuref89 'a|b'"
+    here = 'rem Save it.\neuref89 "a|b"' if os.name == "nt" else "# Save it.\neuref89 'a|b'"
+    assert run.command_line(["euref89", "a|b"], ["Save it."]) == here

@@ -138,6 +138,7 @@ def zipped(content):
 
 
 @pytest.mark.parametrize("pack", [zipped, gzip.compress])
+@pytest.mark.needs("qgis", why="GDAL makes the workbook")
 def test_a_workbook_may_be_packed(command, tmp_path, pack):
     from osgeo import gdal
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -52,7 +53,8 @@ class Postgis:
 @contextmanager
 def cluster():
     """While it runs, every default of libpq leads to it."""
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    debians = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
+    programs = next((each for each in (*debians, Path(sys.prefix, "bin", "initdb")) if each.exists()), None)
     if programs is None:
         pytest.skip("PostgreSQL is not installed: run make setup")
     # Not under pytest's folder: a socket's path must be short, and the server will not run as root.

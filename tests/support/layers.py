@@ -90,7 +90,10 @@ class Result(dict):
     """An algorithm's results, with its log and its layers."""
 
     def layer(self, name="OUTPUT"):
-        return QgsProcessingUtils.mapLayerFromString(self[name], self.context)
+        found = QgsProcessingUtils.mapLayerFromString(self[name], self.context)
+        if found is not None:
+            found.owner = self.context  # which would delete it
+        return found
 
     def rows(self, name="OUTPUT"):
         return rows(self.layer(name))

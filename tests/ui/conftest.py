@@ -2,8 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from support import installed_grids
+from support import installed_grids, needs
 from tools.scratch_profile import ScratchProfile
+
+
+@pytest.fixture(scope="session", autouse=True)
+def virtual_screen():
+    needs.require("xvfb-run")
 
 
 @pytest.fixture(scope="module", params=["english", "stand-ins"])

@@ -55,7 +55,7 @@ def main_job(user, seen):
     user.click(user.result.showRejected)
     tables = [
         each
-        for each in QApplication.topLevelWidgets()
+        for each in QApplication.allWidgets()  # a table may be docked
         if "(rejected)" in user.read(each.windowTitle()) and each.isVisible()
     ]
     seen["rejected table"] = [each.windowTitle() for each in tables]
