@@ -6,12 +6,12 @@ import errno
 import os
 import re
 import shutil
+import stat
 import sys
 import time
 import uuid
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -48,7 +48,8 @@ def write_error(path: Path | str, cause: object) -> Euref89Error:
     return refused(Code.CANNOT_WRITE, tr("Cannot write {path}: {cause}.", path=path, cause=text), next(remedies, ""))
 
 
-def _is_in_use(error: OSError) -> bool:
+def is_in_use(error: OSError) -> bool:
+    """Whether another program may have the file. Windows says so in the same way as that access is denied."""
     return error.errno in (errno.EACCES, errno.EBUSY) or getattr(error, "winerror", 0) in _IN_USE_ON_WINDOWS
 
 
@@ -59,7 +60,7 @@ def _patiently(step: Callable[..., object], *paths: Path) -> None:
             step(*paths)
             return
         except OSError as error:
-            if pause_s is None or not _is_in_use(error):
+            if pause_s is None or not is_in_use(error):
                 raise
             time.sleep(pause_s)
 
@@ -71,7 +72,7 @@ def _flush_to_disk(path: Path) -> None:
 
 def _replace_error(path: Path, error: OSError) -> Euref89Error:
     """The folder has proved writable by now, so a refusal is about the file itself."""
-    if _is_in_use(error):
+    if is_in_use(error):
         message = tr(
             "Cannot write {path}: it is open in a program, or protected. Close it, or choose another name.", path=path
         )
@@ -79,7 +80,15 @@ def _replace_error(path: Path, error: OSError) -> Euref89Error:
     return write_error(path, error)
 
 
-def staging_folder(target: Path) -> Path:
+def _refuse_read_only(path: Path) -> None:
+    """A rename asks only the folder for leave, so it would replace a file that its owner has protected."""
+    with suppress(OSError):
+        if path.is_file() and not (path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP) and os.access(path, os.W_OK)):
+            cause = tr("Cannot write {path}: it is read-only.", path=path)
+            raise refused(Code.CANNOT_WRITE, cause, tr("Choose another name, or make the file writable."))
+
+
+def _staging_folder(target: Path) -> Path:
     """A new scratch folder beside the target, from which a rename is atomic. The caller removes it."""
     # Not tempfile's: on Windows, a file made in its private folder stays private after the rename.
     folder = target.parent / f".euref89-partial-{uuid.uuid4().hex[:8]}"
@@ -98,17 +107,46 @@ def behind_links(path: Path) -> Path:
 
 
 class Replacement:
-    """Files that take their places together. Until `commit`, `close` puts back what was there."""
+    """Files that take their places together. Until `commit`, `close` puts back what was there.
+
+    As a context it does `swap` and `commit` if the block ends without an error, and then `close`.
+    """
 
     def __init__(self) -> None:
         self._folders: list[Path] = []
         self._groups: list[tuple[Mapping[Path, Path], list[Path]]] = []
         self._undo: list[tuple[Path, Path | None]] = []  # a place, and where its old file is kept
 
+    def __enter__(self) -> Replacement:
+        return self
+
+    def __exit__(self, failure: type | None, *_: object) -> None:
+        with closing(self):
+            if not failure:
+                self.swap()
+                self.commit()
+
     def stage(self, target: Path) -> Path:
         """A path to write the target's new content to, in a folder of its own."""
-        self._folders.append(staging_folder(target))
+        _refuse_read_only(target)
+        self._folders.append(_staging_folder(target))
         return self._folders[-1] / target.name
+
+    @contextmanager
+    def new_file(self, target: Path) -> Iterator[Path]:
+        """Yield a path to write to. If the block ends without an error, it is among the files that are swapped."""
+        target = behind_links(target)
+        staged = self.stage(target)
+        try:
+            yield staged
+        except OSError as error:
+            raise write_error(target, error) from None
+        self.add({target: staged})
+
+    @property
+    def targets(self) -> list[Path]:
+        """The main file of each data set."""
+        return [next(iter(new)) for new, _ in self._groups]
 
     def add(self, staged_by_target: Mapping[Path, Path], stale: Iterable[Path] = ()) -> None:
         """The files of one data set, the main one first, and the old files that must not stay beside them."""
@@ -116,6 +154,8 @@ class Replacement:
 
     def swap(self) -> None:
         """Put the new files in place."""
+        for old in (path for new, stale in self._groups for path in (*new, *stale)):
+            _refuse_read_only(old)
         for new, stale in self._groups:
             main = next(iter(new))
             try:
@@ -184,38 +224,14 @@ def _put_back(place: Path, kept: Path | None) -> None:
             shutil.copy2(kept, place)
 
 
-_enclosing: ContextVar[Replacement | None] = ContextVar("enclosing", default=None)
-
-
 @contextmanager
-def _shared_replacement() -> Iterator[Replacement]:
-    if enclosing := _enclosing.get():
-        yield enclosing
-        return
-    with closing(Replacement()) as replacement:
-        token = _enclosing.set(replacement)
-        try:
-            yield replacement
-        finally:
-            _enclosing.reset(token)
-        replacement.swap()
-        replacement.commit()
-
-
-@contextmanager
-def whole_file(target: Path) -> Iterator[Path]:
-    """Yield a path to write to. It replaces `target` only if the block ends without an error.
-
-    The files of nested blocks appear together or not at all, when the outermost one ends.
-    """
-    with _shared_replacement() as replacement:
-        target = behind_links(target)
-        staged = replacement.stage(target)
-        try:
-            yield staged
-        except OSError as error:
-            raise write_error(target, error) from None
-        replacement.add({target: staged})
+def closed_on_error(opened: ExitStack) -> Iterator[None]:
+    """For a reader's constructor, which nobody can close if it fails."""
+    try:
+        yield
+    except BaseException:
+        opened.close()
+        raise
 
 
 def identity(path: Path | str, real_folder: str = "") -> Hashable:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
 from .grids import store
 from .i18n import set_language, tr
 from .layers.compat import keep_task_threads
+from .layers.loaded import free_removed_results
 from .processing.base.algorithm import plugin_icon
 from .processing.provider import Provider
 
@@ -25,7 +26,8 @@ class Euref89Plugin:
         self.provider: Provider | None = None
         self.action: QAction | None = None
         self.dialog: Any = None
-        set_language(QgsApplication.locale())
+        # `qgis --lang` sets the translation alone, and qgis_process has only the locale.
+        set_language(QgsApplication.instance().translation() or QgsApplication.locale())
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -36,6 +38,7 @@ class Euref89Plugin:
     def initGui(self) -> None:
         self.initProcessing()
         keep_task_threads()
+        QgsProject.instance().layersWillBeRemoved.connect(free_removed_results)
         self.action = QAction(plugin_icon(), tr("Transform between ITRF and EUREF89…"), self.iface.mainWindow())
         self.action.setObjectName("euref89Transform")
         self.action.triggered.connect(self.show_dialog)
@@ -59,6 +62,7 @@ class Euref89Plugin:
             self.iface.removePluginVectorMenu(_MENU, self.action)
             self.iface.removeVectorToolBarIcon(self.action)
             self.action.deleteLater()
+            QgsProject.instance().layersWillBeRemoved.disconnect(free_removed_results)
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider("euref89")
         self.provider = self.action = self.dialog = None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import QMimeData
 
+from ..plugin.errors import Euref89Error
 from ..plugin.formats.signatures import is_cloud
 from ..plugin.formats.survey import is_survey_file
 from ..plugin.rasters import is_raster
@@ -50,4 +51,7 @@ def is_layer_file(path: Path) -> bool:
 def file_algorithm(path: Path) -> str:
     """The algorithm that writes a file anew in its own format, if there is one for it."""
     tests = {CLOUD: is_cloud, RASTER: is_raster, SURVEY_FILE: is_survey_file}
-    return next((algorithm_id for algorithm_id, takes in tests.items() if takes(path)), "")
+    try:
+        return next((algorithm_id for algorithm_id, takes in tests.items() if takes(path)), "")
+    except Euref89Error:  # it is locked, which the import says
+        return ""

@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QLabel
 
 from ..plugin.i18n import tr
+from ..plugin.layers.compat import show_algorithm_dialog
 from ..plugin.settle import AUTO
 from .algorithms import COMPARE, FIT, TRANSFORM, inputs_of
 from .questions import Answer
@@ -190,8 +191,7 @@ class ResultBox(QGroupBox):
 
         dialog = processing.createAlgorithmDialog(algorithm_id, {**inputs_of(algorithm_id, parameters), **outputs})
         self.dialogs = [*(each for each in self.dialogs if not sip.isdeleted(each)), dialog]
-        dialog.show()
-        dialog.raise_()
+        show_algorithm_dialog(dialog)
         return dialog
 
     def shut_down(self) -> None:

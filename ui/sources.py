@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -109,7 +110,8 @@ class Source:
         name, x, y, z, epoch = (self.parameters.get(role, "") for role in _FILE_ROLES)
         self.table = first_rows.of_file(path, Hints(name, x, y, z, epoch))
         try:
-            description = open_file(values_of(IMPORT, self.parameters), self.log)[1]
+            with ExitStack() as opened:
+                description = open_file(values_of(IMPORT, self.parameters), self.log, opened)[1]
             if description.crs and not description.datum:  # a zone alone, which a run would go on to ask about
                 raise unstated_frame(path.name)
         except Euref89Error as error:

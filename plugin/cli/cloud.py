@@ -12,6 +12,7 @@ from typing import Callable, Optional
 from ..clouds import run as clouds
 from ..clouds.source import CloudSource
 from ..errors import refused
+from ..files import Replacement
 from ..formats.signatures import is_cloud
 from ..jobs.dense_source import DenseSource
 from ..jobs.job import Job
@@ -107,16 +108,16 @@ def _set_up(source: DenseSource, arguments: Namespace, console: Console) -> Job:
 
 def _run_cloud(paths: _Paths, arguments: Namespace, console: Console, progress: Callable[[float], None]) -> Job:
     clouds.check_names(*paths)
-    source = CloudSource(paths[0], arguments.source_crs, console.log)
-    job = _set_up(source, arguments, console)
-    clouds.CloudRun(source, job, progress).write(*paths[1:])
+    with Replacement() as files, CloudSource(paths[0], arguments.source_crs, console.log) as source:
+        job = _set_up(source, arguments, console)
+        clouds.CloudRun(source, job, progress).write(files, *paths[1:])
     return job
 
 
 def _run_raster(paths: _Paths, arguments: Namespace, console: Console, progress: Callable[[float], None]) -> Job:
     rasters.check_names(*paths)
-    with closing(RasterFile(paths[0])) as file:
+    with Replacement() as files, closing(RasterFile(paths[0])) as file:
         source = RasterSource(file, arguments.source_crs, arguments.content, console.log)
         job = _set_up(source, arguments, console)
-        rasters.RasterRun(source, job, progress).write(*paths[1:])
+        rasters.RasterRun(source, job, progress).write(files, *paths[1:])
     return job

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
 import shutil
 import sys
 import tempfile
@@ -12,10 +11,16 @@ from itertools import combinations, product
 from pathlib import Path
 from typing import TextIO
 
-from ..files import overwrite_error, same_file, whole_file
+from ..files import Replacement, overwrite_error, same_file
 from ..log import Log
 
 STANDARD = "-"
+
+
+def escape_what_cannot_be_printed() -> None:
+    """On Windows a redirected output has the system's code page, which lacks such letters as Sámi's č."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 class Console:
@@ -58,7 +63,7 @@ def refuse_overwrites(inputs: Sequence[str], outputs: Sequence[str]) -> None:
 
 
 @contextmanager
-def output_file(name: str) -> Iterator[TextIO]:
+def output_file(files: Replacement, name: str) -> Iterator[TextIO]:
     """A text output that is delivered only if the block ends well. That goes for standard output too."""
     if name == STANDARD:
         with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
@@ -67,7 +72,7 @@ def output_file(name: str) -> Iterator[TextIO]:
             shutil.copyfileobj(spool.buffer, sys.stdout.buffer)
             sys.stdout.flush()
     else:
-        with whole_file(Path(name)) as staged, staged.open("w", encoding="utf-8", newline="") as file:
+        with files.new_file(Path(name)) as staged, staged.open("w", encoding="utf-8", newline="") as file:
             yield file
 
 
@@ -77,13 +82,8 @@ def input_file(name: str) -> Iterator[Path]:
     if name != STANDARD:
         yield Path(name)
         return
-    folder = tempfile.mkdtemp(prefix="euref89-")
-    try:
+    with tempfile.TemporaryDirectory(prefix="euref89-") as folder:
         path = Path(folder, "stdin")
         with path.open("wb") as file:
             shutil.copyfileobj(sys.stdin.buffer, file)
         yield path
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-        if Path(folder).exists():  # after an error a reader still has the file open, and Windows then keeps it
-            atexit.register(shutil.rmtree, folder, ignore_errors=True)

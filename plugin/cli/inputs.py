@@ -56,6 +56,7 @@ class Input(ImportedFile):
         names = [column.name for column in self.file.columns]
         wanted = arguments.velocity_neu or arguments.velocity_xyz or []
         if missing := [name for name in wanted if name not in names]:
+            self.close()
             raise refused(
                 Code.BAD_ARGUMENT, f"There is no column “{missing[0]}”. The other columns are: {', '.join(names)}."
             )

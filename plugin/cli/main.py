@@ -9,10 +9,11 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from ..crs import database
 from ..errors import Euref89Error
 from ..jobs import libraries
 from .arguments import build_parser
-from .console import Console
+from .console import Console, escape_what_cannot_be_printed
 
 # Each command's module and function. Only the one that runs is imported, since imports are much of a small run.
 _COMMANDS = {
@@ -29,12 +30,14 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    escape_what_cannot_be_printed()
     arguments, console = build_parser().parse_args(argv), Console()
     arguments.argv = sys.argv[1:] if argv is None else list(argv)
     warnings.filterwarnings("ignore", "Neither gdal.UseExceptions")  # the grids read the same either way
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
     problem, status = "", 2
     try:
+        database.pass_over_older()
         libraries.refuse_older(libraries.versions())
         module, function = _COMMANDS[arguments.command]
         status = getattr(import_module(f".{module}", __package__), function)(arguments, console)

@@ -13,6 +13,7 @@ import numpy as np
 from ..claims.headers import code_column
 from ..crs.system import Crs
 from ..engine.heights import ELLIPSOIDAL, HeightKind
+from ..files import Replacement
 from ..formats.points import ExtraColumn, PointBatch
 from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX
 from ..formats.survey.kof_writer import KofWriter
@@ -77,10 +78,10 @@ def _to_csv(file: TextIO, job: Job, columns: Sequence[ExtraColumn]) -> _Write:
     return write
 
 
-def open_output(name: str, job: Job, points: Input, stack: ExitStack) -> _Write:
+def open_output(files: Replacement, name: str, job: Job, points: Input, stack: ExitStack) -> _Write:
     """KOF or SOSI by the name's suffix, and else CSV."""
     if not name.lower().endswith((KOF_SUFFIX, SOSI_SUFFIX)):
-        return _to_csv(stack.enter_context(output_file(name)), job, points.file.columns)
+        return _to_csv(stack.enter_context(output_file(files, name)), job, points.file.columns)
     heights = job.target.height_kind if job.input.has_z else HeightKind.NONE
     wants_ellipsoidal = job.options.height_system == ELLIPSOIDAL
     delivery = Delivery(job.target.crs, heights, lambda: job.record(points.bad_count), wants_ellipsoidal)
@@ -88,11 +89,11 @@ def open_output(name: str, job: Job, points: Input, stack: ExitStack) -> _Write:
     codes = code_column(headers)
     writer: KofWriter | SosiWriter
     if name.lower().endswith(KOF_SUFFIX):
-        writer, own = stack.enter_context(kof_file(Path(name), delivery, job.log)), []
+        writer, own = stack.enter_context(kof_file(files, Path(name), delivery, job.log)), []
     else:
         own = [at for at, header in enumerate(headers) if property_name(header) in (OBJTYPE, QUALITY)]
         names = [headers[at] for at in own]
-        writer = stack.enter_context(sosi_file(Path(name), delivery, names, SosiChoices(), job.log))
+        writer = stack.enter_context(sosi_file(files, Path(name), delivery, names, SosiChoices(), job.log))
 
     def write(batch: PointBatch, outcome: Outcome) -> None:
         vertices = outcome.coordinates.tolist()

@@ -5,20 +5,28 @@ from __future__ import annotations
 import math
 import tempfile
 from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
+from ..crs.labels import as_wkt
 from ..formats.points import Hints
 from ..jobs import selfcheck
 from ..jobs.importing import ImportedFile
 from ..log import Log
-from . import survey
+from ..rasters.layout import Band, Layout, Piece
+from ..rasters.raster_file import GeoTiffWriter, RasterFile
 from .arguments import build_parser
+from .cloud import run_by_content
 from .console import Console
 
 _SUFFIXES = {"CSV": ".csv", "KOF": ".kof", "SOSI": ".sos"}
 _NAME = "Bærøy"
+_OSLO_IN_UTM32 = (597868.3811, 6642681.5102)  # before it is transformed
 
 
 class _Silent(Console):
@@ -33,6 +41,7 @@ def run_selfcheck(arguments: Namespace, console: Console) -> int:
     """Print the versions, the checks and the verdict."""
     with tempfile.TemporaryDirectory() as folder:
         formats = {name: partial(_round_trip, Path(folder, f"ærlig{suffix}")) for name, suffix in _SUFFIXES.items()}
+        formats["GeoTIFF"] = partial(_raster_round_trip, Path(folder, "ærlig.tif"))
         verdict = selfcheck.run(_grid_reader(), formats, console.progress)
     console.flush()
     print(verdict.text)
@@ -52,11 +61,33 @@ def _round_trip(path: Path) -> str:
     """With no height, since a survey file's would need a grid."""
     source = path.with_name("in.csv")
     source.write_text(f"name,lon,lat\n{_NAME},{selfcheck.OSLO[0]},{selfcheck.OSLO[1]}\n", encoding="utf-8")
-    options = f"--frame ITRF2014 --epoch {selfcheck.OSLO_EPOCH} --strategy COMPACT --target-crs 25832".split()
-    argv = ["transform", str(source), str(path), *options]
-    survey.run(build_parser().parse_args(argv, Namespace(argv=argv)), _Silent())
-    (batch,) = ImportedFile(path, "", Hints(wants_epoch=False), Log()).batches()
+    _transform(source, path)
+    with ImportedFile(path, "", Hints(wants_epoch=False), Log()) as written:
+        (batch,) = written.batches()
     if batch.names != [_NAME]:
         raise ValueError(f"{_NAME!r} came back as {batch.names}")
-    miss_m = math.dist(batch.coordinates[0, :2], selfcheck.OSLO_UTM32[:2])
-    return selfcheck.within(1000 * miss_m, selfcheck.FILE_LIMIT_MM)
+    return _judge(batch.coordinates[0, :2].tolist(), selfcheck.OSLO_UTM32[:2])
+
+
+def _raster_round_trip(path: Path) -> str:
+    """An elevation model of one pixel."""
+    source, (east, north) = path.with_name("in.tif"), _OSLO_IN_UTM32
+    geotransform, wkt = (east - 0.5, 1, 0, north + 0.5, 0, -1), as_wkt("EPSG:32632", None)
+    layout = Layout(1, 1, (Band("float32"),), geotransform, wkt, {"": {}}, False)
+    with GeoTiffWriter(source, layout, source) as writer:
+        writer.write(Piece(layout.whole, np.full((1, 1, 1), selfcheck.OSLO[2], np.float32), None))
+    _transform(source, path)
+    with closing(RasterFile(path)) as written:
+        (piece,) = written.pieces()
+        centre = written.layout.places(np.array(0.5), np.array(0.5))
+    return _judge([*centre, piece.pixels.item()], selfcheck.OSLO_UTM32)
+
+
+def _transform(source: Path, path: Path) -> None:
+    options = f"--frame ITRF2014 --epoch {selfcheck.OSLO_EPOCH} --strategy COMPACT --target-crs 25832".split()
+    argv = ["transform", str(source), str(path), *options]
+    run_by_content(build_parser().parse_args(argv, Namespace(argv=argv)), _Silent())
+
+
+def _judge(found: Sequence[float], answer: Sequence[float]) -> str:
+    return selfcheck.within(1000 * math.dist(found, answer), selfcheck.FILE_LIMIT_MM)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from typing import Any, TextIO
 
+from ..files import Replacement
 from ..jobs import compare, fit
 from ..jobs.attributes import Attribute
 from ..jobs.observations import Observations
@@ -22,11 +23,11 @@ def _read(arguments: Namespace, console: Console, *outputs: str) -> tuple[Observ
     """The observations, and the number of rows that could not be read."""
     refuse_overwrites([arguments.input, arguments.control, arguments.strategy_file], [arguments.output, *outputs])
     options = read_options(arguments)
-    with input_file(arguments.input) as path:
-        file = Input(path, arguments, options, console)
+    with input_file(arguments.input) as path, Input(path, arguments, options, console) as file:
         observations = Observations(file, options, console.log)
     if arguments.control:
-        observations.set_control(open_control(arguments, console))
+        with open_control(arguments, console) as control:
+            observations.set_control(control)
     return observations, file.bad_count
 
 
@@ -38,10 +39,12 @@ def run_compare(arguments: Namespace, console: Console) -> int:
     """Write the table, and the report if it is asked for."""
     observations, bad_count = _read(arguments, console, arguments.report)
     comparison = compare.compare(observations, compare.split_names(arguments.strategies), console.log)
-    with ExitStack() as stack:
-        _write_table(stack.enter_context(output_file(arguments.output)), compare.TABLE_ATTRIBUTES, comparison.rows())
+    with Replacement() as files, ExitStack() as stack:
+        _write_table(
+            stack.enter_context(output_file(files, arguments.output)), compare.TABLE_ATTRIBUTES, comparison.rows()
+        )
         if arguments.report:
-            stack.enter_context(output_file(arguments.report)).write(
+            stack.enter_context(output_file(files, arguments.report)).write(
                 comparison_report(comparison, console.log.warnings)
             )
     return 1 if bad_count or comparison.rejected_count else 0
@@ -52,10 +55,12 @@ def run_fit(arguments: Namespace, console: Console) -> int:
     observations, bad_count = _read(arguments, console, arguments.report, arguments.residuals)
     title = arguments.name or arguments.model
     fitted = fit.fit(observations, arguments.model, arguments.exclude_blunders, title, console.log)
-    with ExitStack() as stack:
-        stack.enter_context(output_file(arguments.output)).write(readable_json(fitted.document))
+    with Replacement() as files, ExitStack() as stack:
+        stack.enter_context(output_file(files, arguments.output)).write(readable_json(fitted.document))
         if arguments.residuals:
-            _write_table(stack.enter_context(output_file(arguments.residuals)), fit.STATION_ATTRIBUTES, fitted.rows())
+            _write_table(
+                stack.enter_context(output_file(files, arguments.residuals)), fit.STATION_ATTRIBUTES, fitted.rows()
+            )
         if arguments.report:
-            stack.enter_context(output_file(arguments.report)).write(fit_report(fitted, console.log.warnings))
+            stack.enter_context(output_file(files, arguments.report)).write(fit_report(fitted, console.log.warnings))
     return 1 if bad_count or fitted.rejected_count else 0

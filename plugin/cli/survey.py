@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 from pathlib import Path
 
+from ..files import Replacement
 from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX, survey_suffix
 from ..jobs.survey_run import SurveyRun
 from ..jobs.survey_source import SurveySource
@@ -32,15 +33,14 @@ def _run_whole(arguments: Namespace, console: Console) -> int:
         [arguments.output, arguments.rejected, arguments.report],
     )
     options, transforms = read_options(arguments), arguments.command != "heights"
-    source = SurveySource(
-        Path(arguments.input), arguments.source_crs, transforms and options.epoch is None, console.log
-    )
-    job = transform.set_up(source, arguments, source.completed(options, transforms), console)
-    with ExitStack() as stack:
+    path, wants_epoch = Path(arguments.input), transforms and options.epoch is None
+    with Replacement() as files, ExitStack() as stack:
+        source = stack.enter_context(SurveySource(path, arguments.source_crs, wants_epoch, console.log))
+        job = transform.set_up(source, arguments, source.completed(options, transforms), console)
         whole = SurveyRun(source, job, console.progress)
-        table = stack.enter_context(output_file(arguments.rejected)) if arguments.rejected else None
-        stack.enter_context(whole.written(Path(arguments.output), table))
-        transform.write_report(job, arguments, stack, whole.unread)
+        table = stack.enter_context(output_file(files, arguments.rejected)) if arguments.rejected else None
+        whole.write(files, Path(arguments.output), table)
+        transform.write_report(job, arguments, files, whole.unread)
     console.flush()
     failed = job.tally.rejected + sum(whole.unread.values())
     console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")

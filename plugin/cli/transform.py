@@ -7,6 +7,7 @@ from argparse import Namespace
 from collections import Counter
 from contextlib import ExitStack
 
+from ..files import Replacement
 from ..formats.points import BadRow, PointBatch
 from ..formats.tables.csv_writer import CsvWriter
 from ..jobs.heights import HeightsJob
@@ -33,16 +34,18 @@ def set_up(source: PointSource, arguments: Namespace, options: Options, console:
     if arguments.verbose:
         console.log.notes.append(job.describe_pipeline())
     if arguments.control:
-        job.set_control(open_control(arguments, console))
+        with open_control(arguments, console) as control:
+            job.set_control(control)
     job.keep_statistics(arguments.tolerance_h, arguments.tolerance_u, wanted=bool(arguments.report))
     return job
 
 
-def write_report(job: Job, arguments: Namespace, stack: ExitStack, unread: Counter[str] | None = None) -> None:
+def write_report(job: Job, arguments: Namespace, files: Replacement, unread: Counter[str]) -> None:
     """The report of a job that is closed, if one is asked for. `unread` counts the rows that never reached it."""
     if job.statistics and arguments.report:
         page = run_report(job, job.statistics, command_line(["euref89", *arguments.argv]), {}, unread)
-        stack.enter_context(output_file(arguments.report)).write(page)
+        with output_file(files, arguments.report) as file:
+            file.write(page)
 
 
 def run(arguments: Namespace, console: Console) -> int:
@@ -53,13 +56,16 @@ def run(arguments: Namespace, console: Console) -> int:
     )
     options = read_options(arguments)
     # With no file for them, rejected rows are listed at the end, and not at all if the whole run fails.
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as listing, ExitStack() as stack:
-        points = Input(stack.enter_context(input_file(arguments.input)), arguments, options, console)
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as listing, Replacement() as files, ExitStack() as stack:
+        path = stack.enter_context(input_file(arguments.input))
+        points = stack.enter_context(Input(path, arguments, options, console))
         job = set_up(points, arguments, options, console)
-        write = open_output(arguments.output, job, points, stack)
+        write = open_output(files, arguments.output, job, points, stack)
         rejected = None
         if arguments.rejected:
-            rejected = CsvWriter(stack.enter_context(output_file(arguments.rejected)), BadRow._fields, [None] * 3)
+            rejected = CsvWriter(
+                stack.enter_context(output_file(files, arguments.rejected)), BadRow._fields, [None] * 3
+            )
         for batch, each in points.with_points():
             bad = batch.bad_rows
             if len(each):
@@ -71,7 +77,7 @@ def run(arguments: Namespace, console: Console) -> int:
             else:
                 listing.writelines(f"rejected: line {row.line} ({row.text[:80]}): {row.reason}\n" for row in bad)
         job.close()
-        write_report(job, arguments, stack, points.bad_reasons)
+        write_report(job, arguments, files, points.bad_reasons)
         console.flush()
         listing.seek(0)
         for line in listing:

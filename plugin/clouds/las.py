@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..errors import Euref89Error
-from ..formats.text.packing import unreadable
+from ..formats.text.packing import read_error, unreadable
 from ..i18n import tr
 from ..messages import Code, Message
 from .las_packages import require
@@ -29,6 +29,7 @@ class LasFile:
 
     def __init__(self, path: Path) -> None:
         self.path, self._laspy = path, require("laspy")
+        self._streams = ExitStack()
         self.lacks_waveforms = False  # that its header points to
         self._layered_chunks: list[tuple[int, int]] = []  # the number of points and of bytes in each
         with self._reading(), path.open("rb") as file:
@@ -60,7 +61,7 @@ class LasFile:
         except (EOFError, struct.error):
             raise self.damaged(tr("it ends before its header says that it does")) from None
         except OSError as error:
-            raise unreadable(self.path, f"{error.strerror or error}.") from None
+            raise read_error(self.path, error) from None
         except BaseException as error:  # lazrs's panics are no Exception
             if "is not supported" in str(error):
                 cause = tr("The installed lazrs cannot unpack it ({cause}). Update lazrs, or export LAS.", cause=error)
@@ -174,8 +175,8 @@ class LasFile:
         """The points from the start, as structured arrays that hold every byte of them."""
         with self._reading():
             reader = self._laspy.open(self.path, read_evlrs=False)
-        _name_extra_bytes_apart(reader.header)
-        with reader:
+        with self._streams.enter_context(ExitStack()) as stream:
+            _name_extra_bytes_apart(stream.enter_context(reader).header)
             for start in range(0, self.count, size := size or CHUNK_POINTS):
                 with self._reading():
                     points = reader.read_points(size).array
@@ -184,6 +185,10 @@ class LasFile:
                 if self._layered_chunks and (row := self._stray_row(points)) is not None:
                     self._check_layers_at(start + row)
                 yield points
+
+    def close(self) -> None:
+        """Let go of the file, which chunks that are left half read would keep open."""
+        self._streams.close()
 
 
 def is_waveforms(record: LasRecord) -> bool:

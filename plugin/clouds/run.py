@@ -12,7 +12,7 @@ import numpy as np
 
 from ..claims.record import Record
 from ..errors import refused
-from ..files import whole_file
+from ..files import Replacement
 from ..i18n import tr
 from ..jobs.dense import record_of_run, require_distinct
 from ..jobs.job import Job
@@ -27,7 +27,7 @@ from .mover import Mover
 from .scaling import Scaling
 from .source import CloudSource
 
-CLOUD_SUFFIXES = (".las", ".laz")
+CLOUD_SUFFIXES = (".laz", ".las")  # the first is a form's default
 _OPERATION = "TRANSFORMATION"  # the system identifier that LAS gives a file that is reprojected or rescaled
 _ROOM_FOR_TOTALS = 120  # bytes in the record, for what is known only at the end
 _Reject = Callable[[int, np.ndarray, dict[int, str]], None]  # a chunk's first number, its points, and the reasons
@@ -61,7 +61,7 @@ class CloudRun:
         self._mover, self._tally = Mover(self._job), Tally()
         self._epochs = [np.inf, -np.inf]
 
-    def write(self, output: Path, rejected: Path | None) -> None:
+    def write(self, files: Replacement, output: Path, rejected: Path | None) -> None:
         """Without a file for them, one rejected point is a refusal of the whole."""
         self._job.log.notes.append(tr("The result is in {crs}.", crs=self._job.target.crs.name))
         self._remark_on_records(output)
@@ -69,14 +69,14 @@ class CloudRun:
             warn_of_derived(path, self._job.log)
         preferred = Scaling.preferred(self._source, self._job)
         try:
-            self._attempt(output, rejected, preferred)
+            self._attempt(files, output, rejected, preferred)
         except _OverflowError:  # the header's bounds are often wrong, so the range has to be measured
             self._start()
             ranges = [_range(moved) for _, moved in self._moved(_ignore if rejected else self._refuse)]
             self._start()
-            self._attempt(output, rejected, preferred.fitted_to(*_range(np.vstack(ranges).T)))
+            self._attempt(files, output, rejected, preferred.fitted_to(*_range(np.vstack(ranges).T)))
 
-    def _attempt(self, output: Path, rejected: Path | None, scaling: Scaling) -> None:
+    def _attempt(self, files: Replacement, output: Path, rejected: Path | None, scaling: Scaling) -> None:
         as_wkt = self._file.header.version.minor >= 4
         before, after = (
             [record for record in portable(records) if not (is_crs(record) or is_history(record))]
@@ -84,9 +84,9 @@ class CloudRun:
         )
         before += crs_records(self._job.target, as_wkt)
         room = as_las_record(self._history()).size + _ROOM_FOR_TOTALS
-        with ExitStack() as staged, ExitStack() as opened:  # both files are complete before either appears
-            reject = self._open_rejected(rejected, staged, opened) if rejected else self._refuse
-            file = opened.enter_context(staged.enter_context(whole_file(output)).open("w+b"))
+        with ExitStack() as opened:
+            reject = self._open_rejected(files, rejected, opened) if rejected else self._refuse
+            file = opened.enter_context(opened.enter_context(files.new_file(output)).open("w+b"))
             writer = LasWriter(
                 file, self._file, [*before, as_las_record(self._history(), room)], _is_laz(output), as_wkt
             )
@@ -139,9 +139,9 @@ class CloudRun:
         remedy = tr("To go on without such points, name a file for them (REJECTED, --rejected).")
         raise refused(Code.REJECTED, cause, f"{reason.remedy} {remedy}".strip(), "REJECTED")
 
-    def _open_rejected(self, path: Path, staged: ExitStack, opened: ExitStack) -> _Reject:
+    def _open_rejected(self, files: Replacement, path: Path, opened: ExitStack) -> _Reject:
         """A cloud of the points as they were, or a list of them with their reasons."""
-        place = staged.enter_context(whole_file(path))
+        place = opened.enter_context(files.new_file(path))
         if path.suffix.lower() == ".csv":
             table = csv.writer(opened.enter_context(place.open("w", encoding="utf-8", newline="")))
             table.writerow(["point", "x", "y", "z", "reason"])

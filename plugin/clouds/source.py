@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..engine.epochs import GPS_START, WEEK_SECONDS
+from ..files import closed_on_error
 from ..i18n import tr
 from ..jobs.dense_source import DenseSource
 from ..jobs.job import Options
@@ -25,12 +27,13 @@ _ADJUSTMENT_S, _HAS_OWN_OFFSET = 1e9, 1 << 6  # adjusted standard GPS time, and 
 _NO_HEIGHT_M = 9999  # nearer placeholders, such as -999, are real depths among millions of points
 
 
-class CloudSource(DenseSource):
+class CloudSource(DenseSource, ExitStack):
     """Collects a cloud's claims. Once it has adopted their settling, it gives the coordinates and epochs."""
 
     def __init__(self, path: Path, crs: str, log: Log) -> None:
         """`crs` is the one that the user has chosen, if any."""
-        self.file = file = LasFile(path)
+        ExitStack.__init__(self)
+        self.file = file = self.enter_context(closing(LasFile(path)))
         super().__init__(path, read_label(file.all_records), find_record(file.all_records), crs, log)
         header = file.header
         self.claims.every_z_is_zero = self._every_z_is_zero
@@ -41,7 +44,8 @@ class CloudSource(DenseSource):
             format=header.point_format.id,
             count=file.count,
         )
-        self._undated = self._claim_times()
+        with closed_on_error(self):
+            self._undated = self._claim_times()
 
     def _every_z_is_zero(self) -> bool:
         scale, offset = self.file.header.scales[2], self.file.header.offsets[2]

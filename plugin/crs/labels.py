@@ -41,3 +41,9 @@ def in_unit(projected: str, metres_per_unit: float) -> str:
     for axis in document["coordinate_system"]["axis"]:
         axis["unit"] = {"type": "LinearUnit", "name": "unit", "conversion_factor": metres_per_unit}
     return type(crs).from_json_dict(document).to_wkt()
+
+
+@_on_own_thread
+def with_ellipsoidal_heights(definition: str) -> str:
+    """The WKT of the same CRS with a third axis."""
+    return _crs(definition).to_3d().to_wkt()

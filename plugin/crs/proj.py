@@ -15,6 +15,7 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from . import database
 from .newer_codes import STAND_INS
 
 _Result = TypeVar("_Result")
@@ -226,7 +227,7 @@ def user_data_folder() -> Path:
 
 def data_folders() -> list[Path]:
     """Every folder in which PROJ would look for a grid."""
-    lists = [os.environ.get("PROJ_DATA", ""), os.environ.get("PROJ_LIB", ""), _installed_folders()]
+    lists = [*database.named_folders(), _installed_folders()]
     folders = [Path(folder) for each in lists for folder in each.split(os.pathsep) if folder]
     return list(dict.fromkeys([user_data_folder(), *folders]))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, Callable
 
@@ -41,11 +42,11 @@ _BY_LINES = (
 )
 
 
-def open_texts(path: Path) -> tuple[list[TextFile], bool]:
-    """The text in a file or an archive, or that of each sheet; and whether they are sheets."""
+def open_texts(path: Path, opened: ExitStack) -> tuple[list[TextFile], bool]:
+    """The text in a file or an archive, or that of each sheet; and whether they are sheets. `opened` closes it."""
     if sheets := spreadsheets.sheets(path):
         return list(map(TextFile, sheets)), True
-    refuse_other_kind(text := TextFile(packing.unpack(path)))
+    refuse_other_kind(text := opened.enter_context(closing(TextFile(packing.unpack(path)))))
     if text.start.startswith("PK\x03\x04") and (sheets := spreadsheets.packed_sheets(text.content)):
         return list(map(TextFile, sheets)), True
     return [text], False

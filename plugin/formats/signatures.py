@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..i18n import mark, tr
 from ..messages import Code, Message
+from .text.packing import first_bytes
 from .text.text_file import TextFile
 from .text.xml_stream import PROLOGUE
 
@@ -43,13 +44,7 @@ _OTHER_KINDS = (
 
 def is_cloud(path: Path) -> bool:
     """Whether a file is LAS or LAZ."""
-    try:
-        if not path.is_file():  # a look into a pipe would use it up
-            return False
-        with path.open("rb") as file:
-            return bool(re.match(_OTHER_KINDS[0][0], file.read(26).decode("latin-1")))
-    except OSError:
-        return False
+    return bool(re.match(_OTHER_KINDS[0][0], first_bytes(path, 26).decode("latin-1")))
 
 
 def refuse_other_kind(text: TextFile) -> None:

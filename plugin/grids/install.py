@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable
 from pathlib import Path
 
 from ..errors import Euref89Error, refused
-from ..files import whole_file, write_error
+from ..files import Replacement, write_error
 from ..i18n import tr
 from ..messages import Code
 from .registry import GridFile
@@ -28,7 +28,7 @@ def install(grid: GridFile, chunks: Iterable[bytes], folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(folder, error) from None
-    with whole_file(folder / grid.name) as staged:
+    with Replacement() as files, files.new_file(folder / grid.name) as staged:
         staged.write_bytes(content)
     return folder / grid.name
 

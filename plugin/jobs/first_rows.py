@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def of_table(table: Table, roles: dict[str, int] | None = None) -> FirstRows:
 def of_file(path: Path, hints: Hints) -> FirstRows | None:
     """With the roles that are settled, if any are. None for a format whose columns cannot be chosen."""
     try:
-        found = [rows for text in open_texts(path)[0] if (rows := _of_text(text, hints))]
+        with ExitStack() as opened:
+            found = [rows for text in open_texts(path, opened)[0] if (rows := _of_text(text, hints))]
     except Euref89Error:
         return None
     return max(found, key=lambda rows: bool(rows.roles), default=None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain, compress
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..crs.system import Crs, describe
 from ..errors import Euref89Error, refused
+from ..files import closed_on_error
 from ..formats.points import BadRow, Hints, PointBatch, PointFile
 from ..formats.recognise import open_texts, recognise
 from ..formats.tables import table_points
@@ -37,9 +39,9 @@ def _open_text(text: TextFile, hints: Hints, crs: Crs | None) -> PointFile:
     return found
 
 
-def open_points(path: Path, hints: Hints, crs: Crs | None = None) -> tuple[PointFile, TextFile]:
+def open_points(path: Path, hints: Hints, crs: Crs | None, stack: ExitStack) -> tuple[PointFile, TextFile]:
     """Recognise a file, and settle its columns. Its points are read as they are asked for."""
-    texts, are_sheets = open_texts(path)
+    texts, are_sheets = open_texts(path, stack)
     opened, refusals = [], []
     for text in texts:
         try:
@@ -57,28 +59,33 @@ def open_points(path: Path, hints: Hints, crs: Crs | None = None) -> tuple[Point
     return file, text
 
 
-class ImportedFile:
-    """Collects a file's claims. Once it has adopted their settling, it gives the points."""
+class ImportedFile(ExitStack):
+    """Collects a file's claims. Once it has adopted their settling, it gives the points. The caller closes it."""
 
     def __init__(self, path: Path, crs: str, hints: Hints, log: Log) -> None:
         """`crs` is the one that the user has chosen, if any."""
+        super().__init__()
         self.path, self.chosen_crs, self.log = path, crs, log
         self._crs = describe(crs) if crs else None
         self._hints = replace(hints, axes=axes_of(self._crs) if self._crs else None)
-        self.file, self._text = open_points(path, self._hints, self._crs)
         self.bad_reasons: Counter[str] = Counter()
         self._description: Description | None = None
         self._ahead: list[PointBatch] = []
+        with closed_on_error(self):
+            self.file, self._text = open_points(path, self._hints, self._crs, self)
+            self._read_ahead()
+        log.warn(Code.FILE_REMARK, *self.file.warnings)  # they may explain a refusal
+        self._warned = len(self.file.warnings)
+
+    def _read_ahead(self) -> None:
         for batch in self.file.batches:
             self._ahead.append(batch)
             if batch.names or len(self._ahead) == _BATCHES_SAMPLED:
                 break
         self.claims = claims = self.file.claims
-        claims.name, claims.every_z_is_zero = path.name, self._every_z_is_zero
+        claims.name, claims.every_z_is_zero = self.path.name, self._every_z_is_zero
         claims.layout = ": ".join(filter(None, (self.file.format, claims.layout)))
         self._add_sample()
-        log.warn(Code.FILE_REMARK, *self.file.warnings)  # they may explain a refusal
-        self._warned = len(self.file.warnings)
 
     @property
     def bad_count(self) -> int:
@@ -103,7 +110,7 @@ class ImportedFile:
             claims.epoch_sample = float(known.min()), float(known.max())
 
     def _from_the_start(self) -> Iterator[PointBatch]:
-        return open_points(self.path, self._hints, self._crs)[0].batches
+        return open_points(self.path, self._hints, self._crs, self)[0].batches
 
     def _every_z_is_zero(self) -> bool:
         def is_flat(batch: PointBatch) -> bool:

@@ -15,7 +15,7 @@ from ..crs.system import Crs
 from ..engine.frames import Datum
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP, HeightKind
 from ..errors import refused
-from ..files import whole_file
+from ..files import Replacement
 from ..formats.survey import kof_writer, sosi_writer
 from ..formats.survey.kof_writer import KofWriter
 from ..formats.survey.sosi_writer import SosiChoices, SosiWriter
@@ -57,7 +57,7 @@ def settle_for_export(source: PointSource, height_system: str, source_heights: s
 
 
 @contextmanager
-def kof_file(path: Path, delivery: Delivery, log: Log) -> Iterator[KofWriter]:
+def kof_file(files: Replacement, path: Path, delivery: Delivery, log: Log) -> Iterator[KofWriter]:
     """A writer whose file appears only if every feature could be written."""
     system, heights = system_code(delivery.crs, "KOF"), delivery.heights
     if heights.is_depth:
@@ -67,7 +67,7 @@ def kof_file(path: Path, delivery: Delivery, log: Log) -> Iterator[KofWriter]:
             "KOF's record 05 holds orthometric heights, and these are ellipsoidal, or not known to be anything else."
         )
         raise refused(Code.HEIGHTS_UNUSABLE, cause, _how_to_get_heights(), "HEIGHT_SYSTEM")
-    with whole_file(path) as staged, staged.open("wb") as file:
+    with files.new_file(path) as staged, staged.open("wb") as file:
         writer = KofWriter(file, system, heights)
         yield writer
         log.warnings += writer.finish(_final_record(delivery, log))
@@ -75,7 +75,7 @@ def kof_file(path: Path, delivery: Delivery, log: Log) -> Iterator[KofWriter]:
 
 @contextmanager
 def sosi_file(
-    path: Path, delivery: Delivery, names: Sequence[str], choices: SosiChoices, log: Log
+    files: Replacement, path: Path, delivery: Delivery, names: Sequence[str], choices: SosiChoices, log: Log
 ) -> Iterator[SosiWriter]:
     """The same. SOSI has a code for ellipsoidal heights, but few receivers look at it, so they must be asked for."""
     system, heights = system_code(delivery.crs, "SOSI"), delivery.heights
@@ -87,7 +87,7 @@ def sosi_file(
         )
         remedy = tr("If the receiver wants ellipsoidal heights, choose ELLIPSOIDAL (HEIGHT_SYSTEM, --height-system).")
         raise refused(Code.HEIGHTS_UNUSABLE, cause, f"{_how_to_get_heights()} {remedy}", "HEIGHT_SYSTEM")
-    with whole_file(path) as staged, staged.open("wb") as file, tempfile.TemporaryFile(dir=staged.parent) as spool:
+    with files.new_file(path) as staged, staged.open("wb") as file, tempfile.TemporaryFile(dir=staged.parent) as spool:
         writer = SosiWriter(file, spool, system, heights, names, choices)
         yield writer
         log.warnings += writer.finish(_final_record(delivery, log))

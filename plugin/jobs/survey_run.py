@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -18,7 +17,7 @@ from ..claims.model import Basis, Claims
 from ..engine.frames import Datum
 from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..errors import refused
-from ..files import whole_file
+from ..files import Replacement
 from ..formats.points import BadRow
 from ..formats.survey.edits import Edit, Editor
 from ..formats.survey.notes import PROGRAM, heights_name
@@ -83,22 +82,17 @@ class SurveyRun:
         moves_plan = transforms or not source.crs.has_numbers_of(target.crs)
         return Change(source.crs, target.crs, moves_plan, moves_heights or source.crs.geocentric, heights)
 
-    @contextmanager
-    def written(self, output: Path, rejected: TextIO | None = None) -> Iterator[None]:
-        """Do the run. The file appears as the block ends, together with any that is written within it.
-
-        Without a file for them, one rejected point is a refusal of the whole. In SOSI it always is.
-        """
+    def write(self, files: Replacement, output: Path, rejected: TextIO | None = None) -> None:
+        """Without a file for them, one rejected point is a refusal of the whole. In SOSI it always is."""
         job, editor = self._job, Editor(self._file.text)
         job.log.notes.append(tr("The result is in {crs}.", crs=job.target.crs.name))
         table = CsvWriter(rejected, BadRow._fields, [None] * 3) if rejected else None
-        with whole_file(output) as staged:
+        with files.new_file(output) as staged:
             draft = staged.with_name(f"{staged.name}~")  # the head is known only at the end
             editor.copy(draft, chain.from_iterable(self._edits(batch, table) for batch in self._batches()))
             self._close_job()
             editor.copy(staged, sorted(self._file.head_edits(self._note()), key=lambda edit: edit[:3]), draft)
             self._progress(1)
-            yield
 
     def _batches(self) -> Iterator[list[Piece | BadRow]]:
         batch, size = [], 0

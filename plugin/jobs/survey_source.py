@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -14,6 +15,7 @@ from ..crs.system import Crs, describe
 from ..engine.frames import Datum
 from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..errors import refused
+from ..files import closed_on_error
 from ..formats.points import BadRow, Hints
 from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX
 from ..formats.survey.kof import is_kof
@@ -35,13 +37,18 @@ _SAMPLED_PIECES = 1000
 _Sample = tuple[float, Sequence[Any]]  # a piece's epoch and statements
 
 
-class SurveySource:
-    """Collects the file's claims, and fills in the choices that keep it what it is."""
+class SurveySource(ExitStack):
+    """Collects the file's claims, and fills in the choices that keep it what it is. The caller closes it."""
 
     def __init__(self, path: Path, crs: str, wants_epoch: bool, log: Log) -> None:
         """`crs` is the one that the user has chosen, if any."""
+        super().__init__()
         self.path, self.chosen_crs, self._log = path, crs, log
-        text = TextFile(unpack(path))
+        with closed_on_error(self):
+            self._recognise(self.enter_context(closing(TextFile(unpack(path)))), wants_epoch)
+
+    def _recognise(self, text: TextFile, wants_epoch: bool) -> None:
+        path = self.path
         self.file: Rewriter
         if is_sosi(text):
             self.file, self.suffix, layout = SosiRewriter(text), SOSI_SUFFIX, "SOSI"

@@ -97,6 +97,15 @@ def add_to_history(algorithm: Any, parameters: dict[str, Any], context: Any) -> 
         ProcessingLog.addToLog(command)
 
 
+def show_algorithm_dialog(dialog: Any) -> None:
+    """From QGIS 4.2 it is a widget that may be docked, and has a way of its own to be shown."""
+    if hasattr(dialog, "showWidget"):
+        dialog.showWidget()
+    else:
+        dialog.show()
+        dialog.raise_()
+
+
 def expect_change(geopackage: object, table: str) -> None:
     """Let QGIS notice that a GeoPackage is about to change, so that it can open a new layer in it.
 

@@ -80,6 +80,17 @@ def make_sure_of_room(folder: Path) -> None:
     probe.unlink()
 
 
+def _read_definitions(dataset: Any) -> None:
+    """Get a false alarm over with, for the layers that have a letter such as ø in their names.
+
+    Where SQLite has ICU, GDAL reports "Cannot find table" as it first looks for such a layer's unique fields.
+    """
+    for index, name in enumerate(layer_names(dataset)):
+        if not name.isascii():
+            with listening(), suppress(RuntimeError):
+                dataset.GetLayer(index).GetLayerDefn()
+
+
 @contextmanager
 def opened(source: Path | str, update: bool = False) -> Iterator[Any]:
     """A vector data set, closed when the block ends and not when a traceback lets go of it."""
@@ -87,6 +98,7 @@ def opened(source: Path | str, update: bool = False) -> Iterator[Any]:
     if dataset is None:
         raise OSError(tr("it cannot be opened"))
     try:
+        _read_definitions(dataset)
         yield dataset
     finally:
         close_dataset(dataset)
@@ -101,6 +113,8 @@ def looking_into(source: Path | str) -> Iterator[Any]:
         except RuntimeError:
             dataset = None
         try:
+            if dataset is not None:
+                _read_definitions(dataset)
             yield dataset
         finally:
             if dataset is not None:

@@ -11,6 +11,7 @@ from typing import Any, Union
 
 from qgis.core import (
     QgsDataSourceUri,
+    QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -67,12 +68,11 @@ def file_of(layer: Any) -> FilePlace | None:
     return FilePlace(path, table if in_tables else "")
 
 
-def loaded_from(place: Place, project: QgsProject | None) -> list[QgsVectorLayer]:
+def loaded_from(place: Place, project: QgsProject | None) -> list[QgsMapLayer]:
     """The project's layers that show a file."""
     if project is None or not isinstance(place, FilePlace):
         return []
-    layers = [each for each in project.mapLayers().values() if isinstance(each, QgsVectorLayer)]
-    return [layer for layer in layers if (own := file_of(layer)) and place.holds(own)]
+    return [layer for layer in project.mapLayers().values() if (own := file_of(layer)) and place.holds(own)]
 
 
 def ogr_layer_in(dataset: Any, layer: QgsVectorLayer) -> Any:

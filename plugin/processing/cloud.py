@@ -86,9 +86,9 @@ class Cloud(Algorithm):
             raise refused(Code.UNREADABLE, cause, tr("For other points, use euref89:import."))
         output, rejected = dense.output_paths(values, outputs)
         check_names(path, output, rejected)
-        source = CloudSource(path, values.crs_text("SOURCE_CRS"), log)
+        source = outputs.enter_context(CloudSource(path, values.crs_text("SOURCE_CRS"), log))
         job = dense.set_up(source, values, log)
-        CloudRun(source, job, progress.show).write(output, rejected)
+        CloudRun(source, job, progress.show).write(outputs.files, output, rejected)
         if can_show_clouds():
             dense.offer(values, output, QgsProcessingUtils.LayerHint.PointCloud)
         else:

@@ -40,6 +40,6 @@ class ExportKof(Algorithm):
         name, code = name_and_code(reader)
         delivery = settle_layer(reader)
         progress.total = reader.features.featureCount()
-        with kof_file(outputs.path("OUTPUT"), delivery, log) as writer:
+        with kof_file(outputs.files, outputs.path("OUTPUT"), delivery, log) as writer:
             writer.write(survey_features(reader, name, code, (), progress.advance))
         return {"EXPORTED_COUNT": progress.done}

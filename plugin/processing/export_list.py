@@ -18,7 +18,6 @@ from ..claims.own_results import find_own_result
 from ..crs.system import Crs
 from ..engine.heights import HeightKind
 from ..errors import refused
-from ..files import whole_file
 from ..formats.tables.csv_writer import CsvWriter
 from ..i18n import tr
 from ..jobs import attributes
@@ -79,7 +78,10 @@ class ExportList(Algorithm):
         progress.total = reader.features.featureCount()
         write = _write_points if values.choice("LAYOUT") == _POINTS else _write_table
         # Excel takes a file with no byte-order mark for Windows-1252.
-        with whole_file(outputs.path("OUTPUT")) as staged, staged.open("w", encoding="utf-8-sig", newline="") as file:
+        with (
+            outputs.files.new_file(outputs.path("OUTPUT")) as staged,
+            staged.open("w", encoding="utf-8-sig", newline="") as file,
+        ):
             write(file, reader, description, crs, progress)
         return {"EXPORTED_COUNT": progress.done}
 

@@ -68,7 +68,8 @@ class ExportSosi(Algorithm):
         choices = SosiChoices(values.text("OBJTYPE"), values.text("QUALITY"), values.choice("ENCODING"))
         delivery = settle_layer(reader)
         progress.total = reader.features.featureCount()
-        with sosi_file(outputs.path("OUTPUT"), delivery, [text for _, text in pairs], choices, log) as writer:
+        names = [text for _, text in pairs]
+        with sosi_file(outputs.files, outputs.path("OUTPUT"), delivery, names, choices, log) as writer:
             writer.write(survey_features(reader, name, code, [at for at, _ in pairs], progress.advance))
         return {"EXPORTED_COUNT": progress.done}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -47,13 +48,13 @@ _BAD_ROW = (Attribute("line", type=int), Attribute("text", type=str), attributes
 _RESERVED = ("fid", "geom")  # by GeoPackage
 
 
-def open_file(values: Values, log: Log) -> tuple[ImportedFile, Description]:
-    """The file, settled as it is."""
+def open_file(values: Values, log: Log, opened: ExitStack) -> tuple[ImportedFile, Description]:
+    """The file, settled as it is. `opened` closes it."""
     name, x, y, z, epoch = (values.text(f"{role}_FIELD") for role in ("ID", "X", "Y", "Z", "EPOCH"))
     options = inputs.read_options(values)
     heights = wanted_heights(options.source_heights, options.height_system)
     hints = Hints(name, x, y, z, epoch, wants_epoch=options.epoch is None, heights=heights)
-    imported = ImportedFile(Path(values.text("FILE")), values.crs_text("SOURCE_CRS"), hints, log)
+    imported = opened.enter_context(ImportedFile(Path(values.text("FILE")), values.crs_text("SOURCE_CRS"), hints, log))
     return imported, settle_as_it_is(imported, options, log)
 
 
@@ -113,7 +114,7 @@ class ImportFile(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
-        imported, description = open_file(values, log)
+        imported, description = open_file(values, log, outputs)
         file, stored = imported.file, destination_of(values.text("OUTPUT"))
         is_chosen = values.choice("SOURCE_HEIGHTS") != AUTO
         crs = layer_crs(description, is_chosen)

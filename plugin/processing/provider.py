@@ -9,7 +9,9 @@ from pkgutil import iter_modules
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..clouds.run import CLOUD_SUFFIXES
 from ..layers.file_formats import EXTENSIONS
+from ..rasters.run import RASTER_SUFFIXES
 from .base.algorithm import Algorithm, plugin_icon
 from .example_model import ExampleModel
 
@@ -40,7 +42,14 @@ class Provider(QgsProcessingProvider):
         return EXTENSIONS
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return [suffix[1:] for suffix in RASTER_SUFFIXES]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this instead."""
+        return [("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
+
+    def supportedOutputPointCloudLayerExtensions(self) -> list[str]:
+        return [suffix[1:] for suffix in CLOUD_SUFFIXES]
 
     def register(self) -> None:
         """Add the provider to QGIS."""

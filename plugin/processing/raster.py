@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,6 @@ from qgis.core import (
 )
 
 from ..errors import Euref89Error, refused
-from ..files import same_file
 from ..i18n import tr
 from ..layers.progress import Progress
 from ..layers.values import Values, crs_definition
@@ -44,24 +43,10 @@ def _open(path: Path) -> RasterFile:
     return RasterFile(path)
 
 
-def _renew(layer: QgsRasterLayer) -> None:
-    """As a layer lets go of the old file, GDAL saves that file's statistics beside the new one."""
-    beside = Path(f"{layer.source()}.aux.xml")
-    with suppress(OSError):
-        own = beside.read_bytes() if beside.exists() else b""
-        layer.dataProvider().reloadData()
-        if own:
-            beside.write_bytes(own)
-        else:
-            beside.unlink(missing_ok=True)
-    layer.setDataSource(layer.source(), layer.name(), layer.providerType())
-
-
 class Raster(Algorithm):
     """Elevation models and pictures from ITRF to EUREF89, or from one kind of height to another."""
 
     ID = "raster"
-    _written: Path | None = None
 
     def displayName(self) -> str:
         return tr("Transform raster")
@@ -137,14 +122,6 @@ class Raster(Algorithm):
             source = RasterSource(file, values.crs_text("SOURCE_CRS") or self._layer_crs, values.choice("CONTENT"), log)
             job = dense.set_up(source, values, log)
             run = RasterRun(source, job, progress.show)
-            run.write(output, rejected)
-        self._written = output
+            run.write(outputs.files, output, rejected)
         dense.offer(values, output, QgsProcessingUtils.LayerHint.Raster)
         return {**dense.summary(job), "SHIFT_ERROR": run.shift.error_mm}
-
-    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        """A layer of an earlier result at this place would go on showing that."""
-        for layer in context.project().mapLayers().values() if context.project() and self._written else ():
-            if isinstance(layer, QgsRasterLayer) and same_file(layer.source(), self._written or ""):
-                _renew(layer)
-        return super().postProcessAlgorithm(context, feedback)

@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ..engine.frames import Datum
 from ..errors import refused
-from ..files import overwrite_error, same_file, whole_file
+from ..files import overwrite_error, same_file
 from ..i18n import tr
 from ..jobs.heights import HeightsJob
 from ..jobs.job import Job
@@ -75,7 +75,7 @@ class SurveyFile(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         path = Path(self.parameterAsFile(values.parameters, "INPUT", values.context))
         wants_epoch = values.raw("EPOCH") is None and not values.flag("HEIGHTS_ONLY")
-        source = SurveySource(path, values.crs_text("SOURCE_CRS"), wants_epoch, log)
+        source = outputs.enter_context(SurveySource(path, values.crs_text("SOURCE_CRS"), wants_epoch, log))
         if _is_temporary(values.text("OUTPUT"), source.suffix):  # which QGIS names as the first of the two formats
             values.parameters["OUTPUT"] = QgsProcessingUtils.generateTempFilename(f"OUTPUT{source.suffix}")
         output, rejected = dense.output_paths(values, outputs)
@@ -86,9 +86,9 @@ class SurveyFile(Algorithm):
         job = _set_up(source, values, log)
         run = SurveyRun(source, job, progress.show)
         with ExitStack() as stack:
-            staged = stack.enter_context(whole_file(rejected)) if rejected else None
+            staged = stack.enter_context(outputs.files.new_file(rejected)) if rejected else None
             table = stack.enter_context(staged.open("w", encoding="utf-8", newline="")) if staged else None
-            stack.enter_context(run.written(output, table))
+            run.write(outputs.files, output, table)
         return {**dense.summary(job), "REJECTED_COUNT": job.tally.rejected + sum(run.unread.values())}
 
 

@@ -8,6 +8,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Callable
@@ -17,6 +18,7 @@ from ..files import write_error
 from ..formats.text.packing import unreadable
 from ..i18n import tr
 from ..messages import Code, Message
+from .geokeys import newer_codes
 from .layout import BLUE, GREEN, RED, TILE, Layout, Piece
 
 _SETTINGS = {
@@ -40,13 +42,15 @@ def _library() -> Any:
 
 
 @contextmanager
-def _checked(library: Any, refusal: Callable[[str], Euref89Error]) -> Iterator[None]:
+def _checked(library: Any, refusal: Callable[[str], Euref89Error], crs_may_be_newer: bool = False) -> Iterator[None]:
     said: list[tuple[bool, str]] = []
     try:
         with library.session(_SETTINGS) as said:
             yield
     except OSError as error:
         said.append((True, str(error)))
+    if crs_may_be_newer:
+        said = [(is_failure, text) for is_failure, text in said if not text.startswith("PROJ: ")]
     if failures := [text for is_failure, text in said if is_failure or _LOST_TAG.search(text)]:
         raise refusal(failures[0].strip().rstrip("."))
 
@@ -58,9 +62,11 @@ class RasterFile:
         self.path, self._library = path, _library()
         self._dataset: Any = None
         try:
-            with _checked(self._library, self._damaged):
+            codes = newer_codes(path)
+            with _checked(self._library, self._damaged, crs_may_be_newer=bool(codes)):
                 self._dataset = self._library.Dataset.open(path.absolute())
-                self.layout: Layout = self._dataset.layout()
+                layout: Layout = self._dataset.layout()
+            self.layout = replace(layout, wkt=codes.complete(layout.wkt)) if codes else layout
         except BaseException:
             self.close()
             raise

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..crs import labels
 from ..crs.system import Crs
+from ..errors import Euref89Error
 from ..files import same_file
 from ..i18n import tr
 from ..log import Log
@@ -91,9 +92,11 @@ def stale_beside(output: Path, inputs: tuple[str, ...], log: Log) -> list[Path]:
     # Where case counts, A.tif.ovr is not a.tif's.
     namesakes = [path for path in namesakes if same_file(path, output.with_name(output.stem + path.name[len(stem) :]))]
     own = [path for path in namesakes if path.name.lower() in (name + ending for ending in _BY_WHOLE_NAME)]
+    # A layer writes the old file's statistics there as it lets go of it, which is later than this.
+    own = list(dict.fromkeys([*own, output.with_name(f"{output.name}.aux.xml")]))
     shared = [path for path in namesakes if path.name.lower() in (stem + ending for ending in _BY_STEM)]
     others = [path for path in namesakes if path not in (*own, *shared) and path.stem.lower() == stem]
-    is_shared = any(is_raster(path) and not same_file(path, output) for path in others)
+    is_shared = any(_may_be_raster(path) and not same_file(path, output) for path in others)
     if shared and (is_shared or any(same_file(path, each) for path in shared for each in inputs)):
         text = tr(
             "{names} may belong to another raster, and is left. Some programs would take it for the result's: move "
@@ -103,3 +106,10 @@ def stale_beside(output: Path, inputs: tuple[str, ...], log: Log) -> list[Path]:
         log.warn(Code.OUTPUT_LOSS, text)
         return own
     return own + shared
+
+
+def _may_be_raster(path: Path) -> bool:
+    try:
+        return is_raster(path)
+    except Euref89Error:  # it is locked
+        return True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
@@ -52,7 +52,7 @@ class RasterRun:
         self._converts = has_heights and not (job.source.kept and source.metres_per_z == 1)
         self.shift = find_shift(self._given, job)
 
-    def write(self, output: Path, rejected: Path | None) -> None:
+    def write(self, files: Replacement, output: Path, rejected: Path | None) -> None:
         """Without a file for them, one rejected pixel is a refusal of the whole."""
         for name in self._given.files:  # such as the tiles of a mosaic
             require_distinct(Path(name), output, rejected)
@@ -62,36 +62,33 @@ class RasterRun:
         if self._job.source.kept:
             log.notes.append(tr("A raster has no “geoid” attribute: the record of the run labels its heights."))
         try:
-            self._attempt(output, rejected, math.nan if rejected and no_data is None else no_data)
+            self._attempt(files, output, rejected, math.nan if rejected and no_data is None else no_data)
         except NoDataIsHeightError:
             text = tr(
                 "The no-data value {value} is a real height in the result, so NaN takes its place.", value=no_data
             )
             log.warn(Code.OUTPUT_LOSS, text)
-            self._attempt(output, rejected, math.nan)
+            self._attempt(files, output, rejected, math.nan)
 
-    def _attempt(self, output: Path, rejected: Path | None, no_data: float | None) -> None:
+    def _attempt(self, files: Replacement, output: Path, rejected: Path | None, no_data: float | None) -> None:
         given, job = self._given, self._job
         made = result.in_metres(result.floating(given, no_data)) if self._converts else result.copied(given)
         made = replace(made, geotransform=self.shift.applied(given.geotransform), wkt=result.label_of(job.target.crs))
         heights = HeightPixels(given, made, self._source.metres_per_z, job) if self._converts else None
-        with closing(Replacement()) as files:
-            staged = {path: files.stage(behind_links(path)) for path in filter(None, (output, rejected))}
-            try:
-                with ExitStack() as opened:
-                    writer = opened.enter_context(GeoTiffWriter(staged[output], made, output))
-                    if rejected:
-                        left = heights.rejected if heights else RejectedPixels(Converter(given, job))
-                        left.open(rejected, staged[rejected], given, opened)
-                    self._stream(writer, heights)
-            except OSError as error:  # of the list: the rasters tell of their own
-                raise write_error(rejected or output, error) from None
-            self._require_label(writer.written)
-            self._progress(1)
-            for path, place in staged.items():
-                self._add(files, behind_links(path), place)
-            files.swap()
-            files.commit()
+        staged = {path: files.stage(behind_links(path)) for path in filter(None, (output, rejected))}
+        try:
+            with ExitStack() as opened:
+                writer = opened.enter_context(GeoTiffWriter(staged[output], made, output))
+                if rejected:
+                    left = heights.rejected if heights else RejectedPixels(Converter(given, job))
+                    left.open(rejected, staged[rejected], given, opened)
+                self._stream(writer, heights)
+        except OSError as error:  # of the list: the rasters tell of their own
+            raise write_error(rejected or output, error) from None
+        self._require_label(writer.written)
+        self._progress(1)
+        for path, place in staged.items():
+            self._add(files, behind_links(path), place)
 
     def _stream(self, writer: GeoTiffWriter, heights: HeightPixels | None) -> None:
         job, total, done = self._job, self._given.width * self._given.height, 0

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from ..formats.text.packing import first_bytes
+
 _SIGNATURES = re.compile(
     b"|".join(
         (
@@ -22,10 +24,4 @@ _SIGNATURES = re.compile(
 
 def is_raster(path: Path | str) -> bool:
     """Whether a file is in one of the raster formats that are read. It need not be sound."""
-    try:
-        if not Path(path).is_file():  # a look into a pipe would use it up
-            return False
-        with open(path, "rb") as file:
-            return bool(_SIGNATURES.match(file.read(128)))
-    except OSError:
-        return False
+    return bool(_SIGNATURES.match(first_bytes(Path(path), 128)))

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import QUrl, QVariant
+from qgis.PyQt.QtWidgets import QWidget
 
+from euref89.plugin.layers import compat
 from support.grid_server import GridServer
 from support.layers import layer, transform
 from tools import ROOT
@@ -71,3 +73,17 @@ def test_a_type_that_outputs_do_not_know_is_never_text_without_a_word(qgis, tmp_
     source.addExpressionField("'file:///a'", QgsField("link", QVariant.Url))
     result = transform(source, OUTPUT=str(tmp_path / "out.gpkg"))
     assert "has them as text: link" in result.warnings and QUrl(result.rows()[0]["link"]).path() == "/a"
+
+
+def test_qgis_4_is_given_the_raster_formats_in_its_own_way(qgis):
+    provider = qgis.processingRegistry().providerById("euref89")
+    assert provider.supportedOutputRasterLayerFormatAndExtensions() == [("GTiff", "tif"), ("GTiff", "tiff")]
+
+
+def test_an_algorithms_dialog_is_shown_as_qgis_4_2_wants_it(qgis):
+    class Docked(QWidget):
+        def showWidget(self):
+            self.is_docked = True
+
+    compat.show_algorithm_dialog(dialog := Docked())
+    assert dialog.is_docked and not dialog.isVisible()

@@ -1,21 +1,15 @@
 """What Windows and network shares do, simulated."""
 
-import atexit
 import errno
-import io
 import os
 import sqlite3
-import sys
-import tempfile
 from contextlib import closing
 from pathlib import PureWindowsPath
 
 import pytest
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 
-from euref89 import Euref89Error
 from euref89.plugin import files
-from euref89.plugin.cli.console import input_file
 from euref89.plugin.layers.read.geopackage import _connect_to_read
 from support.layers import layer, rows, save, transform
 
@@ -66,23 +60,6 @@ def test_a_geopackage_on_a_share_can_be_read_as_rows(tmp_path):
     assert on_share.drive.startswith("\\\\")
     with _connect_to_read(on_share) as database:
         assert database.execute("SELECT name FROM sqlite_master").fetchall() == [("survey",)]
-
-
-def test_standard_inputs_copy_that_is_still_open_does_not_hide_the_error(tmp_path, monkeypatch):
-    def held(*_, **__):
-        raise sharing_violation()
-
-    at_exit = []
-    monkeypatch.setattr(atexit, "register", lambda step, *given, **more: at_exit.append(lambda: step(*given, **more)))
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1 2 3\n")))
-    with monkeypatch.context() as while_open:
-        while_open.setattr(os, "unlink", held)
-        with pytest.raises(Euref89Error, match="the real cause"), input_file("-"):
-            raise Euref89Error("the real cause")
-    for step in at_exit:
-        step()
-    assert not list(tmp_path.iterdir())
 
 
 def test_an_address_that_is_no_path_is_just_another_file(tmp_path, monkeypatch):

@@ -15,10 +15,10 @@ def read(path, content=None, hints=None, crs="", **choices):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     log = Log()
-    imported = ImportedFile(path, crs, hints or Hints(), log)
-    settled = settle_epoch(settle(imported.claims, Choices(crs, **choices), log), None, log, needed=False)
-    imported.adopt(settled)
-    batches, file = list(imported.batches()), imported.file
+    with ImportedFile(path, crs, hints or Hints(), log) as imported:
+        settled = settle_epoch(settle(imported.claims, Choices(crs, **choices), log), None, log, needed=False)
+        imported.adopt(settled)
+        batches, file = list(imported.batches()), imported.file
     return SimpleNamespace(
         format=file.format,
         axes=file.claims.axes,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 
 from ...errors import Euref89Error
@@ -16,8 +17,8 @@ KOF_SUFFIX, SOSI_SUFFIX = ".kof", ".sos"
 def survey_suffix(path: Path | str) -> str:
     """The suffix of a file's format, by its content; empty if it is neither KOF nor SOSI, or cannot be read."""
     try:
-        text = TextFile(unpack(Path(path)))
-        return SOSI_SUFFIX if is_sosi(text) else KOF_SUFFIX if is_kof(text) else ""
+        with closing(TextFile(unpack(Path(path)))) as text:
+            return SOSI_SUFFIX if is_sosi(text) else KOF_SUFFIX if is_kof(text) else ""
     except Euref89Error:
         return ""
 

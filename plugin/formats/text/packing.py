@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Callable
 
 from ...errors import Euref89Error
+from ...files import is_in_use
 from ...i18n import tr
 from ...messages import Code, Message
 
@@ -36,6 +38,14 @@ def unreadable(path: Path, cause: object) -> Euref89Error:
     return Euref89Error(Message.of(cause, Code.UNREADABLE).within(tr("Cannot read {path}.", path=path)))
 
 
+def read_error(path: Path, error: OSError) -> Euref89Error:
+    """Why the system would not read a file."""
+    if not is_in_use(error):
+        return unreadable(path, f"{error.strerror or error}.")
+    cause = tr("It is locked by another program, or you may not read it.")
+    return unreadable(path, Message(Code.UNREADABLE, cause, tr("Close it in that program, or use a copy.")))
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Turn the failures of the disk and of archives into a message."""
@@ -45,7 +55,15 @@ def reading(path: Path) -> Iterator[None]:
         cause = tr("The archive is cut off, damaged or encrypted ({cause}). Get it again, or unpack it.", cause=error)
         raise unreadable(path, cause) from None
     except OSError as error:
-        raise unreadable(path, f"{error.strerror or error}.") from None
+        raise read_error(path, error) from None
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    """Empty for what is no regular file, since a look into a pipe would use it up."""
+    if not os.path.isfile(path):
+        return b""
+    with reading(path), path.open("rb") as file:
+        return file.read(count)
 
 
 def too_large(path: Path, limit_bytes: int) -> Euref89Error:

@@ -34,7 +34,7 @@ def sheets(path: Path) -> list[packing.Content]:
     with packing.reading(path), zipfile.ZipFile(path) as archive:
         if damaged := archive.testzip():  # a library would deliver the rows above the damage as if they were all
             raise zipfile.BadZipFile(damaged)
-        if any(b"<!ENTITY" in archive.open(member).read(1 << 16) for member in members):
+        if any(_declares_entity(archive, member) for member in members):
             raise packing.unreadable(
                 path, tr("It declares an XML entity, which is not read. Export it again, with no DOCTYPE.")
             )
@@ -47,6 +47,11 @@ def sheets(path: Path) -> list[packing.Content]:
             path, tr("The spreadsheet is damaged ({cause}). Save it again.", cause=error)
         ) from None
     return [packing.Content(path, name, len(text), partial(io.BytesIO, text)) for name, text in found if text.strip()]
+
+
+def _declares_entity(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
+    with archive.open(member) as stream:
+        return b"<!ENTITY" in stream.read(1 << 16)
 
 
 def packed_sheets(content: packing.Content) -> list[packing.Content]:

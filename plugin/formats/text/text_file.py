@@ -6,6 +6,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import cache, cached_property
 from itertools import islice
 from pathlib import Path
@@ -32,7 +33,10 @@ Line = tuple[int, str]
 
 
 class TextFile:
-    """A text file that can be streamed more than once, with its first lines at hand for recognition."""
+    """A text file that can be streamed more than once, with its first lines at hand for recognition.
+
+    A stream that is left half read keeps the file open until `close`.
+    """
 
     def __init__(self, content: Content) -> None:
         self.content = content
@@ -42,6 +46,7 @@ class TextFile:
         self.fraction_read = 0.0
         self.line_count = 0  # once the file has been read to its end
         self.ends_in_line_end = True
+        self._streams = ExitStack()
         with reading(content.path), content.open() as raw:
             start = raw.read(_START_BYTES)
         self.first_bytes = start[:1024]
@@ -88,14 +93,16 @@ class TextFile:
     def chunks(self) -> Iterator[str]:
         """The text, piece by piece, with every line end as a line feed."""
         errors = "surrogateescape" if self._encoding == "utf-8" else "replace"
-        with (
-            reading(self.content.path),
-            self.content.open() as raw,
-            io.TextIOWrapper(raw, self._encoding, errors) as text,
-        ):
+        with reading(self.content.path), self._streams.enter_context(ExitStack()) as stream:
+            raw = stream.enter_context(self.content.open())
+            text = stream.enter_context(io.TextIOWrapper(raw, self._encoding, errors))
             while chunk := text.read(_CHUNK):
                 self.fraction_read = raw.tell() / max(self.content.size, 1)
                 yield self._clean(chunk)
+
+    def close(self) -> None:
+        """Let go of the file. On Windows, nobody can save it until then."""
+        self._streams.close()
 
     def _clean(self, chunk: str) -> str:
         # A stray control character is what a code page has made of a letter.

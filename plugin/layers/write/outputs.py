@@ -20,13 +20,14 @@ from qgis.core import (
 )
 
 from ...errors import Euref89Error, refused
-from ...files import InUseError, Replacement, behind_links, overwrite_error, same_file, write_error
+from ...files import InUseError, Replacement, overwrite_error, same_file, write_error
 from ...i18n import tr
 from ...jobs import libraries
 from ...jobs.attributes import Attribute
 from ...log import Log
 from ...messages import Code
 from ..file_formats import GEOPACKAGE, POSTGIS
+from ..loaded import LoadedLayers
 from ..places import FilePlace, Place, loaded_from, places_read
 from ..postgres import Server
 from ..progress import Progress
@@ -58,8 +59,10 @@ class Outputs(ExitStack):
         self._sinks: list[Sink] = []
         self._paths: dict[str, str] = {}
         self._written: list[Place] = []
-        self._files = Replacement()
-        self.callback(self._files.close)
+        self._loaded = LoadedLayers(self._project)
+        self.callback(self._loaded.renew)
+        self.files = Replacement()
+        self.callback(self.files.close)
         self._read = self._inputs()
 
     def _inputs(self) -> list[Place]:
@@ -119,10 +122,10 @@ class Outputs(ExitStack):
         else:
             self._claim(FilePlace(destination.path, destination.chosen_table), destination.path)
             beside = destination.path
-        return self._files.stage(beside).with_name("draft.gpkg")
+        return self.files.stage(beside).with_name("draft.gpkg")
 
     def path(self, name: str) -> Path:
-        """A file output's place, for a writer that is atomic itself."""
+        """A file output's place, for a writer that stages it in `files`."""
         values = self._values
         self._paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
         path = Path(self._paths[name])
@@ -131,13 +134,8 @@ class Outputs(ExitStack):
 
     def text_file(self, name: str, text: str) -> None:
         """Write a file output."""
-        path = behind_links(self.path(name))
-        staged = self._files.stage(path)
-        try:
+        with self.files.new_file(self.path(name)) as staged:
             staged.write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise write_error(path, error) from None
-        self._files.add({path: staged})
 
     def publish(self) -> dict[str, str]:
         """Check every output, then put them all in their places."""
@@ -153,8 +151,11 @@ class Outputs(ExitStack):
                     store.swap()
             finally:
                 self._progress.check_cancelled()
-            self._files.swap()
+            self._loaded.release(self.files.targets)
+            self.files.swap()
             self._commit(distinct, dict(zip(stored, stores)))
+        tables = [sink.destination for sink in stored if sink.destination.format.tables]
+        self._loaded.renew([FilePlace(each.path, each.table) for each in tables], has_changed=True)
         for sink, source in zip(stored, sources):
             sink.announce(source)
         for each in self._sinks:
@@ -164,7 +165,7 @@ class Outputs(ExitStack):
 
     def _stores(self, sinks: list[StoredSink]) -> list[Store]:
         """A store for each sink. Tables of one database share theirs, and so their transaction."""
-        publication = Publication(self._files, self._log, self._progress.feedback.isCanceled)
+        publication = Publication(self.files, self._log, self._progress.feedback.isCanceled)
         servers: dict[str, Store] = {}
         stores: list[Store] = []
         for sink in sinks:
@@ -192,32 +193,24 @@ class Outputs(ExitStack):
                 raise refused(Code.CANNOT_WRITE, f"{error} {after}") if done else error from None
             if isinstance(store, PostgisStore) or (isinstance(store, SqliteStore) and store.existed):
                 done += [str(sink.destination.label) for sink, its in by_sink.items() if its is store]
-        self._files.commit()
+        self.files.commit()
 
     def __exit__(self, *error: Any) -> None:
         if error[0]:
             for sink in self._sinks:
                 sink.withhold()
+        in_use = error[1] if isinstance(error[1], InUseError) else None
+        names = self._loaded.names(in_use.path) if in_use else []
         super().__exit__(*error)
-        if isinstance(error[1], InUseError) and (layers := loaded_from(FilePlace(error[1].path), self._project)):
-            raise refused(
-                Code.CANNOT_WRITE,
-                tr(
-                    "Cannot write {path}: it is open as the layer “{names}”. Remove that layer from the project, "
-                    "or choose another name.",
-                    path=error[1].path,
-                    names="”, “".join(layer.name() for layer in layers),
-                ),
-            ) from None
+        if in_use and names:
+            cause = tr(
+                "Cannot write {path}: it is open as the layer “{names}”, and perhaps in another program.",
+                path=in_use.path,
+                names="”, “".join(names),
+            )
+            raise refused(Code.CANNOT_WRITE, cause, tr("Close it there, or choose another name.")) from None
 
     def dress_layers(self, context: QgsProcessingContext) -> None:
-        """Renew and style the layers. This must run on the main thread."""
+        """Style the layers. This must run on the main thread."""
         for sink in self._sinks:
-            if isinstance(sink, StoredSink) and sink.destination.format is not POSTGIS:
-                table = sink.destination.table if sink.destination.format.tables else ""
-                for layer in loaded_from(FilePlace(sink.destination.path, table), self._project):
-                    # An earlier result at this place, whose fields and CRS may have been others.
-                    if not layer.isEditable():
-                        layer.reload()
-                        layer.setDataSource(layer.source(), layer.name(), layer.providerType())
             sink.dress(context)

@@ -13,7 +13,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
 from euref89.plugin.errors import Euref89Error
-from euref89.plugin.files import whole_file
+from euref89.plugin.files import Replacement
 from euref89.plugin.layers.postgres import Server
 from euref89.plugin.layers.stores import geopackage_store
 from euref89.plugin.layers.stores.geopackage_store import GeoPackageStore
@@ -137,7 +137,7 @@ def test_nested_text_files_appear_together(tmp_path):
     paths = [tmp_path / name for name in ("table.csv", "report.html")]
 
     def write(text):
-        with whole_file(paths[0]) as first, whole_file(paths[1]) as second:
+        with Replacement() as files, files.new_file(paths[0]) as first, files.new_file(paths[1]) as second:
             first.write_text(text)
             second.write_text(text)
 

@@ -1,0 +1,115 @@
+"""The project's layers that show what a run replaces. Windows will not replace a file that a layer has open."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEvent, QObject, QThread
+
+from ..claims.record import KEYWORD
+from .places import FilePlace, loaded_from
+
+_PATIENCE_S = 10
+
+
+class _Released(NamedTuple):
+    layer: QgsMapLayer
+    source: str
+    crs: QgsCoordinateReferenceSystem
+    path: Path
+
+
+class LoadedLayers:
+    """Lets them go of their files, and opens these again. It may be called from a run's own thread."""
+
+    def __init__(self, project: QgsProject | None) -> None:
+        self._project = project
+        self._released: list[_Released] = []
+
+    def names(self, path: Path) -> list[str]:
+        """Of the layers that show a file, released or not."""
+        released = [each.layer for each in self._released if each.path == path and not sip.isdeleted(each.layer)]
+        return [layer.name() for layer in (*released, *loaded_from(FilePlace(path), self._project))]
+
+    def release(self, paths: Sequence[Path]) -> None:
+        """The layers stay in the project, with their styles, but have no data until `renew`."""
+        if loaded := [path for path in paths if loaded_from(FilePlace(path), self._project)]:
+            _on_main_thread(lambda: self._release(loaded)).cancel()  # if it has not begun by now, it is too late
+
+    def _release(self, paths: Sequence[Path]) -> None:
+        for path in paths:
+            for layer in loaded_from(FilePlace(path), self._project):
+                if not layer.isEditable():
+                    self._released.append(_Released(layer, layer.source(), layer.crs(), path))
+                    _set_source(layer, "")
+
+    def renew(self, tables: Sequence[FilePlace] = (), has_changed: bool = False) -> None:
+        """Open the released layers again, and those of tables that are replaced inside their files."""
+        released, self._released = self._released, []
+        tables = [table for table in tables if loaded_from(table, self._project)]
+
+        def open_again() -> None:
+            for layer in (each for table in tables for each in loaded_from(table, self._project)):
+                if not layer.isEditable():
+                    _set_source(layer, layer.source())
+            for layer, source, crs, _ in released:
+                if not sip.isdeleted(layer):
+                    _set_source(layer, source)
+                    if not has_changed:  # the user may have given it another CRS than its file has
+                        layer.setCrs(crs)
+
+        if released or tables:
+            _on_main_thread(open_again)
+
+
+def free_removed_results(removed: Sequence[str | QgsMapLayer]) -> None:
+    """For a project's `layersWillBeRemoved`. QGIS would hold the file of a removed layer for a minute or more."""
+    for each in removed:
+        layer = QgsProject.instance().mapLayer(each) if isinstance(each, str) else each
+        is_file = isinstance(layer, QgsVectorLayer) and layer.providerType() == "ogr"
+        if is_file and layer.metadata().keywords(KEYWORD):
+            layer.reload()
+
+
+def _set_source(layer: QgsMapLayer, source: str) -> None:
+    if isinstance(layer, QgsVectorLayer):
+        layer.reload()  # which closes the connections that drawing has left open
+    layer.setDataSource(source, layer.name(), layer.providerType())
+
+
+class _Errand(QObject):
+    """Does some work on the main thread, when that next looks at its events."""
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        super().__init__()
+        self._work, self.outcome = work, Future[None]()
+        self.moveToThread(QgsApplication.instance().thread())
+        sip.transferto(self, QgsApplication.instance())  # which keeps it until it deletes itself
+        QgsApplication.postEvent(self, QEvent(QEvent.Type.User))
+
+    def customEvent(self, event: QEvent) -> None:
+        self.deleteLater()
+        if self.outcome.set_running_or_notify_cancel():
+            try:
+                self._work()
+            except Exception as error:
+                self.outcome.set_exception(error)
+            else:
+                self.outcome.set_result(None)
+
+
+def _on_main_thread(work: Callable[[], None]) -> Future[None]:
+    """The main thread may be waiting for this one. Then this gives up waiting, and the work is done later."""
+    if QThread.currentThread() == QgsApplication.instance().thread():
+        work()
+        return Future()
+    outcome = _Errand(work).outcome
+    wait([outcome], _PATIENCE_S)
+    if outcome.running() or outcome.done():
+        outcome.result()
+    return outcome
