@@ -11,7 +11,7 @@ if sys.version_info < (3, 9):  # noqa: UP036  # before the imports, which would 
 
 from .plugin.api import inverse, proj_pipeline, transform
 from .plugin.engine.transform import Result
-from .plugin.errors import Euref89Error, Euref89Warning
+from .plugin.messages.errors import Euref89Error, Euref89Warning
 from .plugin.transformer import Coordinates, Transformer
 
 __version__ = "1.2.0"

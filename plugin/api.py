@@ -11,11 +11,11 @@ import numpy as np
 from .engine import transform as engine
 from .engine.epochs import parse_epoch, parse_epochs
 from .engine.transform import Result, Velocities
-from .errors import Euref89Warning, refused
-from .i18n import tr
-from .jobs import strategies
-from .log import Log, counted
-from .messages import Code
+from .messages.codes import Code
+from .messages.errors import Euref89Warning, refused
+from .messages.log import Log, counted
+from .messages.translation import tr
+from .resolve import strategies
 
 
 def transform(

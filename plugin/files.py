@@ -15,9 +15,9 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from .errors import Euref89Error, refused
-from .i18n import mark, tr
-from .messages import Code, Message
+from .messages.codes import Code, Message
+from .messages.errors import Euref89Error, refused
+from .messages.translation import mark, tr
 
 _IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, which a rename over an open file gives; sharing and lock violations
 _PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)

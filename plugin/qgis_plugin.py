@@ -9,9 +9,9 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
 from .grids import store
-from .i18n import set_language, tr
 from .layers.compat import keep_task_threads
 from .layers.loaded import free_removed_results
+from .messages.translation import set_language, tr
 from .processing.base.algorithm import plugin_icon
 from .processing.provider import Provider
 

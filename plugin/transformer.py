@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from .claims.model import Claim, Claims
 from .engine.epochs import EARLIEST, parse_epochs
-from .errors import Euref89Warning, refused
-from .i18n import tr
-from .jobs import attributes
-from .jobs.job import Options
-from .jobs.points import Points
-from .jobs.transform import TransformJob
-from .log import Log, counted
-from .messages import Code, Topic
-from .settle import AUTO, Description
+from .engine.points import Points
+from .messages.codes import Code, Topic
+from .messages.errors import Euref89Warning, refused
+from .messages.log import Log, counted
+from .messages.translation import tr
+from .metadata import attributes
+from .metadata.model import Metadata, Statement
+from .operation.job import Options
+from .operation.transform import TransformJob
+from .resolve import AUTO, Reference
 
 _BATCH_POINTS = 65_536
 _OF_THE_SOURCE = (Code.FRAME_ASSUMED, Code.HEIGHTS_KEPT, Code.HEIGHTS_DOUBTED)
@@ -54,10 +54,10 @@ class Coordinates:
 class _Arrays:
     """The caller's numbers, as a job's source."""
 
-    claims: Claims
+    metadata: Metadata
     chosen_crs: str = ""
 
-    def adopt(self, description: Description) -> None:
+    def adopt(self, description: Reference) -> None:
         """They make no statements row by row."""
 
 
@@ -112,19 +112,19 @@ class Transformer:
     def _job(self, z: np.ndarray | None, epoch: Any, log: Log, inverse: bool = False) -> TransformJob:
         """`epoch` is one for all points, or an array of each one's."""
         crs = self._options.target_crs or self._forward.target.crs.definition if inverse else self._source_crs
-        claims = Claims(None, [Claim(Topic.CRS, crs, tr("the CRS"))], has_z=z is not None, name=tr("The input"))
-        claims.every_z_is_zero = lambda: z is not None and z.size > 0 and not np.nan_to_num(z).any()
-        claims.epoch_source = "epoch" if np.ndim(epoch) else ""
+        metadata = Metadata(None, [Statement(Topic.CRS, crs, tr("the CRS"))], has_z=z is not None, name=tr("The input"))
+        metadata.every_z_is_zero = lambda: z is not None and z.size > 0 and not np.nan_to_num(z).any()
+        metadata.epoch_source = "epoch" if np.ndim(epoch) else ""
         options = replace(self._options, epoch=None if np.ndim(epoch) else epoch)
-        return self._job_back(claims, options, log) if inverse else TransformJob(_Arrays(claims), options, log)
+        return self._job_back(metadata, options, log) if inverse else TransformJob(_Arrays(metadata), options, log)
 
-    def _job_back(self, claims: Claims, options: Options, log: Log) -> TransformJob:
+    def _job_back(self, metadata: Metadata, options: Options, log: Log) -> TransformJob:
         """Unlike the algorithm, it ends in the source's own kind of height, also where that is above sea level."""
         start = self._forward.source
-        claims.has_z = claims.has_z and not start.kept
+        metadata.has_z = metadata.has_z and not start.kept
         target = start.crs.with_heights(None) if start.crs.vertical_name else start.crs
         options = replace(options, inverse=True, frame=self._forward.frame.name, source_heights=AUTO)
-        job = TransformJob(_Arrays(claims), replace(options, target_crs=target.definition), log)
+        job = TransformJob(_Arrays(metadata), replace(options, target_crs=target.definition), log)
         job.source, job.target = replace(job.source, kept=start.kept), start
         log.warnings += [each for each in self._forward.log.warnings if each.code in _OF_THE_SOURCE]
         return job
@@ -147,7 +147,7 @@ class Transformer:
         epochs, undated = parse_epochs(epoch.ravel()) if np.ndim(epoch) else (np.full(len(given), job.input.epoch), {})
         values, rejections = _in_batches(job, given, epochs)
         rejections.update(undated)
-        for message in (*log.warnings, *counted(job.tally.cautions, Code.CAUTION), *job.gap_warning()):
+        for message in (*log.warnings, *counted(job.counts.cautions, Code.CAUTION), *job.gap_warning()):
             warnings.warn(Euref89Warning(message), stacklevel=3)
         new_x, new_y, new_z = (np.ascontiguousarray(values[:, axis]).reshape(shape)[()] for axis in range(3))
         shift, vres, *sigma = (values[:, at : at + 3].reshape(*shape, 3) for at in range(3, values.shape[1], 3))

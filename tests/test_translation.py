@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from euref89.plugin.i18n import set_language, tr
+from euref89.plugin.messages.translation import set_language, tr
 from tools import ROOT
 from tools.messages import CATALOGUE, calls, messages
 

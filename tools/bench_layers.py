@@ -30,8 +30,8 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from euref89.plugin.jobs import attributes
 from euref89.plugin.layers.compat import new_field
+from euref89.plugin.metadata import attributes
 
 from . import DATA, qgis_app
 from .measuring import HEADER, in_turn, missed, on_one_site, report

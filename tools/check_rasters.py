@@ -25,7 +25,7 @@ _TESTS = {
         "test_scale_offset_and_unit[float32-1-0-ft-0.3048-float32]",
         "test_pixel_is_point",
     ),
-    "settling": (
+    "resolving": (
         "test_a_coordinate_epoch_is_used",
         "test_egm96_heights_go_through_the_ellipsoid[1.0]",
         "test_kept_heights_and_pictures_are_not_later_converted",
@@ -37,7 +37,7 @@ def check_rasters(command: Path) -> None:
     """Run the rasters' own tests on an installed `euref89`. GDAL makes their inputs and reads their results."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment["EUREF89_COMMAND"] = str(command.absolute())
-    tests = [f"tests/rasters/test_{file}.py::{name}" for file, names in _TESTS.items() for name in names]
+    tests = [f"tests/formats/raster/test_{file}.py::{name}" for file, names in _TESTS.items() for name in names]
     if subprocess.run([sys.executable, "-m", "pytest", "-q", *tests], cwd=ROOT, env=environment).returncode:
         raise SystemExit(f"{command} fails the rasters' tests")
     print(f"{command}: the rasters' tests pass with rasterio")

@@ -43,7 +43,7 @@ class User:
 
     def work_in(self, dialog: Any) -> None:
         """Turn to a dialog that is open."""
-        self.dialog, self.form, self.outlook, self.result = dialog, dialog.form, dialog.outlook, dialog.resultBox
+        self.dialog, self.form, self.panel, self.result = dialog, dialog.form, dialog.panel, dialog.resultBox
         self.settle()
 
     def settle(self) -> None:
@@ -55,7 +55,7 @@ class User:
     def click(self, widget: Any, wait: bool = True) -> None:
         """With the mouse."""
         if not (widget.isVisible() and widget.isEnabled()):
-            raise RuntimeError(f"“{widget.text()}” cannot be pressed. {self.outlook.notices.obstacle.text()}")
+            raise RuntimeError(f"“{widget.text()}” cannot be pressed. {self.panel.notices.error.text()}")
         self.clicks += 1
         QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
         if wait:
@@ -78,8 +78,8 @@ class User:
 
     def say(self, topic: str, start: str) -> None:
         """Change a row of “Read as” to the entry that starts with some text."""
-        self.click(self.outlook.readAs.buttons[topic])
-        menu = self.outlook.readAs.menus[topic]
+        self.click(self.panel.readAs.buttons[topic])
+        menu = self.panel.readAs.menus[topic]
         entries = [action for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()]
         menu.hide()
         self.clicks += 1
@@ -88,10 +88,10 @@ class User:
 
     def answer(self, start: str) -> None:
         """Press the button under a question, or under the result, that starts with some text."""
-        offered = [each for each in (*self.outlook.answers.buttons, *self.result.remedies.buttons) if each.isVisible()]
+        offered = [each for each in (*self.panel.answers.buttons, *self.result.remedies.buttons) if each.isVisible()]
         fitting = [each for each in offered if self.read(each.text()).startswith(start)]
         if not fitting:
-            raise RuntimeError(f"“{start}” is no answer. {self.outlook.notices.obstacle.text()}")
+            raise RuntimeError(f"“{start}” is no answer. {self.panel.notices.error.text()}")
         self.click(fitting[0])
 
     def save(self, name: str, kind: str = "") -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from euref89.plugin.engine.fields import Grid
 from euref89.plugin.engine.fitted import FOLDER
+from euref89.plugin.formats.text.json_text import readable_json
 from euref89.plugin.grids import store
-from euref89.plugin.json_text import readable_json
 
 
 def official_grid(name: str) -> Grid:

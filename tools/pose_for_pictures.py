@@ -29,10 +29,10 @@ A2;6642700,00;597890,00;6642702,10;597891,04;101,47
 
 def _states(user: Any) -> Iterator[str]:
     """Yields the name of each state as it is reached."""
-    form, outlook, dialog = user.form, user.outlook, user.dialog
+    form, panel, dialog = user.form, user.panel, user.dialog
     has_grids = not form.download.isVisible()
     yield "empty"
-    user.click(outlook.sample)
+    user.click(panel.sample)
     if has_grids:
         user.pick(form.heights, "NN2000")
     user.click(dialog.run)
@@ -58,9 +58,9 @@ def _states(user: Any) -> Iterator[str]:
     Path("field.csv").write_text(_TABLE, encoding="utf-8")
     user.drop(Path("field.csv"))
     yield "table"
-    for picker, role in zip(outlook.columns.pickers, ("ID_FIELD", "", "", "Y_FIELD", "X_FIELD", "Z_FIELD")):
+    for picker, role in zip(panel.columns.pickers, ("ID_FIELD", "", "", "Y_FIELD", "X_FIELD", "Z_FIELD")):
         user.pick(picker, role)
-    user.click(outlook.columns.use)
+    user.click(panel.columns.use)
     user.say("crs", "UTM 32")
     yield "table-mapped"
     user.answer("ITRF2020")
@@ -76,7 +76,7 @@ def _states(user: Any) -> Iterator[str]:
     yield "nmea"
     user.choose_layer(user.add_layer("CPOS", ["597868.38 6642681.52 100.0"], "EPSG:25832"))
     yield "cpos"
-    user.click(outlook.convertHeights)
+    user.click(panel.convertHeights)
     user.say("heights", "Ellips")
     user.pick(form.heights, "NN2000:2025")
     if has_grids:

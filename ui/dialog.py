@@ -14,12 +14,12 @@ from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..plugin.engine.frames import Datum
-from ..plugin.errors import Euref89Error
-from ..plugin.i18n import tr
-from ..plugin.messages import Code
+from ..plugin.messages.codes import Code
+from ..plugin.messages.errors import Euref89Error
+from ..plugin.messages.translation import tr
 from ..plugin.processing.base.algorithm import RESOURCES
-from ..plugin.settle import AUTO
-from ..plugin.settle.space import Space
+from ..plugin.resolve import AUTO
+from ..plugin.resolve.space import Space
 from . import settings
 from .algorithms import HEIGHTS, IMPORT, INVERSE, SURVEY_FILE, TRANSFORM
 from .dropping import dropped_paths, file_algorithm, files_in, is_layer_file
@@ -58,22 +58,22 @@ class TransformDialog(RunningWindow):
         self._show_state()
 
     def _connect(self) -> None:
-        form, outlook, project = self.form, self.outlook, QgsProject.instance()
+        form, panel, project = self.form, self.panel, QgsProject.instance()
         self._pause.timeout.connect(self.refresh)
         self._watch.timeout.connect(self._look_at_file)
         self.sources.changed.connect(self._pause.start)
         form.changed.connect(self.change)
         form.input.layer.picked.connect(self._pick_layer)
         form.input.openFile.clicked.connect(self._ask_for_files)
-        outlook.sample.clicked.connect(self._try_sample)
-        outlook.skip.clicked.connect(self._next_file)
-        outlook.readAs.said.connect(lambda topic, value: self._answer({_PARAMETERS[topic]: value}))
-        outlook.readAs.wanted.connect(self._turn_to_topic)
-        outlook.answers.given.connect(self._answer)
-        outlook.columns.picked.connect(self._use_columns)
-        outlook.convertHeights.clicked.connect(self._convert_heights_only)
-        outlook.wholeFile.clicked.connect(self._open_file_algorithm)
-        outlook.preview.copy.pressed.connect(self._catch_up)
+        panel.sample.clicked.connect(self._try_sample)
+        panel.skip.clicked.connect(self._next_file)
+        panel.readAs.said.connect(lambda topic, value: self._answer({_PARAMETERS[topic]: value}))
+        panel.readAs.wanted.connect(self._turn_to_topic)
+        panel.answers.given.connect(self._answer)
+        panel.columns.picked.connect(self._use_columns)
+        panel.convertHeights.clicked.connect(self._convert_heights_only)
+        panel.wholeFile.clicked.connect(self._open_file_algorithm)
+        panel.preview.copy.pressed.connect(self._catch_up)
         self.resultBox.remedies.given.connect(self._answer)
         self.resultBox.turned.connect(self._show_state)
         self.run.clicked.connect(self._press_run)
@@ -125,7 +125,7 @@ class TransformDialog(RunningWindow):
         if self.state != before:
             self._approved, self._is_read_otherwise = None, False
         if self.state.is_typing != before.is_typing:
-            self.outlook.wants_columns = False
+            self.panel.wants_columns = False
         self._show_state()
         self._pause.start()
 
@@ -150,8 +150,8 @@ class TransformDialog(RunningWindow):
         self.refresh()
 
     def _convert_heights_only(self) -> None:
-        obstacle = self.plan.preview.obstacle
-        if obstacle and obstacle.code is Code.ALREADY_EUREF89:
+        error = self.plan.preview.error
+        if error and error.code is Code.ALREADY_EUREF89:
             self.change(lambda state: state.saying(only_heights=True))
         else:
             self.change(lambda state: state.in_frame(Datum.EUREF89.value))
@@ -160,13 +160,13 @@ class TransformDialog(RunningWindow):
 
     def _turn_to_topic(self, topic: str) -> None:
         if topic == "columns":
-            self.outlook.wants_columns = not self.outlook.wants_columns
+            self.panel.wants_columns = not self.panel.wants_columns
             self.refresh()
         else:
             self.form.epoch_widget.setFocus()
 
     def _use_columns(self, references: dict[str, str]) -> None:
-        self.outlook.wants_columns = False
+        self.panel.wants_columns = False
         self.change(lambda state: state.saying(columns=self.plan.source.columns_for(references)))
         self.refresh()
 
@@ -176,8 +176,8 @@ class TransformDialog(RunningWindow):
         """Another data set. The results of files that were opened with it stay."""
         files = self.state.chosen.files
         self.sources.let_go()
-        self.plan, self.outlook.wants_columns = Plan(), False
-        self.outlook.columns.present(None)
+        self.plan, self.panel.wants_columns = Plan(), False
+        self.panel.columns.present(None)
         if not (files and files is change(self.state).chosen.files):
             self.resultBox.clear()
         self.change(change)
@@ -305,7 +305,7 @@ class TransformDialog(RunningWindow):
         self._is_read_otherwise |= bool(approved and not goes_on)
         self._show_state()
         self.form.advise(plan)
-        self.outlook.present(plan, self._is_read_otherwise)
+        self.panel.present(plan, self._is_read_otherwise)
         self.allow(plan.can_run, bool(self.running))
         if goes_on:
             self._run(plan)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import QMimeData
 
-from ..plugin.errors import Euref89Error
+from ..plugin.formats.raster import is_raster
 from ..plugin.formats.signatures import is_cloud
-from ..plugin.formats.survey import is_survey_file
-from ..plugin.rasters import is_raster
+from ..plugin.formats.survey_suffixes import is_survey_file
+from ..plugin.messages.errors import Euref89Error
 from .algorithms import CLOUD, RASTER, SURVEY_FILE
 
 # QGIS opens these itself, with their CRS. Tables and GPX go through the import, which knows more of them.

@@ -22,13 +22,12 @@ from qgis.PyQt.QtWidgets import (
 from ..plugin.engine.catalogue import ADVICE, NKG2020, STRATEGIES, strategy_label
 from ..plugin.engine.frames import FRAME_NAMES
 from ..plugin.engine.heights import NN2000
-from ..plugin.errors import Euref89Error
-from ..plugin.i18n import tr
-from ..plugin.jobs import strategies
 from ..plugin.layers.file_formats import file_filter
-from ..plugin.log import Log
-from ..plugin.messages import Code, Topic
-from ..plugin.settle import AUTO, Basis
+from ..plugin.messages.codes import Code, Topic
+from ..plugin.messages.errors import Euref89Error
+from ..plugin.messages.log import Log
+from ..plugin.messages.translation import tr
+from ..plugin.resolve import AUTO, Basis, strategies
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .input_tabs import InputTabs
 from .plan import Plan, id_fields
@@ -76,7 +75,7 @@ def _unchosen_heights(state: State, plan: Plan) -> str:
     target, given = preview.target, preview.finding(Topic.HEIGHTS)
     if state.task == INVERSE:
         return tr("Ellipsoidal")
-    if preview.obstacle and preview.obstacle.code is Code.TARGET_HEIGHTS_MISSING:
+    if preview.error and preview.error.code is Code.TARGET_HEIGHTS_MISSING:
         return tr("Choose…")
     if target and not preview.has_z:
         return tr("None, as in the input")
@@ -318,8 +317,8 @@ class Form(QWidget):
 
     def advise(self, plan: Plan) -> None:
         """Say what the strategy is, and offer any grids that are missing."""
-        state, obstacle = plan.state, plan.preview.obstacle
-        name, lacks_grid = state.strategy, bool(obstacle and obstacle.code is Code.GRID_MISSING)
+        state, error = plan.state, plan.preview.error
+        name, lacks_grid = state.strategy, bool(error and error.code is Code.GRID_MISSING)
         if state.task != HEIGHTS and name != CUSTOM:
             try:
                 name = strategies.choose(name, "", Log()).name

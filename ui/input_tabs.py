@@ -6,7 +6,7 @@ from qgis.core import QgsMapLayerProxyModel, QgsVectorLayer
 from qgis.PyQt.QtCore import QSize, pyqtSignal
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
 
-from ..plugin.i18n import tr
+from ..plugin.messages.translation import tr
 from .state import State
 from .widgets import LayerBox, button, column, named, row
 

@@ -15,18 +15,18 @@ class Notices(QWidget):
 
     def __init__(self, answers: QWidget) -> None:
         super().__init__()
-        self.obstacle, self.warnings = text_label(), text_label()
-        self._icons = {label: QLabel() for label in (self.obstacle, self.warnings)}
+        self.error, self.warnings = text_label(), text_label()
+        self._icons = {label: QLabel() for label in (self.error, self.warnings)}
         self._lines = {label: row(mark, label, stretch=(0, 1)) for label, mark in self._icons.items()}
         for mark in self._icons.values():
             mark.setAlignment(Qt.AlignmentFlag.AlignTop)
         first, last = self._lines.values()
         column(first, answers, last, holder=self).layout().setContentsMargins(0, 0, 0, 0)
 
-    def present(self, obstacle: str, obstacle_icon: QStyle.StandardPixmap, warnings: Sequence[str]) -> None:
+    def present(self, error: str, obstacle_icon: QStyle.StandardPixmap, warnings: Sequence[str]) -> None:
         """Show those that there are."""
         contents = {
-            self.obstacle: (obstacle, obstacle_icon),
+            self.error: (error, obstacle_icon),
             self.warnings: ("\n".join(warnings), WARNING),
         }
         for label, (text, kind) in contents.items():

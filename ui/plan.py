@@ -10,12 +10,12 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from ..plugin.crs.system import known_crs, zone_code
 from ..plugin.engine.heights import HEIGHT_SYSTEMS, KEEP
-from ..plugin.errors import Euref89Error, refused
 from ..plugin.files import same_file
-from ..plugin.i18n import tr
-from ..plugin.jobs.zones import Zones
-from ..plugin.messages import Code, Message, Topic
-from ..plugin.settle import AUTO
+from ..plugin.messages.codes import Code, Message, Topic
+from ..plugin.messages.errors import Euref89Error, refused
+from ..plugin.messages.translation import tr
+from ..plugin.resolve import AUTO
+from ..plugin.resolve.zones import Zones
 from .algorithms import HEIGHTS, TRANSFORM, accepts, inputs_of
 from .preview import Preview, locate, look_ahead
 from .sources import Source, project_layer
@@ -38,7 +38,7 @@ class Plan:
     @property
     def can_run(self) -> bool:
         """Whether nothing is left to ask or to wait for."""
-        return bool(self.parameters) and not self.preview.obstacle
+        return bool(self.parameters) and not self.preview.error
 
     def is_read_as(self, other: Plan) -> bool:
         """Whether one who has seen the other's preview would learn nothing from this one, but its points and dates."""
@@ -103,7 +103,7 @@ def _run_parameters(state: State, source: Source, zones: Zones | None) -> dict[s
 
 def whole_file_parameters(plan: Plan) -> dict[str, Any]:
     """For an algorithm that takes the file itself. It keeps the file's zone, unless the user has chosen another."""
-    state, data, obstacle = plan.state, plan.state.data, plan.preview.obstacle
+    state, data, error = plan.state, plan.state.data, plan.preview.error
     crs = known_crs(data.crs)
     return {
         **_run_parameters(state, plan.source, None),
@@ -111,7 +111,7 @@ def whole_file_parameters(plan: Plan) -> dict[str, Any]:
         "SOURCE_CRS": zone_code(*crs.zone) if crs and crs.zone and not crs.datum else data.crs,  # for QGIS's chooser
         "SOURCE_FRAME": data.frame,
         "SOURCE_HEIGHTS": data.heights,
-        "HEIGHTS_ONLY": state.task == HEIGHTS or bool(obstacle and obstacle.code is Code.ALREADY_EUREF89),
+        "HEIGHTS_ONLY": state.task == HEIGHTS or bool(error and error.code is Code.ALREADY_EUREF89),
     }
 
 
@@ -125,7 +125,7 @@ def overwritten_input(name: str | Path, data: Data) -> Euref89Error | None:
 def _check_outputs(data: Data, preview: Preview) -> None:
     for name in filter(None, (data.output, data.report)):
         if refusal := overwritten_input(name, data):
-            preview.obstacle = preview.obstacle or refusal
+            preview.error = preview.error or refusal
         elif Path(name).exists():
             preview.warnings.append(Message(Code.OUTPUT_LOSS, tr("The output exists, and will be replaced.")))
 
@@ -134,7 +134,7 @@ def plan_of(state: State, source: Source) -> Plan:
     """Try the run on its first points."""
     if source.layer is None:
         log = source.log
-        preview = Preview(findings=log.findings, warnings=log.warnings, obstacle=source.refusal)
+        preview = Preview(findings=log.findings, warnings=log.warnings, error=source.refusal)
         return Plan(state, source, preview=preview)
     task, given = state.task, _input_parameters(state, source)
     zones = locate(task, inputs_of(task, given))

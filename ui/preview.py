@@ -8,26 +8,26 @@ from typing import Any, Union
 
 import numpy as np
 
-from ..plugin.claims.model import Axes
 from ..plugin.crs.system import Crs, describe, known_crs
 from ..plugin.engine.frames import Datum
-from ..plugin.errors import Euref89Error, refused
-from ..plugin.i18n import mark, tr
-from ..plugin.jobs.attributes import SHIFT, SHIFT_H, SIGMA
-from ..plugin.jobs.job import Job, Outcome
-from ..plugin.jobs.points import Points
-from ..plugin.jobs.transform import TransformJob
-from ..plugin.jobs.zones import Zones, zones_of
+from ..plugin.engine.points import Points
 from ..plugin.layers.read.features import FeatureReader
 from ..plugin.layers.schema import Kind, kind_of
 from ..plugin.layers.values import Values, crs_definition
-from ..plugin.log import Log
-from ..plugin.messages import Code, Message, Topic
+from ..plugin.messages.codes import Code, Message, Topic
+from ..plugin.messages.errors import Euref89Error, refused
+from ..plugin.messages.log import Log
+from ..plugin.messages.translation import mark, tr
+from ..plugin.metadata.attributes import SHIFT, SHIFT_H, SIGMA
+from ..plugin.metadata.model import Axes
+from ..plugin.operation.job import Job, Outcome
+from ..plugin.operation.transform import TransformJob
 from ..plugin.processing.base.inputs import open_input
-from ..plugin.settle import Basis, Choices, Finding
-from ..plugin.settle.evidence import Evidence
-from ..plugin.settle.frame import settle_crs
-from ..plugin.settle.space import Space
+from ..plugin.resolve import Basis, Choices, Finding
+from ..plugin.resolve.evidence import Evidence
+from ..plugin.resolve.frame import resolve_crs
+from ..plugin.resolve.space import Space
+from ..plugin.resolve.zones import Zones, zones_of
 from .algorithms import values_of
 from .wording import in_words
 
@@ -50,7 +50,7 @@ Cell = Union[str, tuple[float, int]]  # text, or a number with its decimals
 
 @dataclass
 class Preview:
-    """With an `obstacle`, the input cannot work."""
+    """With an `error`, the input cannot work."""
 
     route: str = ""
     before: str = ""
@@ -65,10 +65,10 @@ class Preview:
     date_fields: list[str] = field(default_factory=list)  # that may hold the epoch
     findings: list[Finding] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
-    obstacle: Euref89Error | None = None
+    error: Euref89Error | None = None
 
     def finding(self, topic: Topic) -> Finding | None:
-        """How a topic was settled, if it was."""
+        """How a topic was resolved, if it was."""
         return next((each for each in self.findings if each.topic == topic), None)
 
     def assumes(self, topic: Topic) -> bool:
@@ -114,8 +114,8 @@ def _crs_of(reader: FeatureReader) -> Crs | None:
     """A table may have it in a column. Its degrees, or X, Y and Z, lie in the same zone in any frame."""
     if definition := reader.chosen_crs or crs_definition(reader.crs):
         return describe(definition)
-    stated = settle_crs(Evidence(reader.claims, Choices(), Log()))
-    return stated or known_crs(_BY_AXES.get(reader.claims.axes, ""))
+    stated = resolve_crs(Evidence(reader.metadata, Choices(), Log()))
+    return stated or known_crs(_BY_AXES.get(reader.metadata.axes, ""))
 
 
 def locate(algorithm_id: str, parameters: dict[str, Any]) -> Zones | None:
@@ -136,7 +136,7 @@ def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = Fals
     preview = Preview(findings=log.findings, warnings=log.warnings)
     try:
         reader, job = values.algorithm.set_up(values, log)
-        preview.target, preview.has_z, preview.lost_rows = job.target, job.input.has_z, job.input.claims.lost_rows
+        preview.target, preview.has_z, preview.lost_rows = job.target, job.input.has_z, job.input.metadata.lost_rows
         if whole:
             reader.use_ids("name")
         batch = next(reader.batches(max(reader.features.featureCount(), 1) if whole else 1), None)
@@ -150,11 +150,11 @@ def look_ahead(algorithm_id: str, parameters: dict[str, Any], whole: bool = Fals
             raise Euref89Error(outcome.reasons[0])
         _require_known_heights(job)
     except Euref89Error as error:
-        preview.obstacle = error
+        preview.error = error
         if error.code is Code.EPOCH_MISSING:
             preview.date_fields = _date_fields(values)
         return preview
-    log.warn(Code.CAUTION, *job.tally.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ()))
+    log.warn(Code.CAUTION, *job.counts.cautions, *(job.gap_warning() if isinstance(job, TransformJob) else ()))
     if whole:
         names = [name or str(number) for number, name in enumerate(batch.points.ids, 1)]
         preview.table = _table(job, names, outcome)
@@ -172,7 +172,7 @@ def _date_fields(values: Values) -> list[str]:
     reader = open_input(values, Log())
     reader.use_epoch_parameters(reader.crs)
     dated = [each.name() for each in reader.fields if kind_of(each) in (Kind.DATE, Kind.DATETIME)]
-    return list(dict.fromkeys([*reader.claims.date_fields, *dated]))
+    return list(dict.fromkeys([*reader.metadata.date_fields, *dated]))
 
 
 def _require_known_heights(job: Job) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..plugin.engine.frames import FRAMES, Datum
 from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
-from ..plugin.i18n import tr
-from ..plugin.messages import Code, Topic
+from ..plugin.messages.codes import Code, Topic
+from ..plugin.messages.translation import tr
 from .algorithms import HEIGHTS, TRANSFORM
 from .plan import Plan
 from .read_as import TOPICS, zone_labels
@@ -19,7 +19,7 @@ _MOST_FIELDS = 3
 
 def topics_asked(plan: Plan) -> set[str]:
     """The rows of “Read as” that must be answered before the run can start."""
-    error = plan.preview.obstacle
+    error = plan.preview.error
     if error is None or error.code is Code.ALREADY_EUREF89:
         return set()
     if error.code is Code.TARGET_HEIGHTS_MISSING:  # the next thing that it will ask
@@ -52,7 +52,7 @@ def _frames(plan: Plan) -> list[Answer]:
 def answers(plan: Plan) -> list[Answer]:
     """To the plan's obstacle."""
     preview = plan.preview
-    code = preview.obstacle.code if preview.obstacle else None
+    code = preview.error.code if preview.error else None
     if code in (Code.HEIGHTS_MISSING, Code.HEIGHTS_UNUSABLE):
         return _heights(plan)
     if code is Code.FRAME_MISSING or (code is Code.CRS_MISSING and plan.state.data.crs):

@@ -1,4 +1,4 @@
-"""“Read as”: what the input is settled to be, and why, with a way to say otherwise."""
+"""“Read as”: what the input is resolved to be, and why, with a way to say otherwise."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QMenu
 from ..plugin.crs.system import zone_alone
 from ..plugin.engine.frames import FRAME_NAMES, FRAMES, Datum
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
-from ..plugin.i18n import mark, tr
-from ..plugin.jobs.zones import SOURCE_ZONES
 from ..plugin.layers.values import crs_definition
-from ..plugin.settle import Basis, Finding
+from ..plugin.messages.translation import mark, tr
+from ..plugin.resolve import Basis, Finding
+from ..plugin.resolve.zones import SOURCE_ZONES
 from .widgets import INFORMATION, WARNING, button, icon, text_label
 
 TOPICS = {

@@ -8,11 +8,11 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from ..plugin.engine.heights import HeightKind
-from ..plugin.i18n import tr
-from ..plugin.jobs.transform import describe_rms
 from ..plugin.layers.compat import plain_values
-from ..plugin.messages import Code, Topic
-from ..plugin.settle.space import Space
+from ..plugin.messages.codes import Code, Topic
+from ..plugin.messages.translation import tr
+from ..plugin.operation.transform import describe_rms
+from ..plugin.resolve.space import Space
 from .algorithms import HEIGHTS
 from .plan import Plan
 from .questions import Answer

@@ -13,9 +13,9 @@ from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QLabel
 
-from ..plugin.i18n import tr
 from ..plugin.layers.compat import show_algorithm_dialog
-from ..plugin.settle import AUTO
+from ..plugin.messages.translation import tr
+from ..plugin.resolve import AUTO
 from .algorithms import COMPARE, FIT, TRANSFORM, inputs_of
 from .questions import Answer
 from .result import Result

@@ -17,10 +17,10 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..plugin.i18n import tr
 from ..plugin.layers.compat import add_to_history
 from ..plugin.layers.progress import KeepingFeedback
-from ..plugin.messages import Code, Message
+from ..plugin.messages.codes import Code, Message
+from ..plugin.messages.translation import tr
 from .algorithms import delete_layers
 from .map_view import add_layer
 

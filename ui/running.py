@@ -9,9 +9,9 @@ from typing import Any, Callable
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..plugin.errors import Euref89Error
-from ..plugin.i18n import language, tr
-from ..plugin.messages import Code, Topic
+from ..plugin.messages.codes import Code, Topic
+from ..plugin.messages.errors import Euref89Error
+from ..plugin.messages.translation import language, tr
 from ..plugin.processing.base.toolbox import manual_folder
 from .algorithms import DOWNLOAD, HEIGHTS, inputs_of
 from .plan import overwritten_input

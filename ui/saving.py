@@ -13,10 +13,10 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..plugin.engine.frames import Datum
 from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, NN2000
-from ..plugin.errors import refused
 from ..plugin.grids import store
-from ..plugin.i18n import language, tr
-from ..plugin.messages import Code, Topic
+from ..plugin.messages.codes import Code, Topic
+from ..plugin.messages.errors import refused
+from ..plugin.messages.translation import language, tr
 from .algorithms import EXPORT_KOF, EXPORT_LIST, EXPORT_SOSI
 from .result import Result
 

@@ -9,7 +9,7 @@ from qgis.core import QgsSettings
 
 from ..plugin.engine.catalogue import STRATEGY_NAMES
 from ..plugin.engine.heights import FULL_NAMES
-from ..plugin.settle.height_choices import HEIGHT_CHOICES
+from ..plugin.resolve.height_choices import HEIGHT_CHOICES
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .state import State
 

@@ -11,19 +11,19 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..plugin.errors import Euref89Error
-from ..plugin.formats.points import Hints
+from ..plugin.formats.points import ColumnChoice
+from ..plugin.formats.tables import first_rows
+from ..plugin.formats.tables.choose_columns import UnresolvedColumnsError
+from ..plugin.formats.tables.first_rows import FirstRows
 from ..plugin.formats.tables.table import NO_COLUMN
-from ..plugin.i18n import tr
-from ..plugin.jobs import first_rows
-from ..plugin.jobs.first_rows import FirstRows
 from ..plugin.layers.compat import plain_values
 from ..plugin.layers.progress import KeepingFeedback
-from ..plugin.log import Log
-from ..plugin.messages import Code, Message, Topic
+from ..plugin.messages.codes import Code, Message, Topic
+from ..plugin.messages.errors import Euref89Error
+from ..plugin.messages.log import Log
+from ..plugin.messages.translation import tr
 from ..plugin.processing.import_file import open_file
-from ..plugin.settle.columns import UnsettledColumnsError
-from ..plugin.settle.roles import unstated_frame
+from ..plugin.resolve.roles import unstated_frame
 from .algorithms import IMPORT, delete_layers, inputs_of, values_of
 from .dropping import file_algorithm
 from .state import Data
@@ -99,16 +99,16 @@ class Source:
             return tuple(references.items())
         columns = {role: references.get(role, NO_COLUMN) for role in self.roles}
         # An epoch may take two columns, a date and a time, and only one can be named. So it is left to the reader.
-        found = first_rows.of_file(self.path, Hints())
+        found = first_rows.of_file(self.path, ColumnChoice())
         column = found.roles.get("EPOCH_FIELD") if found else None
         if found and column is not None and found.references[column] == references.get("EPOCH_FIELD"):
             del columns["EPOCH_FIELD"]
         return tuple(columns.items())
 
     def examine(self, path: Path) -> None:
-        """Settle the file by its first rows, as the import will."""
+        """Resolve the file by its first rows, as the import will."""
         name, x, y, z, epoch = (self.parameters.get(role, "") for role in _FILE_ROLES)
-        self.table = first_rows.of_file(path, Hints(name, x, y, z, epoch))
+        self.table = first_rows.of_file(path, ColumnChoice(name, x, y, z, epoch))
         try:
             with ExitStack() as opened:
                 description = open_file(values_of(IMPORT, self.parameters), self.log, opened)[1]
@@ -116,7 +116,7 @@ class Source:
                 raise unstated_frame(path.name)
         except Euref89Error as error:
             self.refusal = error
-            if isinstance(error, UnsettledColumnsError):
+            if isinstance(error, UnresolvedColumnsError):
                 self.table = first_rows.of_table(error.table) if len(error.table.names) > 1 else None
         # An import may leave the CRS for later, but no run can.
         if missing := [each for each in self.log.warnings if each.code is Code.CRS_MISSING]:

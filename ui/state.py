@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 from ..plugin.engine.frames import FRAME_NAMES, Datum
 from ..plugin.engine.heights import KEEP
-from ..plugin.settle import AUTO
+from ..plugin.resolve import AUTO
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 
 CUSTOM = "CUSTOM"

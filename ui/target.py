@@ -9,9 +9,9 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
 from ..plugin.crs.system import Crs, known_crs, zone_code
 from ..plugin.engine.frames import Datum, find_frame
-from ..plugin.i18n import tr
-from ..plugin.jobs.zones import Zone, Zones
 from ..plugin.layers.values import crs_definition
+from ..plugin.messages.translation import tr
+from ..plugin.resolve.zones import Zone, Zones
 from .algorithms import HEIGHTS, INVERSE
 from .state import State
 from .widgets import WARNING, button, column, icon, row, text_label

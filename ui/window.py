@@ -8,9 +8,9 @@ from qgis.PyQt.QtCore import QEvent, QObject, QTimer
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 
-from ..plugin.i18n import tr
+from ..plugin.messages.translation import tr
 from .form import Form
-from .outlook import Outlook
+from .preview_panel import PreviewPanel
 from .result_box import ResultBox
 from .widgets import button, row, scrolling
 
@@ -24,8 +24,8 @@ class Window(QDialog):
         super().__init__(iface.mainWindow())
         self.setObjectName("TransformDialog")
         self.setWindowTitle("EUREF89 Transform")
-        self.form, self.outlook, self.resultBox = Form(), Outlook(), ResultBox(iface)
-        self.areas = [scrolling(self.form), scrolling(self.outlook)]
+        self.form, self.panel, self.resultBox = Form(), PreviewPanel(), ResultBox(iface)
+        self.areas = [scrolling(self.form), scrolling(self.panel)]
         self.help, self.progress = button(tr("Help")), QProgressBar()
         self.cancel, self.run, self.closeButton = button(tr("Cancel")), button(tr("&Run")), button(tr("Close"))
         self.help.setShortcut(QKeySequence(QKeySequence.StandardKey.HelpContents))
@@ -46,7 +46,7 @@ class Window(QDialog):
         self._may_shrink = False
         self.form.fold.toggled.connect(self.shrink)
         self._fitting.timeout.connect(self._fit)
-        for part in (self.form, self.outlook, self.resultBox):
+        for part in (self.form, self.panel, self.resultBox):
             part.installEventFilter(self)
         self.resize(_WIDTH, _LOWEST)
 
@@ -56,16 +56,14 @@ class Window(QDialog):
         self.run.setEnabled(can_run and not is_running)
         for widget in (self.progress, self.cancel):
             widget.setVisible(is_running)
-        if focused in (self.run, self.cancel, self.outlook.sample) and not (
-            focused.isEnabled() and focused.isVisible()
-        ):
+        if focused in (self.run, self.cancel, self.panel.sample) and not (focused.isEnabled() and focused.isVisible()):
             self._awaits_focus = True
             self.form.input.setFocus()  # Qt would pass it to Close, and Enter with it
         if self._awaits_focus and self.run.isEnabled():
             self._awaits_focus = False
             if self.form.input.tabBar().hasFocus():
                 self.run.setFocus()
-        for widget in (self.form.gridPanel, self.outlook.sample, self.outlook.skip, self.resultBox.buttons):
+        for widget in (self.form.gridPanel, self.panel.sample, self.panel.skip, self.resultBox.buttons):
             widget.setEnabled(not is_running)
 
     def shrink(self) -> None:

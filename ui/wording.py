@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..plugin.i18n import mark, tr
-from ..plugin.messages import Code, Message
+from ..plugin.messages.codes import Code, Message
+from ..plugin.messages.translation import mark, tr
 
 _BY_PARAMETER = {
     "X_FIELD": mark("Say which column is which."),

@@ -9,9 +9,9 @@ from ... import __version__
 from ..engine.catalogue import STRATEGY_NAMES
 from ..engine.fitting import MODELS
 from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS
-from ..jobs.compare import DEFAULT_STRATEGIES
-from ..settle import AUTO
-from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ..quality.compare import DEFAULT_STRATEGIES
+from ..resolve import AUTO
+from ..resolve.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 
 _EXIT_CODES = "Exit status: 0 when all went well, 1 when some points were rejected, 2 when nothing was done."
 

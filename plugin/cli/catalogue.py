@@ -11,11 +11,11 @@ from functools import partial
 
 from ..api import proj_pipeline
 from ..engine.catalogue import ADVICE, strategy_label
-from ..errors import refused
 from ..grids import install, store
+from ..grids.installing import install_grids
 from ..grids.registry import GRID_FILES, GridFile
-from ..jobs.grids import install_grids
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
 from .console import Console
 
 _STALL_SECONDS = 30

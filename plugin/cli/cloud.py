@@ -9,19 +9,19 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Callable, Optional
 
-from ..clouds import run as clouds
-from ..clouds.source import CloudSource
-from ..errors import refused
 from ..files import Replacement
+from ..formats.labelled_reader import DenseSource
+from ..formats.las import writer as clouds
+from ..formats.las.reader import CloudSource
+from ..formats.raster import is_raster
+from ..formats.raster import writer as rasters
+from ..formats.raster.raster_file import RasterFile
+from ..formats.raster.reader import RasterSource
 from ..formats.signatures import is_cloud
-from ..jobs.dense_source import DenseSource
-from ..jobs.job import Job
-from ..messages import Code
-from ..rasters import is_raster
-from ..rasters import run as rasters
-from ..rasters.raster_file import RasterFile
-from ..rasters.source import RasterSource
-from ..settle import AUTO
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..operation.job import Job
+from ..resolve import AUTO
 from . import transform
 from .console import STANDARD, Console, refuse_overwrites
 from .inputs import read_options
@@ -95,10 +95,10 @@ def _run(arguments: Namespace, console: Console, kind: str, run_file: Callable[.
     refuse_overwrites([arguments.strategy_file], [arguments.output, arguments.rejected])
     paths = Path(arguments.input), Path(arguments.output), Path(arguments.rejected) if arguments.rejected else None
     with _stops_between_chunks(console) as progress:
-        tally = run_file(paths, arguments, console, progress).tally
+        counts = run_file(paths, arguments, console, progress).counts
     console.flush()
-    console.say(f"Transformed: {tally.accepted}. Rejected: {tally.rejected}.")
-    return 1 if tally.rejected else 0
+    console.say(f"Transformed: {counts.accepted}. Rejected: {counts.rejected}.")
+    return 1 if counts.rejected else 0
 
 
 def _set_up(source: DenseSource, arguments: Namespace, console: Console) -> Job:

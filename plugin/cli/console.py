@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..files import Replacement, overwrite_error, same_file
-from ..log import Log
+from ..messages.log import Log
 
 STANDARD = "-"
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ..engine.points import Points, gather
 from ..engine.transform import Velocities
-from ..errors import refused
-from ..formats.points import Hints, PointBatch
-from ..jobs.importing import ImportedFile
-from ..jobs.job import Options
-from ..jobs.points import Points, gather
-from ..messages import Code
-from ..number_text import optional_number
-from ..settle import AUTO
-from ..settle.height_choices import wanted_heights
+from ..formats.point_reader import ImportedFile
+from ..formats.points import ColumnChoice, PointBatch
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..metadata.number_text import optional_number
+from ..operation.job import Options
+from ..resolve import AUTO
+from ..resolve.height_choices import wanted_heights
 from .console import Console
 
 
@@ -42,7 +42,7 @@ class Input(ImportedFile):
 
     def __init__(self, path: Path, arguments: Namespace, options: Options, console: Console) -> None:
         self._console = console
-        hints = Hints(
+        choice = ColumnChoice(
             arguments.id_field,
             arguments.x_field,
             arguments.y_field,
@@ -51,7 +51,7 @@ class Input(ImportedFile):
             wants_epoch=options.epoch is None and arguments.command != "heights",
             heights=wanted_heights(options.source_heights, options.height_system if options.inverse else AUTO),
         )
-        super().__init__(path, arguments.source_crs, hints, console.log)
+        super().__init__(path, arguments.source_crs, choice, console.log)
         self._local = bool(arguments.velocity_neu)
         names = [column.name for column in self.file.columns]
         wanted = arguments.velocity_neu or arguments.velocity_xyz or []
@@ -83,5 +83,5 @@ class Input(ImportedFile):
 
 def open_control(arguments: Namespace, console: Console) -> ImportedFile:
     """The control file."""
-    hints = Hints(wants_epoch=False, heights=wanted_heights(arguments.control_height_system))
-    return ImportedFile(Path(arguments.control), arguments.control_crs, hints, console.log)
+    choice = ColumnChoice(wants_epoch=False, heights=wanted_heights(arguments.control_height_system))
+    return ImportedFile(Path(arguments.control), arguments.control_crs, choice, console.log)

@@ -9,9 +9,8 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..crs import database
-from ..errors import Euref89Error
-from ..jobs import libraries
+from ..crs import database, libraries
+from ..messages.errors import Euref89Error
 from .arguments import build_parser
 from .console import Console, escape_what_cannot_be_printed
 

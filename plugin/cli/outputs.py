@@ -10,20 +10,20 @@ from typing import Any, Callable, TextIO
 
 import numpy as np
 
-from ..claims.headers import code_column
 from ..crs.system import Crs
 from ..engine.heights import ELLIPSOIDAL, HeightKind
 from ..files import Replacement
+from ..formats.kof.writer import KofWriter
 from ..formats.points import ExtraColumn, PointBatch
-from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX
-from ..formats.survey.kof_writer import KofWriter
+from ..formats.sosi.writer import OBJTYPE, QUALITY, SosiChoices, SosiWriter, property_name
 from ..formats.survey.shapes import Feature, point_shape
-from ..formats.survey.sosi_writer import OBJTYPE, QUALITY, SosiChoices, SosiWriter, property_name
+from ..formats.survey_suffixes import KOF_SUFFIX, SOSI_SUFFIX
+from ..formats.survey_writers import Delivery, kof_file, sosi_file
 from ..formats.tables.csv_writer import CsvWriter
-from ..jobs.attributes import Attribute, free_names
-from ..jobs.job import Job, Outcome
-from ..jobs.survey_export import Delivery, kof_file, sosi_file
-from ..jobs.transform import TransformJob
+from ..metadata.attributes import Attribute, free_names
+from ..metadata.headers import code_column
+from ..operation.job import Job, Outcome
+from ..operation.transform import TransformJob
 from .console import output_file
 from .inputs import Input
 

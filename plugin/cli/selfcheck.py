@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from ..crs.labels import as_wkt
-from ..formats.points import Hints
-from ..jobs import selfcheck
-from ..jobs.importing import ImportedFile
-from ..log import Log
-from ..rasters.layout import Band, Layout, Piece
-from ..rasters.raster_file import GeoTiffWriter, RasterFile
+from ..formats.point_reader import ImportedFile
+from ..formats.points import ColumnChoice
+from ..formats.raster.layout import Band, Layout, Piece
+from ..formats.raster.raster_file import GeoTiffWriter, RasterFile
+from ..messages.log import Log
+from ..tasks import selfcheck
 from .arguments import build_parser
 from .cloud import run_by_content
 from .console import Console
@@ -62,7 +62,7 @@ def _round_trip(path: Path) -> str:
     source = path.with_name("in.csv")
     source.write_text(f"name,lon,lat\n{_NAME},{selfcheck.OSLO[0]},{selfcheck.OSLO[1]}\n", encoding="utf-8")
     _transform(source, path)
-    with ImportedFile(path, "", Hints(wants_epoch=False), Log()) as written:
+    with ImportedFile(path, "", ColumnChoice(wants_epoch=False), Log()) as written:
         (batch,) = written.batches()
     if batch.names != [_NAME]:
         raise ValueError(f"{_NAME!r} came back as {batch.names}")

@@ -8,10 +8,10 @@ from contextlib import ExitStack
 from typing import Any, TextIO
 
 from ..files import Replacement
-from ..jobs import compare, fit
-from ..jobs.attributes import Attribute
-from ..jobs.observations import Observations
-from ..json_text import readable_json
+from ..formats.text.json_text import readable_json
+from ..metadata.attributes import Attribute
+from ..quality import compare, fit
+from ..quality.observations import Observations
 from ..report.comparison import comparison_report
 from ..report.fit import fit_report
 from .console import Console, input_file, output_file, refuse_overwrites

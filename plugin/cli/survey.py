@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ..files import Replacement
-from ..formats.survey import KOF_SUFFIX, SOSI_SUFFIX, survey_suffix
-from ..jobs.survey_run import SurveyRun
-from ..jobs.survey_source import SurveySource
+from ..formats.survey_suffixes import KOF_SUFFIX, SOSI_SUFFIX, survey_suffix
+from ..formats.whole_file_reader import SurveySource
+from ..formats.whole_file_writer import SurveyRun
 from . import transform
 from .console import Console, input_file, output_file, refuse_overwrites
 from .inputs import read_options
@@ -42,6 +42,6 @@ def _run_whole(arguments: Namespace, console: Console) -> int:
         whole.write(files, Path(arguments.output), table)
         transform.write_report(job, arguments, files, whole.unread)
     console.flush()
-    failed = job.tally.rejected + sum(whole.unread.values())
-    console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")
+    failed = job.counts.rejected + sum(whole.unread.values())
+    console.say(f"Transformed: {job.counts.accepted}. Rejected: {failed}.")
     return 1 if failed else 0

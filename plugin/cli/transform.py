@@ -7,13 +7,13 @@ from argparse import Namespace
 from collections import Counter
 from contextlib import ExitStack
 
+from ..engine.points import PointSource
 from ..files import Replacement
 from ..formats.points import BadRow, PointBatch
 from ..formats.tables.csv_writer import CsvWriter
-from ..jobs.heights import HeightsJob
-from ..jobs.job import Job, Options, Outcome
-from ..jobs.points import PointSource
-from ..jobs.transform import TransformJob
+from ..operation.heights import HeightsJob
+from ..operation.job import Job, Options, Outcome
+from ..operation.transform import TransformJob
 from ..report.run import command_line, run_report
 from .console import Console, input_file, output_file, refuse_overwrites
 from .inputs import Input, open_control, read_options
@@ -82,6 +82,6 @@ def run(arguments: Namespace, console: Console) -> int:
         listing.seek(0)
         for line in listing:
             console.say(line.rstrip())
-    failed = job.tally.rejected + points.bad_count
-    console.say(f"Transformed: {job.tally.accepted}. Rejected: {failed}.")
+    failed = job.counts.rejected + points.bad_count
+    console.say(f"Transformed: {job.counts.accepted}. Rejected: {failed}.")
     return 1 if failed else 0

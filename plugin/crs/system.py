@@ -12,9 +12,9 @@ import numpy as np
 from ..engine.ellipsoid import GRS80, WGS84, Ellipsoid
 from ..engine.frames import Datum, Frame, find_frame
 from ..engine.heights import MODELLED, HeightKind, HeightSystem, named_kind
-from ..errors import Euref89Error, refused
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.translation import tr
 from . import proj
 from .newer_codes import COMPOUNDS, FRAME_WKTS, STAND_INS
 

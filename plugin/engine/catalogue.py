@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..i18n import mark
+from ..messages.translation import mark
 from .block import FieldSource
 from .compact import CompactField
 from .fields import UpliftOnly

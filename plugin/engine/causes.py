@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..enums import TextEnum
+from ..messages.text_enum import TextEnum
 from . import coverage, epochs
 from .ellipsoid import GRS80
 from .heights import ELLIPSOIDAL, HeightKind

@@ -12,9 +12,9 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..errors import Euref89Error, refused
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.translation import tr
 from . import dates
 
 EARLIEST, LATEST = 1980.0, 2100.0

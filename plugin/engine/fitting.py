@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import refused
-from ..i18n import mark, tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.translation import mark, tr
 from .comparison import SHORTEST_TREND_YEARS
 from .ellipsoid import GRS80
 from .helmert import Helmert, plate_rotation, vector

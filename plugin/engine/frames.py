@@ -8,10 +8,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ..enums import OpenEnum
-from ..errors import refused
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.text_enum import OpenEnum
+from ..messages.translation import tr
 from .helmert import ZERO, Helmert, Vector
 
 

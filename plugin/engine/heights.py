@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..enums import OpenEnum
-from ..i18n import mark, tr
+from ..messages.text_enum import OpenEnum
+from ..messages.translation import mark, tr
 
 
 @dataclass(frozen=True)

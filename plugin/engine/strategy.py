@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..i18n import tr
+from ..messages.translation import tr
 from .coverage import Outline
 from .fields import Field
 from .frames import frame_change

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Euref89Error, refused
-from ..i18n import mark, tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.translation import mark, tr
 from . import catalogue, epochs
 from .compact import CompactField
 from .fields import Field, Grid, UpliftOnly

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..i18n import tr
+from ..messages.translation import tr
 from . import coverage, epochs
 from .block import Block
 from .ellipsoid import GRS80, Site

@@ -9,8 +9,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..claims.model import Axes, Claims
-from ..i18n import tr
+from ..messages.translation import tr
+from ..metadata.model import Axes, Metadata
 
 
 class ExtraColumn(NamedTuple):
@@ -32,7 +32,7 @@ class BadRow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hints:
+class ColumnChoice:
     """What the user says of a file. Columns go by header, or as column_3. What is left empty is recognised."""
 
     name: str = ""
@@ -56,7 +56,7 @@ class PointBatch:
     values: list[list[Any]]  # one list for each of `PointFile.columns`
     bad_rows: list[BadRow]
     fraction_read: float  # of the file, for progress
-    stated: list[Sequence[Any]] = field(default_factory=list)  # the cells of each of `Claims.by_row`
+    stated: list[Sequence[Any]] = field(default_factory=list)  # the cells of each of `Metadata.by_row`
 
     def without(self, problems: dict[int, str], text_of: Callable[[int], str]) -> PointBatch:
         """The same, with some rows moved to the bad ones."""
@@ -83,7 +83,7 @@ class PointFile:
     """A recognised file. `batches` reads it as it is iterated, once."""
 
     format: str
-    claims: Claims
+    metadata: Metadata
     batches: Iterator[PointBatch]
     columns: tuple[ExtraColumn, ...] = ()
     warnings: list[str] = field(default_factory=list)  # may grow while `batches` is read

@@ -7,11 +7,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, Callable
 
-from ..i18n import tr
+from ..messages.translation import tr
 from .gnss import bernese, csrs_ppp, gpx, kml, nmea, rtklib, sinex, sinex_tms, ssc, tenv3
-from .points import Hints, PointFile
+from .kof import parser as kof
+from .points import ColumnChoice, PointFile
 from .signatures import refuse_other_kind
-from .survey import kof, sosi
+from .sosi import parser as sosi
 from .tables import dialects, gcp_list, labelled
 from .tables.table import Table
 from .text import packing, spreadsheets
@@ -52,14 +53,14 @@ def open_texts(path: Path, opened: ExitStack) -> tuple[list[TextFile], bool]:
     return [text], False
 
 
-def recognise(text: TextFile, hints: Hints) -> PointFile | Table | None:
+def recognise(text: TextFile, choice: ColumnChoice) -> PointFile | Table | None:
     """A format's points, or its table. None if it is no format of its own, and so may be anyone's table."""
-    if file := _first(_BY_START, text, hints):
+    if file := _first(_BY_START, text, choice):
         return file
     if not text.head:
         raise text.error(tr("The file is empty."))
-    return _first(_BY_LINES, text, hints)
+    return _first(_BY_LINES, text, choice)
 
 
-def _first(readers: Sequence[Callable[..., Any]], text: TextFile, hints: Hints) -> Any:
-    return next(filter(None, (read(text, hints) for read in readers)), None)
+def _first(readers: Sequence[Callable[..., Any]], text: TextFile, choice: ColumnChoice) -> Any:
+    return next(filter(None, (read(text, choice) for read in readers)), None)

@@ -10,14 +10,14 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..claims.model import Claim, Claims, RowClaims, Weight
 from ..engine.epochs import parse_epoch
 from ..engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP
-from ..errors import Euref89Error
-from ..i18n import tr
-from ..messages import Code, Message, Topic
-from ..number_text import parse_number, placeholder_rows
-from .points import BadRow, ExtraColumn, Hints, PointBatch
+from ..messages.codes import Code, Message, Topic
+from ..messages.errors import Euref89Error
+from ..messages.translation import tr
+from ..metadata.model import Metadata, RowStatements, Statement, Weight
+from ..metadata.number_text import parse_number, placeholder_rows
+from .points import BadRow, ColumnChoice, ExtraColumn, PointBatch
 from .text.cells import count_mismatch
 from .text.text_file import Line, TextFile
 
@@ -33,7 +33,7 @@ class Row(NamedTuple):
     coordinates: Sequence[float]
     epoch: float
     values: Sequence[Any] = ()
-    stated: Sequence[Any] = ()  # a cell for each of `Claims.by_row`
+    stated: Sequence[Any] = ()  # a cell for each of `Metadata.by_row`
 
 
 def parsed(lines: Iterable[Line], parse: Callable[[int, str], _Parsed | None]) -> Iterator[_Parsed | BadRow]:
@@ -102,16 +102,16 @@ def relative_warning() -> str:
 class ReceiverHeights:
     """A receiver's altitudes. With the geoid separation that it used, they are ellipsoidal."""
 
-    def __init__(self, claims: Claims, hints: Hints, alone: str, summed: str) -> None:
-        """`alone` and `summed` are the sources of the claims for an altitude without, and with, a separation."""
+    def __init__(self, metadata: Metadata, choice: ColumnChoice, alone: str, summed: str) -> None:
+        """`alone` and `summed` are the sources of the statements for an altitude without, and with, a separation."""
         by_kind = {
-            ABOVE_SEA: (Claim(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
-            ELLIPSOIDAL: (Claim(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
+            ABOVE_SEA: (Statement(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
+            ELLIPSOIDAL: (Statement(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
         }
-        claims.by_row.append(RowClaims(lambda kind: by_kind.get(kind, ())))
-        claims.height_source = tr("an altitude with a geoid separation of 0")  # the only kind that states nothing
+        metadata.by_row.append(RowStatements(lambda kind: by_kind.get(kind, ())))
+        metadata.height_source = tr("an altitude with a geoid separation of 0")  # the only kind that states nothing
         self.warnings: list[str] = []
-        self._keep = hints.heights == KEEP
+        self._keep = choice.heights == KEEP
         self._zero_or_not: set[bool] = set()
 
     def of(self, altitude_m: float | None, separation_m: float | None) -> tuple[float, str]:
@@ -146,11 +146,11 @@ def degrees(lon: str, lat: str) -> tuple[float, float]:
     return x, y
 
 
-def optional_epoch(word: str, hints: Hints) -> float:
+def optional_epoch(word: str, choice: ColumnChoice) -> float:
     """NaN where there is none. An unreadable one spoils its row only if it is needed."""
     try:
         return parse_epoch(word) if word else math.nan
     except Euref89Error:
-        if hints.wants_epoch:
+        if choice.wants_epoch:
             raise
         return math.nan

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from ..i18n import mark, tr
-from ..messages import Code, Message
+from ..messages.codes import Code, Message
+from ..messages.translation import mark, tr
 from .text.packing import first_bytes
 from .text.text_file import TextFile
 from .text.xml_stream import PROLOGUE

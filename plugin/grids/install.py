@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from pathlib import Path
 
-from ..errors import Euref89Error, refused
 from ..files import Replacement, write_error
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.translation import tr
 from .registry import GridFile
 
 

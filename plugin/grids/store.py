@@ -10,9 +10,9 @@ from pathlib import Path
 
 from ..crs import proj
 from ..engine.fields import Grid
-from ..errors import Euref89Error
-from ..i18n import tr
-from ..messages import Code, Message
+from ..messages.codes import Code, Message
+from ..messages.errors import Euref89Error
+from ..messages.translation import tr
 from .geotiff import decode
 from .registry import GRID_FILES, GridFile
 

@@ -17,7 +17,7 @@ from osgeo import gdal
 
 from ..files import write_error
 from ..formats.gdal_settings import gdal_settings
-from ..i18n import tr
+from ..messages.translation import tr
 from .compat import close_dataset
 
 _ALMOST_FULL_BYTES = 1 << 16

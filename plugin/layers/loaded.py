@@ -11,7 +11,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer,
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, QThread
 
-from ..claims.record import KEYWORD
+from ..metadata.record import KEYWORD
 from .places import FilePlace, loaded_from
 
 _PATIENCE_S = 10

@@ -14,10 +14,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..errors import refused
 from ..files import write_error
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.translation import tr
 from .gdal_calls import select
 from .sql import quoted
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingFeedback
 
-from ..errors import refused
-from ..i18n import tr
-from ..log import Log
-from ..messages import Code, Message
+from ..messages.codes import Code, Message
+from ..messages.errors import refused
+from ..messages.log import Log
+from ..messages.translation import tr
 
 
 class KeepingFeedback(QgsProcessingFeedback):

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
 )
 
-from ..i18n import tr
+from ..messages.translation import tr
 from ..report.run import command_line
 from .values import Values, crs_definition
 

@@ -19,8 +19,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ..i18n import tr
-from ..jobs.attributes import Attribute
+from ..messages.translation import tr
+from ..metadata.attributes import Attribute
 
 _COLOURS = ("#0072b2", "#e69f00", "#c21f3a")  # small to large; told apart with red-green blindness too
 _NO_VALUE_COLOUR = "#8c8c8c"

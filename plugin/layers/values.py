@@ -24,9 +24,9 @@ from qgis.core import (
 
 from ..crs.labels import as_wkt
 from ..crs.system import describe, is_own_code, known_crs
-from ..errors import refused
-from ..i18n import tr
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.translation import tr
 from .compat import plain_values
 
 

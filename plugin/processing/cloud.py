@@ -13,17 +13,17 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ..clouds.las_packages import require
-from ..clouds.run import CloudRun, check_names
-from ..clouds.source import CloudSource
-from ..errors import refused
+from ..formats.las.packages import require
+from ..formats.las.reader import CloudSource
+from ..formats.las.writer import CloudRun, check_names
 from ..formats.signatures import is_cloud
-from ..i18n import tr
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.log import Log
+from ..messages.translation import tr
 from .base import dense
 from .base.algorithm import Algorithm
 

@@ -13,12 +13,12 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..i18n import tr
-from ..jobs.compare import DEFAULT_STRATEGIES, TABLE_ATTRIBUTES, compare, split_names
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs, new_layer
-from ..log import Log
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..quality.compare import DEFAULT_STRATEGIES, TABLE_ATTRIBUTES, compare, split_names
 from ..report.comparison import comparison_report
 from .base import inputs
 from .base.algorithm import Algorithm

@@ -19,14 +19,14 @@ from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from ..grids import install, store
+from ..grids.installing import install_grids
 from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS, GridFile
-from ..i18n import tr
-from ..jobs.compare import split_names
-from ..jobs.grids import install_grids
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..quality.compare import split_names
 from .base.algorithm import Algorithm
 
 ADDRESS_SETTING = "euref89/grid_address"

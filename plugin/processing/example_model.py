@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingModelAlgorithm
 
-from ..i18n import tr
+from ..messages.translation import tr
 from .base import toolbox
 from .base.algorithm import RESOURCES
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..i18n import tr
-from ..jobs.survey_export import kof_file
+from ..formats.survey_writers import kof_file
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.read.shapes import survey_features
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
+from ..messages.log import Log
+from ..messages.translation import tr
 from .base.algorithm import Algorithm
-from .base.survey_export import define_features, define_heights_and_file, name_and_code, settle_layer
+from .base.survey_export import define_features, define_heights_and_file, name_and_code, resolve_layer
 
 
 class ExportKof(Algorithm):
@@ -38,7 +38,7 @@ class ExportKof(Algorithm):
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         reader = FeatureReader(values, "INPUT", log)
         name, code = name_and_code(reader)
-        delivery = settle_layer(reader)
+        delivery = resolve_layer(reader)
         progress.total = reader.features.featureCount()
         with kof_file(outputs.files, outputs.path("OUTPUT"), delivery, log) as writer:
             writer.write(survey_features(reader, name, code, (), progress.advance))

@@ -14,22 +14,22 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ..claims.own_results import find_own_result
 from ..crs.system import Crs
 from ..engine.heights import HeightKind
-from ..errors import refused
+from ..formats.tables.coordinate_list import CoordinateList, crs_cell
 from ..formats.tables.csv_writer import CsvWriter
-from ..i18n import tr
-from ..jobs import attributes
-from ..jobs.export_list import CoordinateList, crs_cell
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.schema import kind_of, stored
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
-from ..messages import Code
-from ..settle import Choices, Description, roles, settle_epoch
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..metadata import attributes
+from ..metadata.own_results import find_own_result
+from ..resolve import Choices, Reference, resolve_epoch, roles
 from .base.algorithm import Algorithm
 
 _POINTS, _TABLE = "POINTS", "TABLE"
@@ -74,7 +74,7 @@ class ExportList(Algorithm):
         reader.use_epoch_parameters(reader.crs)
         choices = Choices(default_heights=HeightKind.NONE, is_control=True)
         description, crs = roles.located(reader, choices, tr("The input"), log)
-        reader.adopt(description := settle_epoch(description, None, Log(), needed=False))
+        reader.adopt(description := resolve_epoch(description, None, Log(), needed=False))
         progress.total = reader.features.featureCount()
         write = _write_points if values.choice("LAYOUT") == _POINTS else _write_table
         # Excel takes a file with no byte-order mark for Windows-1252.
@@ -86,7 +86,7 @@ class ExportList(Algorithm):
         return {"EXPORTED_COUNT": progress.done}
 
 
-def _write_points(file: TextIO, reader: FeatureReader, description: Description, crs: Crs, progress: Progress) -> None:
+def _write_points(file: TextIO, reader: FeatureReader, description: Reference, crs: Crs, progress: Progress) -> None:
     values, nameless = reader.values, 0
     fields = reader.name_field(values.text("ID_FIELD")), reader.code_field(values.text("CODE_FIELD"))
     writer = CoordinateList(file, description, crs, values.flag("DECIMAL_COMMA"))
@@ -103,7 +103,7 @@ def _write_points(file: TextIO, reader: FeatureReader, description: Description,
         reader.log.warn(Code.OUTPUT_LOSS, tr("Points that have no name: {count}.", count=nameless))
 
 
-def _write_table(file: TextIO, reader: FeatureReader, description: Description, crs: Crs, progress: Progress) -> None:
+def _write_table(file: TextIO, reader: FeatureReader, description: Reference, crs: Crs, progress: Progress) -> None:
     """The coordinates come last, as a result has them. A `frame` that tells of the input must not stand beside them."""
     names, kinds = reader.fields.names(), list(map(kind_of, reader.fields))
     own = find_own_result(names)

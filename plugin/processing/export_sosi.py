@@ -6,17 +6,17 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterField, QgsProcessingParameterString
 
-from ..formats.survey.sosi_writer import ENCODINGS, OBJTYPE, SosiChoices, property_name
-from ..i18n import tr
-from ..jobs.survey_export import sosi_file
+from ..formats.sosi.writer import ENCODINGS, OBJTYPE, SosiChoices, property_name
+from ..formats.survey_writers import sosi_file
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.read.shapes import survey_features
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
+from ..messages.log import Log
+from ..messages.translation import tr
 from .base.algorithm import Algorithm
-from .base.survey_export import define_features, define_heights_and_file, name_and_code, settle_layer
+from .base.survey_export import define_features, define_heights_and_file, name_and_code, resolve_layer
 
 
 class ExportSosi(Algorithm):
@@ -66,7 +66,7 @@ class ExportSosi(Algorithm):
         name, code = name_and_code(reader, by_headers=not chosen)
         pairs = _properties(reader, chosen)
         choices = SosiChoices(values.text("OBJTYPE"), values.text("QUALITY"), values.choice("ENCODING"))
-        delivery = settle_layer(reader)
+        delivery = resolve_layer(reader)
         progress.total = reader.features.featureCount()
         names = [text for _, text in pairs]
         with sosi_file(outputs.files, outputs.path("OUTPUT"), delivery, names, choices, log) as writer:

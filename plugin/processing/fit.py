@@ -19,15 +19,15 @@ from qgis.core import (
 from ..engine.ellipsoid import GRS80
 from ..engine.fitting import MODELS
 from ..engine.residuals import total_rms
-from ..i18n import tr
-from ..jobs.fit import STATION_ATTRIBUTES, fit
-from ..json_text import readable_json
+from ..formats.text.json_text import readable_json
 from ..layers import style
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
 from ..layers.write.outputs import Outputs, new_layer
-from ..log import Log
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..quality.fit import STATION_ATTRIBUTES, fit
 from ..report.fit import fit_report
 from .base import inputs
 from .base.algorithm import Algorithm

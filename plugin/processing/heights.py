@@ -12,16 +12,16 @@ from qgis.core import (
 
 from ... import __version__
 from ..engine.frames import Datum
-from ..i18n import tr
-from ..jobs.heights import HeightsJob
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.values import Values, qgis_crs
 from ..layers.write.outputs import Outputs
 from ..layers.write.transfer import transfer
-from ..log import Log
-from ..settle import AUTO
-from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..operation.heights import HeightsJob
+from ..resolve import AUTO
+from ..resolve.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
 from .base import inputs, reporting
 from .base.algorithm import Algorithm
 

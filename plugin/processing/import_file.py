@@ -18,23 +18,23 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..claims.model import Axes
-from ..claims.own_results import Z_BASIS
 from ..engine.frames import FRAME_NAMES, Datum
-from ..formats.points import Hints
-from ..i18n import mark, tr
-from ..jobs import attributes
-from ..jobs.attributes import Attribute
-from ..jobs.importing import ImportedFile
-from ..jobs.labelling import height_labels, layer_crs, settle_as_it_is, with_code
+from ..formats.point_reader import ImportedFile
+from ..formats.points import ColumnChoice
 from ..layers.progress import Progress
 from ..layers.stores.destination import destination_of
 from ..layers.values import Values
 from ..layers.wkb import point_wkbs
+from ..layers.write.imported import height_labels, layer_crs, resolve_as_it_is, with_code
 from ..layers.write.outputs import Outputs, new_layer
-from ..log import Log
-from ..settle import AUTO, Description
-from ..settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, wanted_heights
+from ..messages.log import Log
+from ..messages.translation import mark, tr
+from ..metadata import attributes
+from ..metadata.attributes import Attribute
+from ..metadata.model import Axes
+from ..metadata.own_results import Z_BASIS
+from ..resolve import AUTO, Reference
+from ..resolve.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, wanted_heights
 from .base import inputs
 from .base.algorithm import Algorithm
 
@@ -48,14 +48,14 @@ _BAD_ROW = (Attribute("line", type=int), Attribute("text", type=str), attributes
 _RESERVED = ("fid", "geom")  # by GeoPackage
 
 
-def open_file(values: Values, log: Log, opened: ExitStack) -> tuple[ImportedFile, Description]:
-    """The file, settled as it is. `opened` closes it."""
+def open_file(values: Values, log: Log, opened: ExitStack) -> tuple[ImportedFile, Reference]:
+    """The file, resolved as it is. `opened` closes it."""
     name, x, y, z, epoch = (values.text(f"{role}_FIELD") for role in ("ID", "X", "Y", "Z", "EPOCH"))
     options = inputs.read_options(values)
     heights = wanted_heights(options.source_heights, options.height_system)
-    hints = Hints(name, x, y, z, epoch, wants_epoch=options.epoch is None, heights=heights)
-    imported = opened.enter_context(ImportedFile(Path(values.text("FILE")), values.crs_text("SOURCE_CRS"), hints, log))
-    return imported, settle_as_it_is(imported, options, log)
+    choice = ColumnChoice(name, x, y, z, epoch, wants_epoch=options.epoch is None, heights=heights)
+    imported = opened.enter_context(ImportedFile(Path(values.text("FILE")), values.crs_text("SOURCE_CRS"), choice, log))
+    return imported, resolve_as_it_is(imported, options, log)
 
 
 class _AnyFile(QgsProcessingParameterFile):
@@ -118,7 +118,7 @@ class ImportFile(Algorithm):
         file, stored = imported.file, destination_of(values.text("OUTPUT"))
         is_chosen = values.choice("SOURCE_HEIGHTS") != AUTO
         crs = layer_crs(description, is_chosen)
-        label = with_code(crs, file.claims.name) if crs and stored and stored.format.crs_by_code else crs
+        label = with_code(crs, file.metadata.name) if crs and stored and stored.format.crs_by_code else crs
         geoid, z_basis = height_labels(description, is_chosen)
         constants = [description.datum.value or None, *([geoid] if geoid else [])]
         own, last = [*_OWN, *([attributes.GEOID] if geoid else [])], [_Z_BASIS] if z_basis else []
@@ -130,7 +130,7 @@ class ImportFile(Algorithm):
         rejected = outputs.sink("REJECTED", new_layer(), _BAD_ROW)
         for batch in imported.batches():
             coordinates = batch.coordinates
-            if crs and file.claims.axes is Axes.GEOCENTRIC:
+            if crs and file.metadata.axes is Axes.GEOCENTRIC:
                 site = crs.ellipsoid.locate(coordinates.T)
                 coordinates = np.column_stack([site.lon_deg, site.lat_deg, site.height_m])
             rows = zip(

@@ -9,9 +9,9 @@ from pkgutil import iter_modules
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..clouds.run import CLOUD_SUFFIXES
+from ..formats.las.writer import CLOUD_SUFFIXES
+from ..formats.raster.writer import RASTER_SUFFIXES
 from ..layers.file_formats import EXTENSIONS
-from ..rasters.run import RASTER_SUFFIXES
 from .base.algorithm import Algorithm, plugin_icon
 from .example_model import ExampleModel
 

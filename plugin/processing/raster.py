@@ -20,18 +20,18 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ..errors import Euref89Error, refused
-from ..i18n import tr
+from ..formats.raster import is_raster
+from ..formats.raster.raster_file import RasterFile
+from ..formats.raster.reader import Content, RasterSource
+from ..formats.raster.writer import RasterRun, check_names
 from ..layers.progress import Progress
 from ..layers.values import Values, crs_definition
 from ..layers.write.outputs import Outputs
-from ..log import Log
-from ..messages import Code
-from ..rasters import is_raster
-from ..rasters.raster_file import RasterFile
-from ..rasters.run import RasterRun, check_names
-from ..rasters.source import Content, RasterSource
-from ..settle import AUTO
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..resolve import AUTO
 from .base import dense, inputs
 from .base.algorithm import Algorithm
 

@@ -21,17 +21,17 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import PYQT_VERSION_STR, QDate, QDateTime, qVersion
 
-from ..errors import refused
-from ..i18n import tr
-from ..jobs import selfcheck
 from ..layers.compat import plain_values
 from ..layers.file_formats import CSV, FILE_FORMATS, Format
 from ..layers.progress import Progress
 from ..layers.repeating import program_versions
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
-from ..messages import Code
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..tasks import selfcheck
 from .base.algorithm import Algorithm
 from .transform import Transform
 

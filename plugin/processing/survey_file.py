@@ -15,20 +15,20 @@ from qgis.core import (
 )
 
 from ..engine.frames import Datum
-from ..errors import refused
 from ..files import overwrite_error, same_file
-from ..i18n import tr
-from ..jobs.heights import HeightsJob
-from ..jobs.job import Job
-from ..jobs.survey_run import SurveyRun, check_suffix
-from ..jobs.survey_source import SurveySource
-from ..jobs.transform import TransformJob
+from ..formats.whole_file_reader import SurveySource
+from ..formats.whole_file_writer import SurveyRun, check_suffix
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
-from ..log import Log
-from ..messages import Code
-from ..settle import AUTO
+from ..messages.codes import Code
+from ..messages.errors import refused
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..operation.heights import HeightsJob
+from ..operation.job import Job
+from ..operation.transform import TransformJob
+from ..resolve import AUTO
 from .base import dense, inputs
 from .base.algorithm import Algorithm
 
@@ -89,7 +89,7 @@ class SurveyFile(Algorithm):
             staged = stack.enter_context(outputs.files.new_file(rejected)) if rejected else None
             table = stack.enter_context(staged.open("w", encoding="utf-8", newline="")) if staged else None
             run.write(outputs.files, output, table)
-        return {**dense.summary(job), "REJECTED_COUNT": job.tally.rejected + sum(run.unread.values())}
+        return {**dense.summary(job), "REJECTED_COUNT": job.counts.rejected + sum(run.unread.values())}
 
 
 def _is_temporary(name: str, suffix: str) -> bool:

@@ -14,18 +14,19 @@ from qgis.core import (
 )
 
 from ... import __version__
-from ..i18n import tr
-from ..jobs import attributes, causes
-from ..jobs.attributes import Attribute
-from ..jobs.transform import TransformJob, uncertainty_note
 from ..layers import style
 from ..layers.progress import Progress
 from ..layers.read.features import FeatureReader
 from ..layers.values import Values, qgis_crs
 from ..layers.write.outputs import Outputs
 from ..layers.write.transfer import transfer
-from ..log import Log
-from ..settle.height_choices import HEIGHT_CHOICES
+from ..messages.log import Log
+from ..messages.translation import tr
+from ..metadata import attributes
+from ..metadata.attributes import Attribute
+from ..operation.transform import TransformJob, uncertainty_note
+from ..quality import causes
+from ..resolve.height_choices import HEIGHT_CHOICES
 from .base import inputs, reporting
 from .base.algorithm import Algorithm
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..engine.comparison import Series, table
 from ..engine.residuals import column_mean, column_rms
-from ..i18n import tr
-from ..jobs.compare import Comparison
+from ..messages.translation import tr
+from ..quality.compare import Comparison
 from . import page, thinning
 
 

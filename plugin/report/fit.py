@@ -8,8 +8,8 @@ import numpy as np
 
 from ..engine.ellipsoid import GRS80
 from ..engine.residuals import column_rms
-from ..i18n import tr
-from ..jobs.fit import FittedStrategy
+from ..messages.translation import tr
+from ..quality.fit import FittedStrategy
 from . import page, thinning
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..engine.coverage import mainland_outline
-from ..errors import refused
-from ..i18n import language, tr
-from ..messages import Code, Message
+from ..messages.codes import Code, Message
+from ..messages.errors import refused
+from ..messages.translation import language, tr
 from . import thinning
 
 COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999933")

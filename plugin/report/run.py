@@ -17,15 +17,15 @@ from ... import __version__
 from ..crs import proj
 from ..engine.frames import Datum
 from ..grids.registry import GRID_FILES
-from ..i18n import tr
-from ..jobs import attributes
-from ..jobs.causes import one_point_caveat
-from ..jobs.heights import HeightsJob
-from ..jobs.job import Job
-from ..jobs.statistics import RunStatistics
-from ..jobs.transform import TransformJob, uncertainty_note
-from ..messages import Code, Message
-from ..settle import Basis
+from ..messages.codes import Code, Message
+from ..messages.translation import tr
+from ..metadata import attributes
+from ..operation.heights import HeightsJob
+from ..operation.job import Job
+from ..operation.transform import TransformJob, uncertainty_note
+from ..quality.causes import one_point_caveat
+from ..quality.statistics import RunStatistics
+from ..resolve import Basis
 from .page import render
 from .windows_command import quote_for_cmd
 
@@ -46,7 +46,7 @@ def run_report(
     unread: Counter[str] | None = None,
 ) -> str:
     """The page, for a job that is closed. `unread` counts, by reason, the rows that never reached it."""
-    reasons = job.tally.reasons + (unread or Counter())
+    reasons = job.counts.reasons + (unread or Counter())
     rejected = sum(reasons.values())
     listed = [(Message.of(reason).cause, count) for reason, count in reasons.most_common(_REASONS_LISTED)]
     if rest := rejected - sum(count for _, count in listed):
@@ -66,7 +66,7 @@ def run_report(
             for message in job.log.warnings
             if message.code is not Code.REJECTION_REASON and message not in causes
         ],
-        title=tr("Transformation report: {name}", name=job.input.claims.name),
+        title=tr("Transformation report: {name}", name=job.input.metadata.name),
         causes=[message.cause for message in causes],
         caveat=one_point_caveat() if control and control.rests_on_one_point and not causes else "",
         control=control,
@@ -99,7 +99,7 @@ def run_report(
 
 def _outcome(job: Job, rejected: int) -> list[str]:
     """The total has the rows that an earlier step lost, such as an import."""
-    done, total = job.tally.accepted, job.tally.accepted + rejected + job.input.claims.lost_rows
+    done, total = job.counts.accepted, job.counts.accepted + rejected + job.input.metadata.lost_rows
     if isinstance(job, TransformJob):
         return _transformation(job, done, total)
     if isinstance(job, HeightsJob) and job.changes_zone_only:

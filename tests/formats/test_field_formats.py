@@ -12,9 +12,9 @@ import pytest
 from osgeo import gdal
 
 from euref89 import Euref89Error
-from euref89.plugin.claims.model import Axes
 from euref89.plugin.formats.text import packing
-from euref89.plugin.messages import Code
+from euref89.plugin.messages.codes import Code
+from euref89.plugin.metadata.model import Axes
 from support.files import read
 from support.oracle import OSLO, geocentric, worst_mm
 from support.synthetic_files import FIELD_FILES, KOF, UNDATED_FILES, gga, rmc, sentence

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from euref89 import Euref89Error
-from euref89.plugin.claims.model import Axes
+from euref89.plugin.metadata.model import Axes
 from support.files import read
 from support.oracle import OSLO, geocentric, local_mm, worst_mm
 from support.synthetic_files import FIELD_FILES, FILES, KOF, SOSI, TENV3, UNDATED_FILES, rtklib, tms

@@ -41,7 +41,7 @@ def stand_in_for_qgis():
 def types_and_values():
     from euref89.plugin.layers import compat, schema
     from euref89.plugin.layers.stores.destination import destination_of
-    from euref89.plugin.layers.stores.draft import Draft
+    from euref89.plugin.layers.stores.staging_file import StagingFile
 
     moment = QDateTime.fromString("2024-02-29T12:00:01.500+02:00", Qt.DateFormat.ISODateWithMs)
     cells = {"Bool": True, "Int": -7, "LongLong": 2**40, "Double": 0.125, "QString": "æ", "QDate": moment.date()}
@@ -50,9 +50,9 @@ def types_and_values():
     nulls = {"QDate": QDate(), "QTime": QTime(), "QDateTime": QDateTime()}
     fields = [Field(name, QMetaType.Type[name]) for name in cells]
     no_crs = SimpleNamespace(authid=str, isValid=bool)
-    draft = Draft(Path("out.gpkg"), destination_of("out.gpkg"), schema.Schema(fields, 100, no_crs))
-    draft.write([[value, nulls.get(name)] for name, value in cells.items()], [b""] * 2)
-    draft.finish()
+    staging = StagingFile(Path("out.gpkg"), destination_of("out.gpkg"), schema.Schema(fields, 100, no_crs))
+    staging.write([[value, nulls.get(name)] for name, value in cells.items()], [b""] * 2)
+    staging.finish()
     database = sqlite3.connect("out.gpkg")
     declared = dict(database.execute("SELECT name, type FROM pragma_table_info('out')"))
     times = [None, QDateTime(), moment.date(), moment, QDateTime(QDate(2024, 7, 1), QTime(12, 0))]

@@ -13,7 +13,7 @@ import pytest
 
 from euref89.plugin.cli.main import main
 from euref89.plugin.engine.catalogue import VELOCITY_2003_GRID
-from euref89.plugin.rasters import raster_file
+from euref89.plugin.formats.raster import raster_file
 from support import samples
 from support.clouds import by_proj
 from tools import ROOT

@@ -6,8 +6,8 @@ import time
 import pytest
 from qgis.PyQt.QtCore import QDateTime, Qt, QTime
 
-from euref89.plugin.i18n import set_language
-from euref89.plugin.layers.read.claims import record_of
+from euref89.plugin.layers.read.statements import record_of
+from euref89.plugin.messages.translation import set_language
 from support.layers import layer, run, transform
 from support.oracle import OSLO, OSLO_EUREF89, OSLO_NN2000, OSLO_NTM10, OSLO_UTM32
 

@@ -6,8 +6,8 @@ from qgis.core import QgsGeometry, QgsPoint, QgsProcessingException, QgsWkbTypes
 
 from euref89.plugin.crs.system import describe
 from euref89.plugin.engine.heights import HEIGHT_SYSTEMS
-from euref89.plugin.log import Log
-from euref89.plugin.settle.space import Space
+from euref89.plugin.messages.log import Log
+from euref89.plugin.resolve.space import Space
 from support.layers import layer, run, save, transform
 from support.oracle import OSLO, OSLO_NN1954, OSLO_NN2000, OSLO_NTM10, OSLO_UTM32, geocentric, mainland_places, worst_mm
 

@@ -8,8 +8,8 @@ import numpy as np
 from euref89.plugin.engine import comparison, fitting
 from euref89.plugin.engine.catalogue import AB2002, STRATEGIES
 from euref89.plugin.engine.residuals import Control
-from euref89.plugin.jobs.compare import Comparison
-from euref89.plugin.jobs.fit import FittedStrategy
+from euref89.plugin.quality.compare import Comparison
+from euref89.plugin.quality.fit import FittedStrategy
 from euref89.plugin.report.comparison import comparison_report
 from euref89.plugin.report.fit import fit_report
 from support.oracle import geocentric, local_mm, mainland_places

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from pyproj import Transformer
 
-from euref89.plugin.claims.model import Axes, Claims
 from euref89.plugin.engine.coverage import on_mainland
-from euref89.plugin.jobs.job import Options
-from euref89.plugin.jobs.points import Points
-from euref89.plugin.jobs.transform import TransformJob
-from euref89.plugin.log import Log
+from euref89.plugin.engine.points import Points
+from euref89.plugin.messages.log import Log
+from euref89.plugin.metadata.model import Axes, Metadata
+from euref89.plugin.operation.job import Options
+from euref89.plugin.operation.transform import TransformJob
 
 from .oracle import geocentric, geographic, mainland_places, proj
 
@@ -56,7 +56,7 @@ def country():
 
 class _Source:
     def __init__(self, places, crs, names):
-        self.chosen_crs, self.claims = crs, Claims(Axes.GEOGRAPHIC, name="points")
+        self.chosen_crs, self.metadata = crs, Metadata(Axes.GEOGRAPHIC, name="points")
         self._places, self._names, self._epoch = places, names, np.nan
 
     def adopt(self, description):

@@ -12,9 +12,9 @@ CASES = Path(__file__).parents[1] / "cases"
 
 
 def name_columns(user, options):
-    columns = user.outlook.columns
+    columns = user.panel.columns
     if not columns.isVisible():
-        user.click(user.outlook.readAs.buttons["columns"])
+        user.click(user.panel.readAs.buttons["columns"])
     for axis in "xyz":
         if wanted := options.get(f"--{axis}-field"):
             role, table = f"{axis.upper()}_FIELD", columns.shown
@@ -38,14 +38,14 @@ def outcome(user, case):
     # As the menus answer. A file that is refused earlier has no row for them yet.
     for topic, name in (("crs", "--source-crs"), ("frame", "--frame"), ("heights", "--source-heights")):
         if name in options:
-            user.outlook.readAs.said.emit(topic, options[name])
+            user.panel.readAs.said.emit(topic, options[name])
             user.settle()
     user.type(form.epochText, options.get("--epoch", ""))
     state = user.look()
     if state["heights"].endswith("(assumed)") and "Ellipsoidal" in state["answers"]:  # a script's default
         user.answer("Ellipsoidal")
     if not user.dialog.run.isEnabled():
-        return {"refused": user.look()["obstacle"], "parameter": user.dialog.plan.preview.obstacle.parameter}
+        return {"refused": user.look()["error"], "parameter": user.dialog.plan.preview.error.parameter}
     user.run()
     features = list(user.result.result.layer.getFeatures())
     vertices = [each.geometry().vertexAt(0) for each in features]

@@ -38,10 +38,10 @@ def other_kinds(user, seen):
     user.save("tabell", "Hele")
     seen.update({name: text_of(name) for name in ("levering.sos", "liste.csv", "tabell.csv")})
     user.drop(Path("liste.csv"))
-    user.click(user.outlook.convertHeights)
+    user.click(user.panel.convertHeights)
     seen["list read back"] = user.look()
     user.drop(Path("levering.kof"))
-    user.click(user.outlook.wholeFile)
+    user.click(user.panel.wholeFile)
     seen["whole file"] = user.result.dialogs[-1].algorithm().id()
     user.result.dialogs[-1].close()
 
@@ -64,7 +64,7 @@ def copy(user, seen):
     user.paste("P1 59.91 10.75 100.0")
     user.answer("ITRF2014")
     user.type(user.form.epochText, "2025")
-    user.click(user.outlook.preview.copy)
+    user.click(user.panel.preview.copy)
     seen["copied"] = QApplication.clipboard().text()
 
 

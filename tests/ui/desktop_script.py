@@ -72,10 +72,10 @@ def main_job(user, seen):
 
 def keyboard(user, seen):
     """The widgets that Tab reaches, each by the name of the nearest part that has one."""
-    form, outlook = user.form, user.outlook
-    owners = (user.dialog, form, form.input, form.target, outlook, user.result)
+    form, panel = user.form, user.panel
+    owners = (user.dialog, form, form.input, form.target, panel, user.result)
     parts = {id(part): name for owner in owners for name, part in vars(owner).items()}
-    parts.update({id(part): f"change {topic}" for topic, part in outlook.readAs.buttons.items()})
+    parts.update({id(part): f"change {topic}" for topic, part in panel.readAs.buttons.items()})
     form.input.layer.setFocus()
     reached = []
     for _ in range(70):

@@ -14,7 +14,7 @@ Observer = runpy.run_path(str(HERE / "observer.py"))["Observer"]
 
 def sample(user, seen):
     seen["empty"] = user.look()
-    user.click(user.outlook.sample)
+    user.click(user.panel.sample)
     seen["sample result"] = user.run()
     seen["sample"] = user.look()
 
@@ -49,7 +49,7 @@ def afterwards(user, seen):
 
 
 def typed(user, seen):
-    from euref89.ui.outlook import EXAMPLES
+    from euref89.ui.preview_panel import EXAMPLES
 
     before = len(QgsProject.instance().mapLayers())
     user.paste("59.9")
@@ -75,19 +75,19 @@ def typed(user, seen):
     user.say("frame", "ITRF2014")
     user.type(user.form.epochText, "2025")
     seen["lines"] = user.look()
-    user.click(user.outlook.preview.copy)
+    user.click(user.panel.preview.copy)
     seen["copied"] = QApplication.clipboard().text()
     seen["layers added by typing"] = len(QgsProject.instance().mapLayers()) - before
     seen["typed on the map"] = user.run()
 
 
 def pick_roles(user, roles):
-    for picker, role in zip(user.outlook.columns.pickers, roles):
+    for picker, role in zip(user.panel.columns.pickers, roles):
         user.pick(picker, role)
 
 
 def unknown_table(user, seen):
-    columns = user.outlook.columns
+    columns = user.panel.columns
     rows = [
         "pkt;k1;k2;k3;k4;k5",
         "A1;6642600,25;597800,25;6642681,5100;597868,3811;100,0",
@@ -103,7 +103,7 @@ def unknown_table(user, seen):
     user.click(columns.use)
     seen["swapped"] = user.look()
     if not columns.isVisible():
-        user.click(user.outlook.readAs.buttons["columns"])
+        user.click(user.panel.readAs.buttons["columns"])
     pick_roles(user, ["ID_FIELD", "", "", "Y_FIELD", "X_FIELD", "Z_FIELD"])
     user.click(columns.use)
     user.say("crs", "UTM 32")
@@ -126,7 +126,7 @@ def imported_earlier(user, seen):
     seen["imported earlier"] = user.look()
     Path("cpos.csv").write_text("name,lat,lon,z,frame\nA,59.91,10.75,100,EUREF89\n")
     user.drop(Path("cpos.csv"))
-    user.click(user.outlook.convertHeights)
+    user.click(user.panel.convertHeights)
     user.pick(user.form.heights, "NN2000:2025")
     seen["bare Z"] = user.look()
     user.answer("NN2000:2018")
@@ -159,10 +159,10 @@ def other_files(user, seen):
 def table_layer(user, seen):
     Path("plain.csv").write_text("a,b,c\n59.91,10.75,100\n")
     user.choose_layer(QgsProject.instance().addMapLayer(QgsVectorLayer("plain.csv", "plain")))
-    if not user.outlook.columns.isVisible():
-        user.click(user.outlook.readAs.buttons["columns"])
+    if not user.panel.columns.isVisible():
+        user.click(user.panel.readAs.buttons["columns"])
     pick_roles(user, ["Y_FIELD", "X_FIELD", "Z_FIELD"])
-    user.click(user.outlook.columns.use)
+    user.click(user.panel.columns.use)
     seen["table layer"] = user.look()
     user.answer("ITRF2014")
     user.type(user.form.epochText, "2025")
@@ -173,7 +173,7 @@ def nmea(user, seen):
     user.drop(HERE.parent / "cases" / "log.nmea")
     seen["nmea"] = user.look()
     seen["nmea's result"] = user.run()
-    user.click(user.outlook.convertHeights)
+    user.click(user.panel.convertHeights)
     user.pick(user.form.heights, "NN2000:2025")
     seen["nmea from CPOS"] = user.look()
     seen["nmea's heights"] = user.has_geoids and user.run()
@@ -195,7 +195,7 @@ def zones(user, seen):
 def cpos(user, seen):
     user.choose_layer(user.add_layer("CPOS", ["597867.858 6642680.879 99.8313"], "EPSG:25832"))
     seen["cpos"] = user.look()
-    user.click(user.outlook.convertHeights)
+    user.click(user.panel.convertHeights)
     user.pick(user.form.heights, "NN2000:2025")
     seen["cpos's heights"] = user.look()
     user.say("heights", "Ellipsoidal")

@@ -70,7 +70,7 @@ class Observer(User):
         super().__init__(*desktop)
         self.has_geoids = Path(os.environ.get("EUREF89_GRIDS", ""), "no_kv_HREF2025A_NN2000_EUREF89.tif").exists()
         if os.environ.get("STAND_INS"):
-            sys.modules["euref89.plugin.i18n"]._catalogue = StandIns()
+            sys.modules["euref89.plugin.messages.translation"]._catalogue = StandIns()
 
     def do(self, *steps):
         """What it saw, by the names that the steps gave it."""
@@ -86,11 +86,11 @@ class Observer(User):
 
     def look(self):
         self.settle()
-        form, outlook, read_as = self.form, self.outlook, self.outlook.readAs
-        labels = {name: getattr(outlook.preview, name) for name in ("route", "before", "after", "shift", "uncertainty")}
-        labels.update(obstacle=outlook.notices.obstacle, warnings=outlook.notices.warnings, hint=outlook.hint)
-        labels.update(summary=self.result.summary, advice=form.advice, offer=outlook.convertHeights)
-        labels.update(height=outlook.preview.heightChange, outdated=self.result.outdated, files=outlook.files)
+        form, panel, read_as = self.form, self.panel, self.panel.readAs
+        labels = {name: getattr(panel.preview, name) for name in ("route", "before", "after", "shift", "uncertainty")}
+        labels.update(error=panel.notices.error, warnings=panel.notices.warnings, hint=panel.hint)
+        labels.update(summary=self.result.summary, advice=form.advice, offer=panel.convertHeights)
+        labels.update(height=panel.preview.heightChange, outdated=self.result.outdated, files=panel.files)
         target = form.current_target
         screen = {
             **{name: shown(label) for name, label in {**labels, **read_as.values}.items()},
@@ -101,7 +101,7 @@ class Observer(User):
             "target": target.selector.crs().authid(),
             "target's text": target.selector.findChild(QComboBox).currentText(),
             "target heights": form.heights.currentText(),
-            "answers": [each.text() for each in outlook.answers.buttons if each.isVisible()],
+            "answers": [each.text() for each in panel.answers.buttons if each.isVisible()],
             "remedies": [each.text() for each in self.result.remedies.buttons if each.isVisible()],
             "save": self.result.save.isVisible() and self.result.save.isEnabled(),
             "control": form.control.currentText(),

@@ -94,7 +94,7 @@ class Wanderer:
         self.form.epochText.setText(self.chance.choice(["2025", "2010.5", "02.07.2021"]))
 
     def say_frame(self):
-        if self.user.outlook.readAs.buttons["frame"].isVisible():
+        if self.user.panel.readAs.buttons["frame"].isVisible():
             self.user.say("frame", self.chance.choice(list(FRAMES)))
 
     def scroll(self):
@@ -110,7 +110,7 @@ def make_ready(wanderer):
     user = wanderer.user
     for _ in range(4):
         state = user.look()
-        offered = [each for each in user.outlook.answers.buttons if each.isVisible()]
+        offered = [each for each in user.panel.answers.buttons if each.isVisible()]
         if state["run"] or state["hint"]:
             return
         if offered:
@@ -118,7 +118,7 @@ def make_ready(wanderer):
         elif "epoch" in state["marked"]:
             wanderer.type_epoch()
         elif state["offer"]:
-            user.click(user.outlook.convertHeights)
+            user.click(user.panel.convertHeights)
         elif user.form.direction.currentIndex():
             user.form.direction.setCurrentIndex(0)
 
@@ -143,7 +143,7 @@ def in_a_new_dialog(user, screen):
     for topic, values in (("frame", FRAMES), ("heights", HEIGHTS)):
         if screen[topic].endswith(" (as chosen)"):
             value = screen[topic].removesuffix(" (as chosen)")
-            dialog.outlook.readAs.said.emit(topic, values.get(value, value))
+            dialog.panel.readAs.said.emit(topic, values.get(value, value))
             other.settle()
     for name in ("direction", "strategy", "targetFrame", "heights"):
         getattr(form, name).setCurrentIndex(getattr(old, name).currentIndex())

@@ -30,7 +30,7 @@ def survey(user, name="survey", points=(OSLO,), crs="EPSG:7912"):
 
 
 def sample(user, seen):
-    user.click(user.outlook.sample)
+    user.click(user.panel.sample)
     user.run()
     user.pause(300)
     seen["banners"] = [item.text() for item in user.iface.messageBar().items() if "EPSG" in item.text()]
@@ -111,7 +111,7 @@ def files(user, seen):
         user.click(user.result.openReport)
     seen["report"] = browser.pages[0]
     write("rows.csv", row("A", 50), row("B"))
-    user.wait_until(lambda: "50.000" in user.outlook.preview.before.text(), 20)
+    user.wait_until(lambda: "50.000" in user.panel.preview.before.text(), 20)
     seen["corrected"] = user.look()
     write("rows.csv", row("A", 25.25))
     seen["run at once"] = user.run()
@@ -125,7 +125,7 @@ def written_again(user, seen):
     if not user.has_geoids:
         return
     survey(user, "CPOS", ["10.75 59.91 100"], "EPSG:4937")
-    user.click(user.outlook.convertHeights)
+    user.click(user.panel.convertHeights)
     user.form.output.setFilePath(os.path.abspath("heights.gpkg"))
     for system in ("NN2000", "NN1954"):
         user.pick(user.form.heights, system)
@@ -183,7 +183,7 @@ def several_files(user, seen):
     seen["stopped"] = user.look()
     seen["third file"] = user.run()
     seen["notes"] = user.look()
-    user.click(user.outlook.skip)
+    user.click(user.panel.skip)
     seen["last file"] = user.run()
     user.pick(user.result.which, "b")
     user.save("b-list", "Coordinate list")

@@ -35,7 +35,7 @@ def test_the_installed_plugin_has_its_menu_button_and_provider(seen):
 
 def test_run_is_off_with_the_reason_until_the_input_can_work(seen):
     for state, reason in (("no epoch", "Enter the epoch"), ("transformed already", "already")):
-        assert not seen[state]["run"] and reason in seen[state]["obstacle"]
+        assert not seen[state]["run"] and reason in seen[state]["error"]
     assert seen["ready"]["run"] and seen["ready"]["frame"] == "ITRF2014 (from the CRS)"
     assert seen["no epoch"]["marked"] == ["epoch"] and seen["ready"]["marked"] == []
 
@@ -91,7 +91,7 @@ def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
 
 def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
-    assert seen["no grid"]["obstacle"].endswith("Get it with “Download grids”.")
+    assert seen["no grid"]["error"].endswith("Get it with “Download grids”.")
     after = seen["after download"]
     assert (
         after["run"]

@@ -30,7 +30,7 @@ def east_north_height(text):
 
 def test_it_opens_with_a_hint_and_the_strategy_and_no_error(seen, official_grids):
     empty = seen["empty"]
-    assert "drop one here" in empty["hint"] and not (empty["obstacle"] or empty["warnings"] or empty["run"])
+    assert "drop one here" in empty["hint"] and not (empty["error"] or empty["warnings"] or empty["run"])
     assert empty["advice"].startswith("NKG2020 (official)") and "5 mm" in empty["advice"] and not empty["grids"]
     assert seen["all removed"]["hint"] and not seen["all removed"]["run"]
 
@@ -85,7 +85,7 @@ def test_compare_and_fit_open_with_the_runs_inputs(seen, official_grids):
 
 def test_a_pasted_point_in_degrees_dms_utm_or_xyz(seen):
     assert [east_north_height(states[-1]["after"]) for states in seen["typed"]] == [IN_UTM] * 4
-    assert seen["layers added by typing"] == 0 and "For example: 59.91" in seen["half typed"]["obstacle"]
+    assert seen["layers added by typing"] == 0 and "For example: 59.91" in seen["half typed"]["error"]
 
 
 def test_a_pasted_point_with_one_value_a_line(seen):
@@ -116,9 +116,7 @@ def test_pasted_lines_are_copied_and_added_to_the_map(seen):
 
 def test_an_unknown_table_is_mapped_by_hand(seen):
     table, mapped = seen["table"], seen["mapped"]
-    assert (
-        not table["run"] and table["input"] == "field.csv" and table["obstacle"].endswith("Say which column is which.")
-    )
+    assert not table["run"] and table["input"] == "field.csv" and table["error"].endswith("Say which column is which.")
     assert seen["table's cells"] == [["pkt", "k5"], ["A1", "100,0"]]
     assert mapped["columns"] == "CSV: name = pkt, north = k3, east = k4, height = k5 (as chosen)"
     assert "ETRS89" not in mapped["warnings"]
@@ -161,14 +159,14 @@ def test_cpos_data_that_is_labelled_wgs_84_stays_where_it_is(seen, official_grid
 
 def test_a_file_that_cannot_be_read_does_not_leave_the_last_one_to_run(seen):
     missing = seen["missing file"]
-    assert missing["input"] == "missing.txt" and "missing.txt" in missing["obstacle"]
+    assert missing["input"] == "missing.txt" and "missing.txt" in missing["error"]
     assert not (missing["run"] or missing["after"] or missing["summary"])
 
 
 def test_what_holds_no_points_is_refused_by_name(seen):
     for name in ("picture.bin", "markup.csv", "profiles"):
-        assert name in seen[name]["obstacle"] and not seen[name]["run"]
-    assert "<b>a</b>" in seen["markup.csv"]["obstacle"]
+        assert name in seen[name]["error"] and not seen[name]["run"]
+    assert "<b>a</b>" in seen["markup.csv"]["error"]
 
 
 def test_a_dropped_gis_file_is_opened_as_a_layer(seen):
@@ -221,7 +219,7 @@ def test_no_state_is_clipped_or_speaks_of_the_command_line(seen, wording):
     assert [
         text
         for each in states
-        for text in (each["obstacle"], each["warnings"])
+        for text in (each["error"], each["warnings"])
         if re.search("--|_(FIELD|CRS|FRAME|HEIGHTS|SYSTEM)", text)
     ] == []
 

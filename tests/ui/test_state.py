@@ -101,7 +101,7 @@ def test_a_look_at_the_other_tab_changes_nothing(seen):
 
 
 def test_the_preview_follows_the_selection(seen):
-    assert "empty" in seen["none selected"]["obstacle"] and not seen["none selected"]["run"]
+    assert "empty" in seen["none selected"]["error"] and not seen["none selected"]["run"]
     assert "50.000 m" in seen["one selected"]["before"]
 
 
@@ -113,7 +113,7 @@ def test_a_run_does_not_outlive_its_project(seen):
 def test_several_files_get_a_result_each_until_one_is_read_differently(seen):
     assert seen["folder"]["files"].startswith("File 1 of 5.") and heights_of(seen["first files"]) == {"a": 10, "b": 20}
     assert "read differently" in seen["stopped"]["files"] and seen["stopped"]["frame"].startswith("ITRF2008")
-    assert list(heights_of(seen["third file"])) == ["c"] and "d.txt" in seen["notes"]["obstacle"]
+    assert list(heights_of(seen["third file"])) == ["c"] and "d.txt" in seen["notes"]["error"]
     assert heights_of(seen["last file"]) == {"e": 40} and heights_of(seen["two files"]) == {"a": 10, "b": 20}
     assert "19.83" in seen["second's list"].replace(",", ".")
 

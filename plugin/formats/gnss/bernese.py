@@ -6,11 +6,11 @@ import math
 import re
 from itertools import dropwhile, islice
 
-from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
-from ...i18n import tr
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
 from .. import rows
-from ..points import ExtraColumn, Hints, PointFile
+from ..points import ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -20,7 +20,7 @@ _ROW = re.compile(rf"\d+ (.+?)(?: (\d{{5}}[MS]\d{{3}}))?{_COORDINATE * 3}(?: (\S
 _COLUMNS = (ExtraColumn("domes", str), ExtraColumn("flag", str), ExtraColumn("system", str))
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is a Bernese CRD."""
     datum = text.find(r"LOCAL GEODETIC DATUM:(.*?)(?:EPOCH:(.*))?$")
     if not (datum and text.find(_HEADER)):
@@ -43,5 +43,5 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
 
     table = islice(dropwhile(lambda line: not re.match(_HEADER, line[1]), text.lines()), 1, None)
     batches = rows.batched(text, rows.parsed(table, parse))
-    claims = file_claims(Axes.GEOCENTRIC, datum[1].strip(), dated=not math.isnan(epoch))
-    return PointFile("Bernese CRD", claims, batches, _COLUMNS, warnings)
+    metadata = file_metadata(Axes.GEOCENTRIC, datum[1].strip(), dated=not math.isnan(epoch))
+    return PointFile("Bernese CRD", metadata, batches, _COLUMNS, warnings)

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ...claims.model import Axes, Claim, RowClaims, column_source, file_claims
 from ...engine.epochs import parse_epoch
 from ...engine.heights import ELLIPSOIDAL
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...messages import Topic
-from ...number_text import optional_number, parse_angle, parse_number
+from ...messages.codes import Topic
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.model import Axes, RowStatements, Statement, column_source, file_metadata
+from ...metadata.number_text import optional_number, parse_angle, parse_number
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -22,7 +22,7 @@ _DATE, _TIME, _HEIGHT = "YEAR-MM-DD", "HR:MN:SS", "HGT(m)"
 _SIDE_COLUMNS = ("NSV", "GDOP", "RMSC", "RMSP", "SDLAT", "SDLON", "SDHGT", "TZD")
 
 
-def read_summary(text: TextFile, hints: Hints) -> PointFile | None:
+def read_summary(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is a summary: one point, the estimate and not the a priori position."""
     if not text.find(r"^(POS\s+CRD\s+SYST|MOD\s+(STATIC|KINEMATIC))"):
         return None
@@ -42,11 +42,11 @@ def read_summary(text: TextFile, hints: Hints) -> PointFile | None:
             yield BadRow(*lines["X"], str(error))
 
     columns = rows.number_columns(["sigma95_x", "sigma95_y", "sigma95_z"])
-    claims = file_claims(Axes.GEOCENTRIC, "".join(words[0][2:3]))
-    return PointFile("CSRS-PPP .sum", claims, rows.batched(text, point()), columns)
+    metadata = file_metadata(Axes.GEOCENTRIC, "".join(words[0][2:3]))
+    return PointFile("CSRS-PPP .sum", metadata, rows.batched(text, point()), columns)
 
 
-def read_track(text: TextFile, hints: Hints) -> PointFile | None:
+def read_track(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is a track. Its columns differ between versions, so they are found by name."""
     header = text.find(r"^DIR\s+FRAME\s.*")
     if not header:
@@ -69,6 +69,6 @@ def read_track(text: TextFile, hints: Hints) -> PointFile | None:
         return Row(number, cells["STN"], (lon, lat, parse_number(cells[_HEIGHT])), epoch, values, [cells["FRAME"]])
 
     columns = (ExtraColumn("direction", str), *rows.number_columns(others))
-    claims = file_claims(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
-    claims.by_row.append(RowClaims(lambda frame: (Claim(Topic.FRAME, frame, column_source("FRAME")),)))
-    return PointFile("CSRS-PPP .pos", claims, rows.batched(text, rows.parsed(text.lines(), parse)), columns)
+    metadata = file_metadata(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
+    metadata.by_row.append(RowStatements(lambda frame: (Statement(Topic.FRAME, frame, column_source("FRAME")),)))
+    return PointFile("CSRS-PPP .pos", metadata, rows.batched(text, rows.parsed(text.lines(), parse)), columns)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...claims.model import Axes, file_claims
 from ...engine.frames import Datum
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...number_text import parse_number
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import parse_number
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text import xml_stream
 from ..text.text_file import TextFile
@@ -20,20 +20,20 @@ _TEXTS = ("time", "desc", "cmt", "sym", "type", "fix", "sat", "hdop", "vdop", "p
 _COLUMNS = tuple(ExtraColumn(name, str) for name in ("kind", "track", *_TEXTS))
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is GPX."""
     if not xml_stream.has_root(text, "gpx"):
         return None
-    claims = file_claims(Axes.GEOGRAPHIC, Datum.WGS84)
-    claims.has_z = None
+    metadata = file_metadata(Axes.GEOGRAPHIC, Datum.WGS84)
+    metadata.has_z = None
     heights = rows.ReceiverHeights(
-        claims, hints, tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")
+        metadata, choice, tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")
     )
-    batches = rows.batched(text, _points(text, hints, heights))
-    return PointFile("GPX", claims, batches, _COLUMNS, heights.warnings, by_lines=False)
+    batches = rows.batched(text, _points(text, choice, heights))
+    return PointFile("GPX", metadata, batches, _COLUMNS, heights.warnings, by_lines=False)
 
 
-def _points(text: TextFile, hints: Hints, heights: rows.ReceiverHeights) -> Iterator[Row | BadRow]:
+def _points(text: TextFile, choice: ColumnChoice, heights: rows.ReceiverHeights) -> Iterator[Row | BadRow]:
     cells: dict[str, str] = {}
     track = ""
     for element in xml_stream.elements(text, {*_POINTS, *_TEXTS, "name", "trk", "rte"}):
@@ -41,7 +41,7 @@ def _points(text: TextFile, hints: Hints, heights: rows.ReceiverHeights) -> Iter
         if name in _POINTS:
             cells.update(element.attributes, kind=name, track=track)
             try:
-                yield _point(element.line, cells, hints, heights)
+                yield _point(element.line, cells, choice, heights)
             except Euref89Error as error:
                 yield BadRow(
                     element.line, " ".join(cells.get(key, "") for key in ("name", "lat", "lon", "ele")), str(error)
@@ -53,13 +53,13 @@ def _points(text: TextFile, hints: Hints, heights: rows.ReceiverHeights) -> Iter
             track = element.text if name == "name" else ""
 
 
-def _point(line: int, cells: dict[str, str], hints: Hints, heights: rows.ReceiverHeights) -> Row:
+def _point(line: int, cells: dict[str, str], choice: ColumnChoice, heights: rows.ReceiverHeights) -> Row:
     if cells.get("fix", "").lower() == "none":
         raise rows.no_fix()
     lon, lat = rows.degrees(cells.get("lon", ""), cells.get("lat", ""))
     altitude, separation = (parse_number(cells[key]) if cells.get(key) else None for key in ("ele", "geoidheight"))
     height, kind = heights.of(altitude, separation)
-    epoch = rows.optional_epoch(cells.get("time", ""), hints)
+    epoch = rows.optional_epoch(cells.get("time", ""), choice)
     return Row(
         line, cells.get("name", ""), (lon, lat, height), epoch, [cells.get(each.name) for each in _COLUMNS], [kind]
     )

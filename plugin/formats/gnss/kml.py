@@ -7,15 +7,15 @@ import re
 from collections.abc import Iterator
 from itertools import chain, repeat
 
-from ...claims.columns import attribute_claims
-from ...claims.model import Axes, Claim, RowClaims, Weight, file_claims
 from ...engine.frames import Datum
 from ...engine.heights import ABOVE_SEA
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...messages import Topic
+from ...messages.codes import Topic
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.columns import attribute_statements
+from ...metadata.model import Axes, RowStatements, Statement, Weight, file_metadata
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text import xml_stream
 from ..text.text_file import TextFile
@@ -44,26 +44,26 @@ _COLUMNS = tuple(ExtraColumn(name, str) for name in ("kind", "time", "descriptio
 _Vertex = tuple[int, str, str, str, str]  # its line, coordinates, time, shape and altitude mode
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is KML."""
     if not xml_stream.has_root(text, "kml"):
         return None
-    claims = file_claims(Axes.GEOGRAPHIC, Datum.WGS84)
-    claims.has_z = None
-    claims.statements.append(kml_heights())
-    claims.by_row.append(RowClaims(attribute_claims))
+    metadata = file_metadata(Axes.GEOGRAPHIC, Datum.WGS84)
+    metadata.has_z = None
+    metadata.statements.append(kml_heights())
+    metadata.by_row.append(RowStatements(attribute_statements))
     warnings: list[str] = []
     return PointFile(
-        "KML", claims, rows.batched(text, _points(text, hints, warnings)), _COLUMNS, warnings, by_lines=False
+        "KML", metadata, rows.batched(text, _points(text, choice, warnings)), _COLUMNS, warnings, by_lines=False
     )
 
 
-def kml_heights() -> Claim:
+def kml_heights() -> Statement:
     """KML's altitudes are above sea level, by whatever geoid the program that wrote them had."""
-    return Claim(Topic.HEIGHTS, ABOVE_SEA, tr("the KML format"), Weight.HINT)
+    return Statement(Topic.HEIGHTS, ABOVE_SEA, tr("the KML format"), Weight.HINT)
 
 
-def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row | BadRow]:
+def _points(text: TextFile, choice: ColumnChoice, warnings: list[str]) -> Iterator[Row | BadRow]:
     """A placemark's name and time may follow its shapes, so its vertices wait for its end."""
     own: dict[str, str] = {}
     vertices: list[_Vertex] = []
@@ -102,7 +102,7 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
         elif name == "Placemark":
             if not vertices:
                 yield BadRow(element.line, own.get("name", ""), tr("The placemark has no position."))
-            yield from (_point(vertex, own, tuple(data), hints) for vertex in vertices)
+            yield from (_point(vertex, own, tuple(data), choice) for vertex in vertices)
             own, vertices, modes, data = {}, [], {}, []
         elif (
             parent in ("Placemark", "TimeStamp", "TimeSpan", "Data", "Location")
@@ -112,7 +112,9 @@ def _points(text: TextFile, hints: Hints, warnings: list[str]) -> Iterator[Row |
             own["when" if name == "begin" else name] = element.text
 
 
-def _point(vertex: _Vertex, own: dict[str, str], data: tuple[tuple[str, str], ...], hints: Hints) -> Row | BadRow:
+def _point(
+    vertex: _Vertex, own: dict[str, str], data: tuple[tuple[str, str], ...], choice: ColumnChoice
+) -> Row | BadRow:
     line, place, time, shape, mode = vertex
     words, time = place.replace(",", " ").split(), time or own.get("when", "")
     try:
@@ -122,7 +124,7 @@ def _point(vertex: _Vertex, own: dict[str, str], data: tuple[tuple[str, str], ..
         has_height = len(words) == 3 and (mode == "absolute" or (altitude != 0 and not mode.startswith("relative")))
         position = *rows.degrees(*words[:2]), altitude if has_height else math.nan
         # KML also has times that are only a year or a month.
-        epoch = math.nan if re.fullmatch(r"\d{4}(-\d\d)?", time) else rows.optional_epoch(time, hints)
+        epoch = math.nan if re.fullmatch(r"\d{4}(-\d\d)?", time) else rows.optional_epoch(time, choice)
     except Euref89Error as error:
         return BadRow(line, place, str(error))
     values = [shape, time, own.get("description"), "".join(words[2:]), mode, "; ".join(map("=".join, data))]

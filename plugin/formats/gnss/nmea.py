@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import attrgetter, xor
 
-from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
 from ...engine.frames import Datum
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...number_text import optional_number, parse_packed
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import optional_number, parse_packed
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -60,7 +60,7 @@ class _Sentence:
         return abs((self.second - other.second + _HALF_DAY_S) % _DAY_S - _HALF_DAY_S) < _LATE_S
 
     @property
-    def merit(self) -> tuple[int, ...]:
+    def score(self) -> tuple[int, ...]:
         """Of a GGA or a GNS: it has a position, a height and a separation; and then by their decimals."""
         if self.kind == "RMC":
             return (self.fields[2] == "A",)
@@ -70,7 +70,7 @@ class _Sentence:
         return bool(lat), is_measured, bool(altitude), bool(optional_number(separation)), *decimals
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is NMEA."""
     found = _ANY_SENTENCE.findall(text.start)
     text_lines = [line for line in text.start.splitlines() if line.strip() and not line.startswith("#")]
@@ -84,15 +84,15 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
     first_dated = next((each for each in _sentences(text) if isinstance(each, _Sentence) and each.date), None)
     has_fixes = any(isinstance(each, _Sentence) and each.kind in ("GGA", "GNS") for each in _sentences(text))
     datum = re.search(r"\$[A-Z]{2}DTM,(\w+)", text.start)
-    claims = file_claims(
+    metadata = file_metadata(
         Axes.GEOGRAPHIC, Datum.WGS84 if not datum or datum[1] == "W84" else datum[1], dated=bool(first_dated)
     )
-    claims.has_z = None if has_fixes else False
+    metadata.has_z = None if has_fixes else False
     heights = rows.ReceiverHeights(
-        claims, hints, tr("an altitude with no geoid separation"), tr("altitude plus geoid separation")
+        metadata, choice, tr("an altitude with no geoid separation"), tr("altitude plus geoid separation")
     )
     points = _points(text, ("GGA", "GNS") if has_fixes else ("RMC",), first_dated, heights)
-    return PointFile("NMEA", claims, rows.batched(text, points), _COLUMNS, heights.warnings)
+    return PointFile("NMEA", metadata, rows.batched(text, points), _COLUMNS, heights.warnings)
 
 
 def _sentences(text: TextFile) -> Iterator[_Sentence | BadRow]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 
-from ...claims.model import Axes, file_claims
 from ...engine.epochs import WEEK_SECONDS, from_gps_week, parse_epoch
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL
-from ...i18n import tr
-from ...number_text import optional_number, parse_angle, parse_number
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import optional_number, parse_angle, parse_number
 from .. import rows
-from ..points import Hints, PointFile
+from ..points import ColumnChoice, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -23,7 +23,7 @@ def _words(line: str) -> list[str]:
     return re.sub("[,;]", " ", line).split()  # the separator is an option of RTKLIB's
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is RTKLIB's, or Emlid's LLH, which has the same columns and no header."""
     found = text.find(r"^%\s*(?:GPST|UTC|JST)\b(.*(?:latitude|x-ecef|e-baseline).*)")
     if not (found or text.find(_LLH_ROW)):
@@ -51,9 +51,9 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
         return Row(number, text.stem, (x, y, parse_number(third)), _epoch(*words[:2]), values)
 
     heights = ABOVE_SEA if legend and legend[2] == "geodetic" else ELLIPSOIDAL if legend or not found else ""
-    claims = file_claims(Axes.GEOCENTRIC if geocentric else Axes.GEOGRAPHIC, legend and legend[1], heights)
+    metadata = file_metadata(Axes.GEOCENTRIC if geocentric else Axes.GEOGRAPHIC, legend and legend[1], heights)
     batches = rows.batched(text, rows.parsed(text.lines(), parse))
-    return PointFile(format_name, claims, batches, rows.number_columns(names[3:]), warnings)
+    return PointFile(format_name, metadata, batches, rows.number_columns(names[3:]), warnings)
 
 
 def _epoch(day: str, time: str) -> float:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from ...claims.model import Axes, file_claims
 from ...engine.epochs import parse_epoch
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...number_text import optional_number, parse_number
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import optional_number, parse_number
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import Line, TextFile
 
@@ -40,14 +40,14 @@ def span_limit(word: str) -> float | None:
     return None if not word.strip("0:") else parse_epoch(word.replace(":000:", ":001:"))
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is SINEX."""
     if not text.find(r"^%=SNX"):
         return None
     # The format has no field for the frame. Bernese's comment is the one firm statement in use.
     frame = text.find(r"LOCAL[_ ]GEODETIC[_ ]DATUM:\s*(\S+)")
-    claims = file_claims(Axes.GEOCENTRIC, frame and frame[1])
-    return PointFile("SINEX", claims, rows.batched(text, _rows(text)), SOLUTION_COLUMNS)
+    metadata = file_metadata(Axes.GEOCENTRIC, frame and frame[1])
+    return PointFile("SINEX", metadata, rows.batched(text, _rows(text)), SOLUTION_COLUMNS)
 
 
 def _rows(text: TextFile) -> Iterator[Row | BadRow]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...claims.model import Axes, file_claims
 from ...engine.ellipsoid import GRS80
 from ...engine.epochs import parse_epoch
-from ...i18n import tr
-from ...number_text import optional_number
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import optional_number
 from .. import rows
-from ..points import Hints, PointFile
+from ..points import ColumnChoice, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .sinex import block_lines
@@ -18,7 +18,7 @@ from .sinex import block_lines
 _DATA = "TIMESERIES/DATA"
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is SINEX TMS."""
     first = text.find(r"^%=TMS.*")
     if not first:
@@ -55,5 +55,5 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
 
     data = ((number, line) for _, number, line in block_lines(text.lines(), _DATA))
     batches = rows.batched(text, rows.parsed(data, parse))
-    claims = file_claims(Axes.GEOCENTRIC, reference[8] if has_reference else None)
-    return PointFile("SINEX TMS", claims, batches, rows.number_columns(others))
+    metadata = file_metadata(Axes.GEOCENTRIC, reference[8] if has_reference else None)
+    return PointFile("SINEX TMS", metadata, batches, rows.number_columns(others))

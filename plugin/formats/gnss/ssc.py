@@ -6,13 +6,13 @@ import math
 import re
 from collections.abc import Iterator
 
-from ...claims.model import Axes, file_claims
-from ...claims.statements import FRAME_NAME
 from ...engine.epochs import parse_epoch
-from ...errors import Euref89Error
-from ...i18n import tr
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.statements import FRAME_NAME
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .sinex import SOLUTION_COLUMNS, span_limit
@@ -24,14 +24,14 @@ _DECIMAL = r"-?\d*\.\d+"
 _TIME = r"\d\d:\d{3}(?::\d{5})?"
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is SSC."""
     if not text.find(r"DOMES NB.*X/Vx"):
         return None
     frame = text.find(FRAME_NAME)
     epoch = text.find(r"EPOCH\s+(?:OF\s+)?(\d{4}\.\d+)")
     solutions = _close_spans(_solutions(text, parse_epoch(epoch[1]) if epoch else math.nan))
-    return PointFile("SSC", file_claims(Axes.GEOCENTRIC, frame and frame[0]), rows.batched(text, solutions), _COLUMNS)
+    return PointFile("SSC", file_metadata(Axes.GEOCENTRIC, frame and frame[0]), rows.batched(text, solutions), _COLUMNS)
 
 
 def _solutions(text: TextFile, epoch: float) -> Iterator[Row | BadRow]:

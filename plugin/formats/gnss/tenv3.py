@@ -6,14 +6,14 @@ import math
 import re
 from collections import deque
 
-from ...claims.model import Axes, file_claims
 from ...engine.ellipsoid import GRS80
 from ...engine.epochs import parse_epoch
 from ...engine.heights import ELLIPSOIDAL
-from ...i18n import tr
-from ...number_text import optional_number
+from ...messages.translation import tr
+from ...metadata.model import Axes, file_metadata
+from ...metadata.number_text import optional_number
 from .. import rows
-from ..points import Hints, PointFile
+from ..points import ColumnChoice, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 
@@ -21,7 +21,7 @@ _COLUMNS = rows.number_columns(["antenna", "sig_e", "sig_n", "sig_u", "corr_en",
 _SLOWEST_M_PER_YEAR = 0.008  # in an ITRF, northern Europe drifts by 0.017 or more
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is tenv3."""
     if not text.find(r"^\s*\w+\s+\d\d[A-Z]{3}\d\d\s+\d{4}\.\d+\s+\d{5}(\s+\S+){16}"):
         return None
@@ -32,8 +32,8 @@ def read(text: TextFile, hints: Hints) -> PointFile | None:
                 "IGS14 file."
             )
         )
-    claims = file_claims(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
-    return PointFile("tenv3", claims, rows.batched(text, rows.parsed(text.lines(), _parse)), _COLUMNS)
+    metadata = file_metadata(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
+    return PointFile("tenv3", metadata, rows.batched(text, rows.parsed(text.lines(), _parse)), _COLUMNS)
 
 
 def _is_plate_fixed(text: TextFile) -> bool:

@@ -11,7 +11,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from ...i18n import tr
+from ...messages.translation import tr
 from ..text.packing import Content, reading
 from ..text.text_file import TextFile
 
@@ -70,10 +70,10 @@ class Editor:
         self._errors = "surrogateescape" if self._encoding == "utf-8" else "surrogatepass"
         self._line_end = found[0] if (found := re.search(r"\r\n|\n|\r", text.start)) else "\r\n"
 
-    def copy(self, target: Path, edits: Iterable[Edit], draft: Path | None = None) -> None:
-        """Write the text, or a `draft` that was copied from it. The edits come in the order of their places."""
+    def copy(self, target: Path, edits: Iterable[Edit], staging: Path | None = None) -> None:
+        """Write the text, or a `staging` that was copied from it. The edits come in the order of their places."""
         content = self._text.content
-        lines = self._lines(Content(content.path, "", 0, lambda: draft.open("rb")) if draft else content)
+        lines = self._lines(Content(content.path, "", 0, lambda: staging.open("rb")) if staging else content)
         with closing(lines), target.open("w", encoding=self._encoding, errors=self._errors, newline="") as file:
             done = 0
             for number, some in groupby(edits, itemgetter(0)):

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Callable
 
-from ...claims.model import Claim, Claims
-from ...claims.record import Record
-from ...claims.statements import statements_in
 from ...crs.system import describe
 from ...engine.frames import Datum
 from ...engine.heights import ELLIPSOIDAL, HeightKind
-from ...i18n import tr
-from ...messages import Code, Message, Topic
+from ...messages.codes import Code, Message, Topic
+from ...messages.translation import tr
+from ...metadata.model import Metadata, Statement
+from ...metadata.record import Record
+from ...metadata.statements import statements_in
 from .edits import Edit, Word
 from .system_codes import EPSG_BY_SYSTEM
 
@@ -51,17 +51,21 @@ class Comments:
         elif label := _HEIGHTS_LABEL.match(text):
             self.labels.append(Word(line, start + label.start(1), label[1]))
         elif not record and len(self.others) < _MOST_KEPT:
-            stated = tuple(claim.value for claim in statements_in(text, ""))
+            stated = tuple(statement.value for statement in statements_in(text, ""))
             self.others += [comment] if stated and stated not in self._stated else []
             self._stated.add(stated)
 
-    def labelled_heights(self) -> list[Claim]:
+    def labelled_heights(self) -> list[Statement]:
         """What the labels state."""
         return [
-            claim for text in {each.text: 0 for each in self.labels} for claim in statements_in(text, tr("the file"))
+            statement
+            for text in {each.text: 0 for each in self.labels}
+            for statement in statements_in(text, tr("the file"))
         ]
 
-    def believed(self, claims: Claims, system: int | None, fits_heights: Callable[[HeightKind], bool]) -> list[Record]:
+    def believed(
+        self, metadata: Metadata, system: int | None, fits_heights: Callable[[HeightKind], bool]
+    ) -> list[Record]:
         """Let the records speak that fit the file's own header. Another program may have changed the file since."""
         records = []
         for text, line in {each.text: each.line for each in self.records}.items():
@@ -70,9 +74,9 @@ class Comments:
             except ValueError:
                 record = None
             if record and _fits_system(record, system) and (not record.heights or fits_heights(record.heights)):
-                record.speak(claims)
+                record.speak(metadata)
                 if not math.isnan(record.epoch):
-                    claims.statements.append(record.claim(Topic.EPOCH, repr(record.epoch)))
+                    metadata.statements.append(record.statement(Topic.EPOCH, repr(record.epoch)))
                 records.append(record)
             else:
                 cause = tr(
@@ -80,15 +84,19 @@ class Comments:
                     "It is ignored.",
                     line=line,
                 )
-                claims.remarks.append(Message(Code.RECORD_IGNORED, cause))
+                metadata.remarks.append(Message(Code.RECORD_IGNORED, cause))
         if records:
-            claims.lost_rows = sum(record.lost_rows for record in records)
+            metadata.lost_rows = sum(record.lost_rows for record in records)
         return records
 
     def outdated(self, topics: Iterable[Topic]) -> list[Message]:
         """A warning, if others' comments state what a run has changed."""
         topics = set(topics)
-        lines = [each.line for each in self.others if topics & {claim.topic for claim in statements_in(each.text, "")}]
+        lines = [
+            each.line
+            for each in self.others
+            if topics & {statement.topic for statement in statements_in(each.text, "")}
+        ]
         text = tr(
             "Comments are kept as they were, and some tell of the old system or heights. Lines: {lines}.",
             lines=", ".join(map(str, lines[:10])),

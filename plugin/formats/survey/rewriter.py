@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from ...claims.model import Claims
-from ...claims.record import Record
 from ...crs.system import Crs
 from ...engine.heights import HeightKind
-from ...messages import Message, Topic
+from ...messages.codes import Message, Topic
+from ...metadata.model import Metadata
+from ...metadata.record import Record
 from ..points import BadRow
 from ..text.text_file import TextFile
 from .edits import Edit
@@ -27,7 +27,7 @@ class Piece(NamedTuple):
     name: str
     vertices: Sequence[Vertex]
     epoch: float
-    stated: Sequence[Any]  # a cell for each of `Claims.by_row`
+    stated: Sequence[Any]  # a cell for each of `Metadata.by_row`
     own: Any  # the format's
 
 
@@ -37,7 +37,7 @@ class Change:
 
     source: Crs
     target: Crs
-    moves_plan: bool
+    moves_horizontally: bool
     moves_heights: bool
     heights: HeightKind  # to label the file with; NONE where its labels stay
 
@@ -49,7 +49,9 @@ class Change:
     @property
     def topics(self) -> list[Topic]:
         """What old comments may now be wrong about."""
-        plan = [Topic.CRS, Topic.ZONE] * self.moves_plan + [Topic.FRAME] * (self.source.datum != self.target.datum)
+        plan = [Topic.CRS, Topic.ZONE] * self.moves_horizontally + [Topic.FRAME] * (
+            self.source.datum != self.target.datum
+        )
         return plan + [Topic.HEIGHTS] * self.moves_heights
 
 
@@ -57,7 +59,7 @@ class Rewriter(Protocol):
     """`begin`, then `edits` for each of the `pieces` in turn, and last `head_edits` and `remarks`."""
 
     text: TextFile
-    claims: Claims
+    metadata: Metadata
     records: list[Record]  # of the runs that made it
 
     def pieces(self) -> Iterator[Piece | BadRow]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...claims.model import Claim
 from ...crs.system import Crs
 from ...engine.frames import Datum
-from ...errors import refused
-from ...i18n import tr
-from ...messages import Code, Topic
+from ...messages.codes import Code, Topic
+from ...messages.errors import refused
+from ...messages.translation import tr
+from ...metadata.model import Statement
 
 EPSG_BY_SYSTEM = {
     **{zone - 10: 25800 + zone for zone in range(29, 37)},  # EUREF89 UTM
@@ -19,12 +19,12 @@ _FIRST_EPSG = {(Datum.EUREF89, "UTM"): 25800, (Datum.EUREF89, "NTM"): 5100, (Dat
 _OLD_DATUMS = {**dict.fromkeys(range(1, 10), "NGO1948"), **dict.fromkeys(range(31, 37), "ED50")}
 
 
-def system_claim(code: int, format_name: str, source: str) -> Claim:
+def system_statement(code: int, format_name: str, source: str) -> Statement:
     """What a code states. One that is not known names a datum that cannot be used."""
     if code in EPSG_BY_SYSTEM:
-        return Claim(Topic.CRS, f"EPSG:{EPSG_BY_SYSTEM[code]}", source)
+        return Statement(Topic.CRS, f"EPSG:{EPSG_BY_SYSTEM[code]}", source)
     name = f"{format_name} {code}"
-    return Claim(Topic.FRAME, f"{_OLD_DATUMS[code]} ({name})" if code in _OLD_DATUMS else name, source)
+    return Statement(Topic.FRAME, f"{_OLD_DATUMS[code]} ({name})" if code in _OLD_DATUMS else name, source)
 
 
 def system_code(crs: Crs, format_name: str) -> int:

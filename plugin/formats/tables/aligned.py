@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...claims.headers import read_header
+from ...metadata.headers import read_header
 from ..text import cells
 from .by_headers import HORIZONTAL_ROLES
 

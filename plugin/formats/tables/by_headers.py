@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...claims.epoch_columns import EpochColumns, find_epoch_columns, one_column
-from ...claims.headers import read_header
-from ...claims.model import Axes
-from ...claims.own_results import find_own_result
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, KEEP, MODELLED
-from ..points import Hints
-from .table import NO_COLUMN, Reading, Table, is_place
+from ...metadata.epoch_columns import EpochColumns, find_epoch_columns, one_column
+from ...metadata.headers import read_header
+from ...metadata.model import Axes
+from ...metadata.own_results import find_own_result
+from ..points import ColumnChoice
+from .table import NO_COLUMN, ColumnMapping, Table, is_place
 
 _PAIRS = (("lon", "lat"), ("east", "north"), ("x", "y"), ("length", "breadth"))
 HORIZONTAL_ROLES = tuple(role for pair in _PAIRS for role in pair)
@@ -36,13 +36,13 @@ def names_a_position(headers: Sequence[str]) -> bool:
     return any(set(pair) <= roles for pair in _PAIRS)
 
 
-def positions(table: Table, hints: Hints) -> list[list[Reading]]:
+def positions(table: Table, choice: ColumnChoice) -> list[list[ColumnMapping]]:
     """For each pair of columns that is headed as coordinates, the likeliest first: the readings of its numbers.
 
     The first of each list is as the headers say.
     """
     roles = columns_by_role(table.headers)
-    z = table.column(hints.z)
+    z = table.column(choice.z)
     z = next(iter(roles.get("z", [])), None) if z is None else z
     pairs = [(east, roles[east][0], roles[north][0]) for east, north in _PAIRS if east in roles and north in roles]
     if own := find_own_result(table.headers):
@@ -55,11 +55,11 @@ def positions(table: Table, hints: Hints) -> list[list[Reading]]:
 
 def _readings(
     table: Table, roles: dict[str, list[int]], kind: str, first: int, second: int, z: int | None
-) -> list[Reading]:
+) -> list[ColumnMapping]:
     x, y = table.numbers_of(first), table.numbers_of(second)
     if kind in _ANGLES or read_header(table.headers[first]).packing:
         east, north = angle_parts(table, roles, first, "lon"), angle_parts(table, roles, second, "lat")
-        angles = Reading(table, Axes.GEOGRAPHIC, east, north, row_count=int(np.isfinite(x + y).sum()))
+        angles = ColumnMapping(table, Axes.GEOGRAPHIC, east, north, row_count=int(np.isfinite(x + y).sum()))
         return [angles] if angles.row_count else []
     if not np.isfinite(x + y).any():
         return []
@@ -70,12 +70,12 @@ def _readings(
     kinds = (Axes.GEOGRAPHIC, Axes.PROJECTED) if in_degrees else (Axes.PROJECTED, Axes.GEOGRAPHIC)
     orders = [(first, second, x, y)] + ([] if in_order else [(second, first, y, x)])
     readings = [
-        Reading(table, axes, (east,), (north,), row_count=int(is_place(axes, eastings, northings, third).sum()))
+        ColumnMapping(table, axes, (east,), (north,), row_count=int(is_place(axes, eastings, northings, third).sum()))
         for east, north, eastings, northings in orders
         for axes in kinds
     ]
     if kind != "east" and (count := int(is_place(Axes.GEOCENTRIC, x, y, third).sum())):
-        return [Reading(table, Axes.GEOCENTRIC, (first,), (second,), z, row_count=count)]
+        return [ColumnMapping(table, Axes.GEOCENTRIC, (first,), (second,), z, row_count=count)]
     return readings
 
 
@@ -91,14 +91,14 @@ def angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: st
     return tuple(parts)
 
 
-def height_columns(reading: Reading, hints: Hints) -> list[int]:
+def height_columns(reading: ColumnMapping, choice: ColumnChoice) -> list[int]:
     """The columns that are headed as a height and hold numbers: the chosen kind first, else ellipsoidal."""
     table = reading.table
-    if hints.z:
-        return [] if (column := table.column(hints.z)) is None else [column]
+    if choice.z:
+        return [] if (column := table.column(choice.z)) is None else [column]
     if (own := find_own_result(table.headers)) and reading.east == own.coordinates[:1]:
         return list(own.coordinates[2:])
-    wanted = ELLIPSOIDAL if hints.heights in ("", KEEP) else hints.heights
+    wanted = ELLIPSOIDAL if choice.heights in ("", KEEP) else choice.heights
     order: tuple[str, ...] = ("height", "z", "elevation", "depth")
     wants_depth = wanted in MODELLED and MODELLED[wanted].sign < 0
     if [read_header(name).role for name in table.headers[min(reading.position) :][:3]] in (
@@ -107,7 +107,7 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
     ):
         order = ("z", *order)  # beside X, Y, Z, a "height" is more likely a tree's
 
-    def merit(column: int) -> tuple[bool, int, int, int]:
+    def score(column: int) -> tuple[bool, int, int, int]:
         header = read_header(table.headers[column])
         fitting = header.heights == wanted or (header.heights == ABOVE_SEA and wanted != ELLIPSOIDAL)
         kind = 0 if fitting else 2 if header.heights else 1
@@ -118,7 +118,7 @@ def height_columns(reading: Reading, hints: Hints) -> list[int]:
     meanings = list(map(read_header, table.headers))
     headed = [at for at in headed if meanings[at].role != "depth" or wants_depth or meanings[at].heights.is_depth]
     # Beside other coordinates, a Z in the millions is geocentric.
-    return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=merit)
+    return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=score)
 
 
 def _is_geocentric_z(table: Table, column: int) -> bool:
@@ -128,17 +128,17 @@ def _is_geocentric_z(table: Table, column: int) -> bool:
     )
 
 
-def name_column(reading: Reading, hints: Hints) -> int | None:
+def name_column(reading: ColumnMapping, choice: ColumnChoice) -> int | None:
     """The column that is headed as the points' names."""
     roles = columns_by_role(reading.table.headers)
     named = (at for role in ("name", "title") for at in roles.get(role, []) if at not in reading.position)
-    return reading.table.column(hints.name) if hints.name else next(named, None)
+    return reading.table.column(choice.name) if choice.name else next(named, None)
 
 
-def epoch_columns(table: Table, hints: Hints) -> EpochColumns | None:
+def epoch_columns(table: Table, choice: ColumnChoice) -> EpochColumns | None:
     """The columns that are headed as the epoch."""
-    if hints.epoch:
-        return None if hints.epoch == NO_COLUMN else one_column(at := table.column(hints.epoch) or 0, table.names[at])
+    if choice.epoch:
+        return None if choice.epoch == NO_COLUMN else one_column(at := table.column(choice.epoch) or 0, table.names[at])
     own = find_own_result(table.headers)
     others = [name if not own or at != own.epoch else "" for at, name in enumerate(table.headers)]
     found = find_epoch_columns(others, [row for _, row in table.sample])

@@ -10,20 +10,20 @@ from itertools import permutations
 
 import numpy as np
 
-from ...claims.epoch_columns import EpochColumns
-from ...claims.headers import is_unit, read_header
-from ...claims.model import Axes
-from ...claims.statements import is_only_statements
 from ...engine import coverage, epochs
 from ...engine.ellipsoid import GRS80
-from ...errors import Euref89Error
-from ...number_text import are_norwegian_degrees, loose_number
-from ..points import Hints
+from ...messages.errors import Euref89Error
+from ...metadata.epoch_columns import EpochColumns
+from ...metadata.headers import is_unit, read_header
+from ...metadata.model import Axes
+from ...metadata.number_text import are_norwegian_degrees, loose_number
+from ...metadata.statements import is_only_statements
+from ..points import ColumnChoice
 from ..text import cells
 from ..text.text_file import TextFile
 from .by_headers import HEIGHT_ROLES, HORIZONTAL_ROLES
 from .header_lines import reads_as_header
-from .table import Reading, Table, is_place
+from .table import ColumnMapping, Table, is_place
 from .uneven_rows import loosened
 
 _WIDEST = 40  # columns that are looked at
@@ -68,7 +68,7 @@ class _Lines:
         return max((len(match[1].rstrip("0") if significant else match[1]) for match in found if match), default=0)
 
 
-def positions(text: TextFile) -> list[Reading]:
+def positions(text: TextFile) -> list[ColumnMapping]:
     """Every set of columns that makes most rows a place, at the delimiter that suits best."""
     for with_marked in (False, True):
         by_delimiter = (list(_positions(lines)) for lines in _at_each_delimiter(text, with_marked))
@@ -89,7 +89,7 @@ def tables_with(text: TextFile, columns: _Columns) -> Iterator[Table]:
                 usual &= ~whole if (usual & ~whole).any() else True
                 room = np.ptp(values[usual], axis=0) + np.abs(values[usual]).max(axis=0) / 10
                 fits &= usual | (np.abs(values - np.median(values[usual], axis=0)) <= room).all(axis=1)
-                reading = Reading(Table(text, "", 0, []), Axes.PROJECTED, columns[:1], columns[1:])
+                reading = ColumnMapping(Table(text, "", 0, []), Axes.PROJECTED, columns[:1], columns[1:])
                 yield _reading(lines, reading, fits, is_named=True).table.padded()
 
 
@@ -100,7 +100,7 @@ def _at_each_delimiter(text: TextFile, with_marked: bool, widest: int = _WIDEST)
                 yield _Lines(text, delimiter, with_marked, widest)
 
 
-def _positions(lines: _Lines) -> Iterator[Reading]:
+def _positions(lines: _Lines) -> Iterator[ColumnMapping]:
     numeric = [at for at in range(lines.width) if np.isfinite(lines.values[:, at]).any()]
     explained: set[int] = set()  # by a reading that could not fit by chance
     for axes, east, north, third in _candidates(lines, numeric):
@@ -121,7 +121,9 @@ def _positions(lines: _Lines) -> Iterator[Reading]:
             re.match(r"-?\d+[.,]\d+ (?!m$)\S", "".join(lines.rows[fits.argmax()][max(*east, *north) + 1 :][:1]))
         )
         yield _reading(
-            lines, Reading(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, doubts=doubts), fits
+            lines,
+            ColumnMapping(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, doubts=doubts),
+            fits,
         )
 
 
@@ -178,7 +180,7 @@ def _doubts(
     return 2 * (min(written) < least) + (significant < least) + abroad + 2 * whole_count
 
 
-def _reading(lines: _Lines, reading: Reading, fits: np.ndarray, is_named: bool = False) -> Reading:
+def _reading(lines: _Lines, reading: ColumnMapping, fits: np.ndarray, is_named: bool = False) -> ColumnMapping:
     """With the table that the reading implies: its width, its first row, and any header."""
     usual = Counter(lines.widths[fits].tolist()).most_common(1)[0][0]
     first = lines.line_numbers[int(fits.argmax())]
@@ -204,7 +206,7 @@ def _reading(lines: _Lines, reading: Reading, fits: np.ndarray, is_named: bool =
     return replace(reading, table=table, row_count=int(fits.sum()))
 
 
-def _aligned(words: list[str], reading: Reading, width: int) -> list[str]:
+def _aligned(words: list[str], reading: ColumnMapping, width: int) -> list[str]:
     """A header with more or fewer words than a row has cells. The words after the coordinates tell what follows."""
     at = [index for index, word in enumerate(words) if read_header(word).role in HORIZONTAL_ROLES][:2]
     first, last = min(reading.east + reading.north), max(reading.east + reading.north)
@@ -216,7 +218,7 @@ def _aligned(words: list[str], reading: Reading, width: int) -> list[str]:
     return headers + ((rest + [""] * room)[:room] if is_known else [" ".join(rest)] if room == 1 else [""] * room)
 
 
-def _likeness(table: Table, reading: Reading, line: str, is_named: bool = False) -> int:
+def _likeness(table: Table, reading: ColumnMapping, line: str, is_named: bool = False) -> int:
     """How many coordinates a line seems to have: by their digits, or by their places in a row of the right width."""
     row = table.cut(line) or []
     in_place = [at for at in reading.position if at < len(row) and not np.isnan(loose_number(row[at]))]
@@ -231,13 +233,13 @@ def _likeness(table: Table, reading: Reading, line: str, is_named: bool = False)
     return int(any(_COORDINATE.search(row[at]) for at in in_place))
 
 
-def spread_deg(reading: Reading) -> float:
+def spread_deg(reading: ColumnMapping) -> float:
     """How far apart most of the sampled points are, for a reading in decimal degrees."""
     columns = [reading.table.numbers_of(column) for column in reading.east + reading.north]
     return max(float(np.subtract(*np.nanpercentile(each, (90, 10)))) for each in columns)
 
 
-def completions(reading: Reading, hints: Hints) -> list[Reading]:
+def completions(reading: ColumnMapping, choice: ColumnChoice) -> list[ColumnMapping]:
     """A position with each column that can be its height, and with the name and the epoch that then follow."""
     table = loosened(reading).table
     if not table.sample:
@@ -245,8 +247,8 @@ def completions(reading: Reading, hints: Hints) -> list[Reading]:
     free = [at for at in range(len(table.headers)) if at not in reading.position and not is_statement(table, at)]
     if reading.axes is Axes.GEOCENTRIC:
         options: list[tuple[int | None, int]] = [(reading.height, 0)]
-    elif hints.z and hints.z != "z":
-        options = [(table.column(hints.z), 0)]
+    elif choice.z and choice.z != "z":
+        options = [(table.column(choice.z), 0)]
     else:
         scored = [(at, _height_doubts(table, reading, at)) for at in free]
         options = [(at, doubts) for at, doubts in scored if doubts is not None] + [(None, _AS_LIKELY_AN_ID)]
@@ -299,7 +301,7 @@ def may_be_heights(values: np.ndarray, filled: np.ndarray) -> bool:
     return bool(filled.any()) and ((values > _LOWEST_M) & (values < _HIGHEST_M))[filled].mean() >= 0.5
 
 
-def _height_doubts(table: Table, reading: Reading, column: int) -> int | None:
+def _height_doubts(table: Table, reading: ColumnMapping, column: int) -> int | None:
     values = table.numbers_of(column)
     filled = np.array(
         [bool(cell) and not re.fullmatch(r"-?9{4,}([.,][09]*)?", cell) for cell in table.cells_of(column)], dtype=bool
@@ -319,7 +321,7 @@ def _height_doubts(table: Table, reading: Reading, column: int) -> int | None:
     return _AS_LIKELY_AN_ID if is_serial(values) and 0 in reading.position else int(among_decimals)
 
 
-def _epoch(table: Table, reading: Reading) -> EpochColumns | None:
+def _epoch(table: Table, reading: ColumnMapping) -> EpochColumns | None:
     """The one column of dates; or decimal years right after the coordinates, as cct takes them."""
     dated = []
     for column in range(len(table.headers)):

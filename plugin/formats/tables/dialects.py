@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...claims.model import Claim
-from ...claims.statements import statements_in, statements_in_lines
-from ...i18n import tr
-from ...messages import Topic
-from ...number_text import optional_number
+from ...messages.codes import Topic
+from ...messages.translation import tr
+from ...metadata.model import Statement
+from ...metadata.number_text import optional_number
+from ...metadata.statements import statements_in, statements_in_lines
 from .. import rows
-from ..points import Hints
+from ..points import ColumnChoice
 from ..text import cells
 from ..text.text_file import Line, TextFile
 from .header_lines import headed_tables
@@ -41,7 +41,7 @@ def _padded(words: list[str], least: int, width: int) -> list[str]:
     return [*(words + [""] * width)[: width - 1], " ".join(words[width - 1 :])]
 
 
-def dji_mrk(text: TextFile, hints: Hints) -> Table | None:
+def dji_mrk(text: TextFile, choice: ColumnChoice) -> Table | None:
     """DJI's log of photos. The position is the antenna's; the offsets lead from it to the camera."""
     if not text.find(_MRK_ROW):
         return None
@@ -57,15 +57,15 @@ def dji_mrk(text: TextFile, hints: Hints) -> Table | None:
     return Table(text, "\t", 1, _MRK_HEADERS.split(";"), "DJI MRK", cut, statements=[], warnings=warnings)
 
 
-def odm_crs(line: str) -> list[Claim]:
+def odm_crs(line: str) -> list[Statement]:
     """The CRS on the first line of one of OpenDroneMap's files; nothing if it is no such line."""
     source = tr("line {line}", line=1)
     if utm := re.fullmatch(r"\s*WGS ?84 UTM (\d\d?) ?([NS])\s*", line, re.IGNORECASE):
-        return [Claim(Topic.CRS, f"EPSG:{(32600 if utm[2] in 'Nn' else 32700) + int(utm[1])}", source)]
+        return [Statement(Topic.CRS, f"EPSG:{(32600 if utm[2] in 'Nn' else 32700) + int(utm[1])}", source)]
     return statements_in(line, source) if re.match(r"(?i)\s*(EPSG:\d|\+proj=|WGS ?84\s*$)", line) else []
 
 
-def odm_geo(text: TextFile, hints: Hints) -> Table | None:
+def odm_geo(text: TextFile, choice: ColumnChoice) -> Table | None:
     """OpenDroneMap's positions of images."""
     crs = odm_crs(text.head[0][1])
     if not (crs and any(re.match(rf"\s*{IMAGE}\s+-?[\d.]+\s+-?\d", line) for _, line in text.head[1:])):
@@ -80,7 +80,7 @@ def odm_geo(text: TextFile, hints: Hints) -> Table | None:
     return Table(text, cells.SPACES, first_line, _GEO_HEADERS[:width], "OpenDroneMap geo", cut, True, crs)
 
 
-def metashape(text: TextFile, hints: Hints) -> Table | None:
+def metashape(text: TextFile, choice: ColumnChoice) -> Table | None:
     """Agisoft Metashape's export of cameras or markers. Its X is always east."""
     if not text.find(r"^#\s*CoordinateSystem:"):
         return None
@@ -98,7 +98,7 @@ def metashape(text: TextFile, hints: Hints) -> Table | None:
     return replace(table, headers=headers, own_cut=lambda line: _padded(line.split(), known, width), warnings=[warning])
 
 
-def pride(text: TextFile, hints: Hints) -> Table | None:
+def pride(text: TextFile, choice: ColumnChoice) -> Table | None:
     """PRIDE PPP-AR's kin and pos files. They state no frame: the name of an antenna table is none."""
     header = _find_line(text, r"^\*\s*(Name\s+)?Mjd\b.*\sX\s+Y\s+Z\b")
     if not (header and text.find("END OF HEADER")):
@@ -125,7 +125,7 @@ def pride(text: TextFile, hints: Hints) -> Table | None:
     return replace(table, station=station[1] if station else text.stem)
 
 
-def ginan(text: TextFile, hints: Hints) -> Table | None:
+def ginan(text: TextFile, choice: ColumnChoice) -> Table | None:
     """Ginan's POS, and the PBO time series that it follows. The date is used: the decimal year can be a day late."""
     title, header = (
         text.find(r"Station Position Time Series(?:.*Frame\s*:\s*(\S+))?"),
@@ -142,14 +142,14 @@ def ginan(text: TextFile, hints: Hints) -> Table | None:
         return [" ".join(words[: x - 1]), *(words[at] for at in kept)]
 
     station = text.find(r"^4-character ID\s*:\s*(\S+)")
-    frame = [Claim(Topic.FRAME, title[1], tr("the file"))] if title[1] else []
+    frame = [Statement(Topic.FRAME, title[1], tr("the file"))] if title[1] else []
     table = Table(
         text, cells.SPACES, header[0] + 1, ["date", *(names[at] for at in kept)], "Ginan", cut, statements=frame
     )
     return replace(table, station=station[1] if station else text.stem)
 
 
-def terrapos(text: TextFile, hints: Hints) -> Table | None:
+def terrapos(text: TextFile, choice: ColumnChoice) -> Table | None:
     """TerraPos's output. Columns may be blank, so each value goes to the label that it stands under."""
     header = _find_line(text, r"^#.*\bLat \(deg\)\s+Lon \(deg\)")
     if not (header and text.find(r"(?i)^#.*TerraPos")):
@@ -170,5 +170,5 @@ def terrapos(text: TextFile, hints: Hints) -> Table | None:
     comments = [line for line in text.head if line[0] < header[0]]
     statements = statements_in_lines(comments)
     if epoch := text.find(r"^#\s*\w+\((\d{4}\.\d+)\)"):
-        statements.append(Claim(Topic.EPOCH, epoch[1], tr("the file")))
+        statements.append(Statement(Topic.EPOCH, epoch[1], tr("the file")))
     return Table(text, cells.SPACES, header[0] + 1, names, "TerraPos", cut, statements=statements, station=text.stem)

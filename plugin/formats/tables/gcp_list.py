@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from ...claims.model import Axes, Claims
-from ...number_text import parse_number
+from ...metadata.model import Axes, Metadata
+from ...metadata.number_text import parse_number
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
 from ..text.text_file import TextFile
 from .dialects import IMAGE, odm_crs
@@ -17,13 +17,13 @@ from .dialects import IMAGE, odm_crs
 _ROW = rf"^\s*(-?\d+(?:\.\d*)?)\s+(-?\d+(?:\.\d*)?)(?:\s+\S+){{3}}\s+{IMAGE}(?:\s|$)"
 
 
-def read(text: TextFile, hints: Hints) -> PointFile | None:
+def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is a gcp_list."""
     if not ((crs := odm_crs(text.head[0][1])) and (first := text.find(_ROW))):
         return None
     axes = Axes.GEOGRAPHIC if abs(float(first[1])) <= 180 and abs(float(first[2])) <= 90 else Axes.PROJECTED
     return PointFile(
-        "OpenDroneMap gcp_list", Claims(axes, crs), rows.batched(text, _points(text)), (ExtraColumn("images", str),)
+        "OpenDroneMap gcp_list", Metadata(axes, crs), rows.batched(text, _points(text)), (ExtraColumn("images", str),)
     )
 
 

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from ...claims.headers import is_unit, read_header
-from ...claims.own_results import find_own_result
+from ...metadata.headers import is_unit, read_header
+from ...metadata.own_results import find_own_result
 from ..text import cells
 from ..text.text_file import Line, TextFile
 from .aligned import TWO_NUMBERS, aligned_cut

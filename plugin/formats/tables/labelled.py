@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from ...claims.headers import read_header
-from ...claims.statements import is_only_statements, statements_in_lines
-from ...number_text import loose_number
-from ..points import Hints
+from ...metadata.headers import read_header
+from ...metadata.number_text import loose_number
+from ...metadata.statements import is_only_statements, statements_in_lines
+from ..points import ColumnChoice
 from ..text import cells
 from ..text.text_file import Line, TextFile
 from .by_headers import HEIGHT_ROLES, HORIZONTAL_ROLES, names_a_position
@@ -28,7 +28,7 @@ _LONGEST_LINE = 300
 _Point = dict[str, Line]  # its values by their headers
 
 
-def read(text: TextFile, hints: Hints) -> Table | None:
+def read(text: TextFile, choice: ColumnChoice) -> Table | None:
     """The points as the rows of a table, each at the line where it starts."""
     if any(len(line) > _LONGEST_LINE for _, line in text.head):
         return None

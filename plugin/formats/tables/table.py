@@ -1,4 +1,4 @@
-"""A table's shape, and the ways in which its columns can be read. `settle.columns` chooses among them."""
+"""A table's shape, and the ways in which its columns can be read. `resolve.columns` chooses among them."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from typing import Callable
 
 import numpy as np
 
-from ...claims.epoch_columns import EpochColumns
-from ...claims.headers import packing_in, read_header
-from ...claims.model import Axes, Claim
-from ...claims.own_results import find_own_result
-from ...errors import Euref89Error, refused
-from ...i18n import tr
-from ...messages import Code
-from ...number_text import are_geocentric, are_norwegian_degrees, are_norwegian_metres, loose_number
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error, refused
+from ...messages.translation import tr
+from ...metadata.epoch_columns import EpochColumns
+from ...metadata.headers import packing_in, read_header
+from ...metadata.model import Axes, Statement
+from ...metadata.number_text import are_geocentric, are_norwegian_degrees, are_norwegian_metres, loose_number
+from ...metadata.own_results import find_own_result
 from ..points import BadRow
 from ..text import cells
 from ..text.text_file import Line, TextFile
@@ -38,7 +38,7 @@ class Table:
     format: str = "CSV"
     own_cut: cells.Cut | None = None  # where the delimiter does not suffice
     x_is_east: bool = False  # the format says so, wherever on Earth the numbers are
-    statements: list[Claim] | None = None  # the format's own; None to look in the titles
+    statements: list[Statement] | None = None  # the format's own; None to look in the titles
     station: str = ""  # the name of every point, where no column has one
     warnings: list[str] = field(default_factory=list)
     header_lines: tuple[int, ...] = ()  # of the header, and its units
@@ -181,7 +181,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ColumnMapping:
     """One way to read a table. A coordinate in degrees, minutes and seconds may take several columns."""
 
     table: Table

@@ -1,4 +1,4 @@
-"""A table's points, once its reading is settled. It is read column by column, for speed."""
+"""A table's points, once its reading is resolved. It is read column by column, for speed."""
 
 from __future__ import annotations
 
@@ -12,20 +12,20 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...claims.headers import read_header
-from ...claims.model import Axes, Basis
-from ...claims.own_results import Z_BASIS, find_own_result, geoid_columns
-from ...errors import Euref89Error
-from ...i18n import tr
-from ...messages import Code, Message
-from ...number_text import parse_angle, parse_number, parse_packed
+from ...messages.codes import Code, Message
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.headers import read_header
+from ...metadata.model import Axes, Basis
+from ...metadata.number_text import parse_angle, parse_number, parse_packed
+from ...metadata.own_results import Z_BASIS, find_own_result, geoid_columns
 from .. import rows
-from ..points import BadRow, ExtraColumn, Hints, PointBatch, PointFile
+from ..points import BadRow, ColumnChoice, ExtraColumn, PointBatch, PointFile
 from ..text import cells
 from ..text.text_file import Line, numbered
-from . import table_claims
+from . import table_metadata
 from .by_headers import columns_by_role
-from .table import Reading, abandon, is_place
+from .table import ColumnMapping, abandon, is_place
 from .uneven_rows import plain_block
 
 _NO_VALUE = ("", "-", "nan", "null", "none", "na", "n/a", "#n/a", "#i/t")
@@ -35,12 +35,12 @@ _REPLACED = ("frame", "referenceframe", "referanseramme", "crs", "epsg", "geoid"
 _Columns = Sequence[Sequence[str]]
 
 
-def read(reading: Reading, hints: Hints) -> PointFile:
+def read(reading: ColumnMapping, choice: ColumnChoice) -> PointFile:
     """The file as it is under this reading."""
     table, names = reading.table, reading.table.names
     positions = coordinate_reader(reading)([table.cells_of(at) for at in range(len(names))], {})
-    claims, stating = table_claims.collect_claims(reading, positions)
-    claims.epoch_basis = Basis.CHOSEN if hints.epoch else Basis.STATED
+    metadata, stating = table_metadata.collect_metadata(reading, positions)
+    metadata.epoch_basis = Basis.CHOSEN if choice.epoch else Basis.STATED
     taken = {*reading.position, *(geoid_columns(names) if find_own_result(names) else ())}
     taken |= {at for at, name in enumerate(names) if name == Z_BASIS}
     for (at, *_), column in stating.items():
@@ -54,14 +54,14 @@ def read(reading: Reading, hints: Hints) -> PointFile:
     warnings = table.warnings + ([rows.relative_warning()] if emlid else [])
     return PointFile(
         "Emlid CSV" if emlid else table.format,
-        claims,
-        _batches(reading, others, list(stating), hints.wants_epoch, warnings),
+        metadata,
+        _batches(reading, others, list(stating), choice.wants_epoch, warnings),
         tuple(ExtraColumn(names[at], str) for at in others),
         warnings,
     )
 
 
-def _split(reading: Reading, commented: list[int]) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
+def _split(reading: ColumnMapping, commented: list[int]) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
     """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split.
 
     `commented` gets the lines of the rows that are commented out.
@@ -72,7 +72,7 @@ def _split(reading: Reading, commented: list[int]) -> Iterator[tuple[list[int], 
         comments = [line for line in numbered(first, block) if table.is_comment(line[1])] if _has_marks(block) else []
         left_out = {number for number, line in comments if reading.is_row(line)}
         commented += left_out
-        table_claims.refuse_change(reading, [line for line in comments if line[0] not in left_out])
+        table_metadata.refuse_change(reading, [line for line in comments if line[0] not in left_out])
         above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
         has_comments = comments and comments[-1][0] >= first
@@ -93,7 +93,7 @@ def _has_marks(block: list[str]) -> bool:
 
 
 def _batches(
-    reading: Reading, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool, warnings: list[str]
+    reading: ColumnMapping, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool, warnings: list[str]
 ) -> Iterator[PointBatch]:
     table, epoch, read_coordinates = reading.table, reading.epoch, coordinate_reader(reading)
     parse_epochs = epoch and epoch.parser(
@@ -122,8 +122,8 @@ def _batches(
             texts = {row: table.delimiter.join(each[row] for each in columns) for row in problems}
             batch = batch.without(problems, texts.__getitem__)
         if batch.bad_rows:
-            batch.bad_rows = [row for row in batch.bad_rows if not table_claims.repeats_header(table, row.text)]
-            table_claims.refuse_change(reading, [(row.line, row.text) for row in batch.bad_rows])
+            batch.bad_rows = [row for row in batch.bad_rows if not table_metadata.repeats_header(table, row.text)]
+            table_metadata.refuse_change(reading, [(row.line, row.text) for row in batch.bad_rows])
         yield batch
     if commented:
         cause = tr(
@@ -134,13 +134,13 @@ def _batches(
         warnings.append(Message(Code.FILE_REMARK, cause))
 
 
-def coordinate_reader(reading: Reading) -> Callable[[Any, dict[int, str]], np.ndarray]:
+def coordinate_reader(reading: ColumnMapping) -> Callable[[Any, dict[int, str]], np.ndarray]:
     """A function from columns of text to (n, 3) coordinates. Its second argument gets the bad rows."""
     mark = _decimal_mark(reading)
     return lambda columns, problems: _coordinates(reading, columns, mark, problems)
 
 
-def _decimal_mark(reading: Reading) -> str:
+def _decimal_mark(reading: ColumnMapping) -> str:
     """The mark that most coordinates have last."""
     texts = reading.table.cells_of(reading.east[-1]) + reading.table.cells_of(reading.north[-1])
     marks = Counter(match[1] for text in texts if (match := re.search(r"([.,])\d+\D*$", text)))
@@ -180,14 +180,14 @@ def _height(cell: str, mark: str) -> float:
     return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
 
 
-def _hemisphere_column(reading: Reading, parts: tuple[int, ...]) -> list[int]:
+def _hemisphere_column(reading: ColumnMapping, parts: tuple[int, ...]) -> list[int]:
     """A column of N and S, or of E and W, right after an angle; if there is one."""
     after, letters = max(parts) + 1, set("EWØV" if parts == reading.east else "NS")
     found = set(reading.table.cells_of(after)) if after < len(reading.table.headers) else set()
     return [after] if found and found <= letters else []
 
 
-def _coordinates(reading: Reading, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
+def _coordinates(reading: ColumnMapping, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
     coordinates = np.full((len(columns[reading.east[0]]), 3), np.nan)
     if reading.height is not None:
         parse = _metres if reading.axes is Axes.GEOCENTRIC else _height

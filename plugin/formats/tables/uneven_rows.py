@@ -10,22 +10,22 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import Euref89Error
-from ...number_text import loose_number
+from ...messages.errors import Euref89Error
+from ...metadata.number_text import loose_number
 from ..text import cells
-from .table import Reading
+from .table import ColumnMapping
 
 _DECIMALS = re.compile(r"[.,](\d*)\D*$")
 _STRAY_DEVIATIONS = 6  # times the median one
 _FAR = math.log(50)
 
 
-def loosened(reading: Reading) -> Reading:
+def loosened(reading: ColumnMapping) -> ColumnMapping:
     """The same reading, of a table that takes uneven rows."""
     return replace(reading, table=replace(reading.table, fit=_Fit(reading)))
 
 
-def plain_block(reading: Reading, block: list[str]) -> list[list[str]] | None:
+def plain_block(reading: ColumnMapping, block: list[str]) -> list[list[str]] | None:
     """A block's columns in one go, if each line simply has the usual cells, and none of them may be cut or shifted."""
     table, width, usual = reading.table, len(reading.table.headers), reading.table.usual_width
     columns = None if table.own_cut or usual > width else cells.plain_columns(block, table.delimiter, usual)
@@ -75,7 +75,7 @@ class _Column:
 class _Fit:
     """Holds a row against the sampled ones, and gives it the table's width."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ColumnMapping) -> None:
         table = self._table = reading.table
         self._width, self._usual, self._position = len(table.headers), table.usual_width, reading.position
         self._has_header, self._horizontal = table.has_header, reading.east + reading.north

@@ -7,8 +7,8 @@ import re
 from itertools import repeat
 from typing import Callable, Optional
 
-from ...errors import Euref89Error
-from ...i18n import tr
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
 
 SPACES, PADDING = " ", "  "  # columns that are padded apart may hold single spaces: 6 642 680,879
 DELIMITERS = ("\t", ";", ",", "|", SPACES, PADDING)

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Callable
 
-from ...errors import Euref89Error
 from ...files import is_in_use
-from ...i18n import tr
-from ...messages import Code, Message
+from ...messages.codes import Code, Message
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
 
 LARGEST_UNPACKED = 1 << 30  # bytes
 _CHUNK = 1 << 22

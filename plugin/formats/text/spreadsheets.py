@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import Euref89Error
-from ...i18n import tr
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
 from ..gdal_settings import gdal_settings
 from . import packing
 

@@ -11,8 +11,8 @@ from functools import cache, cached_property
 from itertools import islice
 from pathlib import Path
 
-from ...errors import Euref89Error
-from ...i18n import tr
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
 from .packing import Content, reading, unreadable
 
 LONGEST_LINE = 1_000_000

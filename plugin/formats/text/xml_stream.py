@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
-from ...i18n import tr
+from ...messages.translation import tr
 from .text_file import TextFile
 
 DEEPEST = 100  # elements inside each other

@@ -9,17 +9,17 @@ from typing import Any, Callable
 import numpy as np
 from qgis.core import QgsProcessingFeatureSource
 
-from ...claims.epoch_columns import EpochColumns, one_column
-from ...claims.headers import OF_THE_COORDINATES, read_header
-from ...claims.model import Claims, column_source
-from ...claims.record import Record
-from ...claims.sample import Sample
-from ...formats.points import Hints
+from ...formats.points import ColumnChoice
 from ...formats.tables import by_headers
 from ...formats.tables.table import Table
-from ...messages import Topic
+from ...messages.codes import Topic
+from ...metadata.epoch_columns import EpochColumns, one_column
+from ...metadata.headers import OF_THE_COORDINATES, read_header
+from ...metadata.model import Metadata, column_source
+from ...metadata.record import Record
+from ...metadata.sample import Sample
 from ..compat import plain_values
-from .claims import is_imported
+from .statements import is_imported
 
 
 def _distinct(features: QgsProcessingFeatureSource, field: int, most: int = -1) -> list[Any]:
@@ -38,16 +38,16 @@ def own_epochs(features: QgsProcessingFeatureSource, sample: Sample, record: Rec
     return one_column(names.index("epoch"), "epoch") if has_dates else None
 
 
-def headed_epochs(sample: Sample, table: Callable[[], Table], claims: Claims) -> EpochColumns | None:
+def headed_epochs(sample: Sample, table: Callable[[], Table], metadata: Metadata) -> EpochColumns | None:
     """A table's dates are its epochs, as a file's are. A map layer's may be anything's, and are only offered."""
     has_times = any(read_header(name).role == "time" for name in sample.names)
-    found = by_headers.epoch_columns(table(), Hints()) if has_times else None
+    found = by_headers.epoch_columns(table(), ColumnChoice()) if has_times else None
     if found is None or not any(sample.cells(found.columns[0])):
         return None
     name = sample.names[found.columns[0]]
     if sample.sources[0] is not None or read_header(name).rank == OF_THE_COORDINATES:
         return found
-    claims.date_fields = [name]
+    metadata.date_fields = [name]
     return None
 
 
@@ -62,17 +62,19 @@ class FieldEpochs:
         """Decimal years, and by row why there is none."""
         return self._parse([plain_values([row[at] for row in rows]) for at in self.fields])
 
-    def claim(self, claims: Claims, first_rows: Sequence[Sequence[Any]], record: Record | None) -> None:
+    def statement(self, metadata: Metadata, first_rows: Sequence[Sequence[Any]], record: Record | None) -> None:
         """Say where they are. A record knows how they got there, unless they have been edited since."""
         origin = record.origins.get(Topic.EPOCH) if record else None
         if record and not math.isnan(record.epoch):
             every = _distinct(self._features, self.fields[0], 2)
             if len(every) == 1 and isinstance(every[0], float) and abs(every[0] - record.epoch) < 1e-6:
-                claims.statements.append(record.claim(Topic.EPOCH, repr(record.epoch)))
+                metadata.statements.append(record.statement(Topic.EPOCH, repr(record.epoch)))
                 return
         elif record and origin and not record.is_result:
-            claims.epoch_source = origin.source
-        claims.epoch_source = claims.epoch_source or column_source(self._features.fields().at(self.fields[0]).name())
+            metadata.epoch_source = origin.source
+        metadata.epoch_source = metadata.epoch_source or column_source(
+            self._features.fields().at(self.fields[0]).name()
+        )
         epochs = self.of(first_rows)[0]
         if len(known := epochs[np.isfinite(epochs)]):
-            claims.epoch_sample = float(known.min()), float(known.max())
+            metadata.epoch_sample = float(known.min()), float(known.max())

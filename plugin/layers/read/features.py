@@ -18,44 +18,44 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...claims.columns import collect, unused_height_warning
-from ...claims.coordinates import is_height_name
-from ...claims.epoch_columns import EpochColumns, one_column
-from ...claims.headers import code_column, read_header
-from ...claims.model import Basis, Claim, Claims
-from ...claims.own_results import Z_BASIS
-from ...claims.record import Record
-from ...claims.sample import Sample
 from ...crs.system import describe, known_crs
+from ...engine.points import Points, gather
 from ...engine.transform import Velocities
-from ...errors import Euref89Error, refused
-from ...formats.points import Hints
+from ...formats.points import ColumnChoice
 from ...formats.tables import by_headers
-from ...formats.tables.table import NO_COLUMN, Reading, Table
+from ...formats.tables.choose_columns import choose_columns
+from ...formats.tables.table import NO_COLUMN, ColumnMapping, Table
 from ...formats.tables.table_points import coordinate_reader
-from ...i18n import tr
-from ...jobs.points import Points, gather
-from ...log import Log
-from ...messages import Code
-from ...number_text import parse_number
-from ...settle import AUTO, Description
-from ...settle.columns import settle_columns
-from ...settle.frame import axes_of
-from ...settle.height_choices import wanted_heights
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error, refused
+from ...messages.log import Log
+from ...messages.translation import tr
+from ...metadata.columns import collect, unused_height_warning
+from ...metadata.coordinates import is_height_name
+from ...metadata.epoch_columns import EpochColumns, one_column
+from ...metadata.headers import code_column, read_header
+from ...metadata.model import Basis, Metadata, Statement
+from ...metadata.number_text import parse_number
+from ...metadata.own_results import Z_BASIS
+from ...metadata.record import Record
+from ...metadata.sample import Sample
+from ...resolve import AUTO, Reference
+from ...resolve.frame import axes_of
+from ...resolve.height_choices import wanted_heights
 from ..compat import crs_with_heights, plain_values
 from ..values import Values, crs_definition
 from ..wkb import Geometries, point_wkbs
-from .claims import (
-    epoch_claims,
+from .epochs import FieldEpochs, headed_epochs, own_epochs
+from .statements import (
+    epoch_statements,
     format_heights,
     is_imported,
-    label_claim,
+    label_statement,
     may_hide_z,
     of_older_import,
     record_of,
     vertical_in_file,
 )
-from .epochs import FieldEpochs, headed_epochs, own_epochs
 from .table import TextColumns, as_table, in_text_file, require_plain_units, text_columns
 
 _BATCH_FEATURES = 2000  # few enough that a batch of large polygons fits in memory too
@@ -81,7 +81,7 @@ class Batch:
 
 
 class FeatureReader:
-    """Reads an input parameter. What else to read is set by the `use_` methods, before its claims are asked for."""
+    """Reads an input parameter. What else to read is set by the `use_` methods, before its statements are asked for."""
 
     def __init__(self, values: Values, name: str, log: Log) -> None:
         self.values, self.log = values, log
@@ -95,10 +95,10 @@ class FeatureReader:
         self.on_batch: Callable[[int], None] = lambda count: None  # for progress, in `all_points`
         self._own_crs = self.crs
         self._headers, self._titles = in_text_file(self.layer, self.fields.names())
-        self._reading: Reading | None = None  # of a table
-        self._description: Description | None = None
+        self._reading: ColumnMapping | None = None  # of a table
+        self._description: Reference | None = None
         self._stating_fields: list[tuple[int, ...]] = []
-        self._epoch_claims: list[Claim] | None = None  # None where no epoch is wanted
+        self._epoch_statements: list[Statement] | None = None  # None where no epoch is wanted
         self._epochs: FieldEpochs | None = None
         self._id_field, self._is_flat = -1, False
         self._velocity_fields: list[int] = []
@@ -139,22 +139,24 @@ class FeatureReader:
             cause = tr("To read coordinates from a table, give the X field, the Y field and the source CRS.")
             raise refused(Code.COLUMNS_UNSETTLED, cause)
         if x or is_table:
-            self._reading = reading = self._settle_columns([self.field(name) if name else None for name in (x, y, z)])
+            self._reading = reading = self._choose_columns([self.field(name) if name else None for name in (x, y, z)])
             self._read_coordinates = coordinate_reader(reading)
             self.coordinate_fields = list(reading.position)
             self.wkb_type = QgsWkbTypes.Type.Point if reading.height is None else QgsWkbTypes.Type.PointZ
         if self.chosen_crs:
             self.crs = self.values.crs("SOURCE_CRS")
 
-    def _settle_columns(self, chosen: list[int | None]) -> Reading:
+    def _choose_columns(self, chosen: list[int | None]) -> ColumnMapping:
         (x, y, z), crs = chosen, describe(self.chosen_crs) if self.chosen_crs else None
         require_plain_units([self._headers[at] for at in chosen if at is not None], reads_packed=True)
         if x is not None and y is not None and crs:
-            return Reading(self._table, axes_of(crs), (x,), (y,), z)
+            return ColumnMapping(self._table, axes_of(crs), (x,), (y,), z)
         first, second, third = ("" if at is None else f"column_{at + 1}" for at in chosen)
-        hints = Hints(x=first, y=second, z=third or (NO_COLUMN if first else ""), axes=axes_of(crs) if crs else None)
-        hints = replace(hints, heights=wanted_heights(self.values.text("SOURCE_HEIGHTS") or AUTO))
-        reading = settle_columns(self._table.text, self._table, hints, crs)
+        choice = ColumnChoice(
+            x=first, y=second, z=third or (NO_COLUMN if first else ""), axes=axes_of(crs) if crs else None
+        )
+        choice = replace(choice, heights=wanted_heights(self.values.text("SOURCE_HEIGHTS") or AUTO))
+        reading = choose_columns(self._table.text, self._table, choice, crs)
         self.log.warn(Code.FILE_REMARK, *self._table.warnings)
         return reading
 
@@ -164,7 +166,7 @@ class FeatureReader:
             if self.values.raw("EPOCH") is not None:
                 raise refused(Code.EPOCH_CONFLICT, tr("Both an epoch and an epoch field are given. Choose one."))
             self._epochs = FieldEpochs(self.features, one_column(self.field(name), name))
-        self._epoch_claims = epoch_claims(crs)
+        self._epoch_statements = epoch_statements(crs)
 
     def use_velocity_parameters(self) -> None:
         """Take each point's own velocity, where its fields are given."""
@@ -204,7 +206,7 @@ class FeatureReader:
         return [at for at in named if self._reading or read_header(self._headers[at]).words != {"id"}]
 
     @cached_property
-    def claims(self) -> Claims:
+    def metadata(self) -> Metadata:
         """What the layer says of itself."""
         name, reading, (rows, wkbs) = self.features.sourceName(), self._reading, self._first
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
@@ -212,36 +214,36 @@ class FeatureReader:
                 Code.COLUMNS_UNSETTLED, tr("“{layer}” has no geometry. Import it as points first.", layer=name)
             )
         points = self.batch(rows, wkbs).points if rows else Points(np.empty((0, 3)), np.empty(0), [])
-        claims = Claims(reading.axes if reading else None, has_z=self._has_z(points), name=name)
-        claims.every_z_is_zero, self._is_flat = self._every_z_is_zero, not claims.has_z
+        metadata = Metadata(reading.axes if reading else None, has_z=self._has_z(points), name=name)
+        metadata.every_z_is_zero, self._is_flat = self._every_z_is_zero, not metadata.has_z
         definition = "" if reading else crs_definition(self._own_crs)
         sample = self._sample(points, definition)
         # The record is of the geometry, and so of no columns but a result's own.
-        record = record_of(self.layer, claims.remarks) if sample.is_result or not reading else None
+        record = record_of(self.layer, metadata.remarks) if sample.is_result or not reading else None
         if self._epochs:
-            claims.epoch_basis = Basis.CHOSEN
-        elif self._epoch_claims is not None and (found := self._find_epochs(sample, record, claims)):
+            metadata.epoch_basis = Basis.CHOSEN
+        elif self._epoch_statements is not None and (found := self._find_epochs(sample, record, metadata)):
             self._epochs = FieldEpochs(self.features, found)
         if self._epochs:
             sample = replace(sample, used={*sample.used, *self._epochs.fields})
-        claims.statements += [] if reading else vertical_in_file(self.layer)
-        self._stating_fields = list(collect(sample, claims, record))
+        metadata.statements += [] if reading else vertical_in_file(self.layer)
+        self._stating_fields = list(collect(sample, metadata, record))
         if reading:
-            claims.layout = str(reading)
+            metadata.layout = str(reading)
         else:
-            claims.label = label_claim(definition, claims.record)
-        if not (claims.record or sample.is_result or Z_BASIS in self._headers):
-            claims.statements += self._titles
+            metadata.label = label_statement(definition, metadata.record)
+        if not (metadata.record or sample.is_result or Z_BASIS in self._headers):
+            metadata.statements += self._titles
             if not reading:
-                claims.statements += format_heights(self.layer, self._headers) + of_older_import(
+                metadata.statements += format_heights(self.layer, self._headers) + of_older_import(
                     self.layer, sample.label
                 )
-        claims.statements += self._epoch_claims or []
+        metadata.statements += self._epoch_statements or []
         if self._epochs:
-            self._epochs.claim(claims, rows, None if claims.epoch_basis is Basis.CHOSEN else claims.record)
-        if not claims.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not sample.own:
+            self._epochs.statement(metadata, rows, None if metadata.epoch_basis is Basis.CHOSEN else metadata.record)
+        if not metadata.has_z and self.values.algorithm.parameterDefinition("SOURCE_HEIGHTS") and not sample.own:
             self._warn_of_unused_heights()
-        return claims
+        return metadata
 
     def _has_z(self, first: Points) -> bool:
         """A layer's type may say 2D, as a DXF's does, though its features have a Z."""
@@ -264,11 +266,11 @@ class FeatureReader:
         positions = points.coordinates[points.first_vertices]
         return Sample(self._headers, cells, positions, sources, used, known_crs(definition))
 
-    def _find_epochs(self, sample: Sample, record: Record | None, claims: Claims) -> EpochColumns | None:
+    def _find_epochs(self, sample: Sample, record: Record | None, metadata: Metadata) -> EpochColumns | None:
         is_ours = sample.sources[0] is None and (sample.is_result or is_imported(self._headers))
-        if is_ours or self._epoch_claims:  # a CRS's epoch gives way only to a field that is chosen, or is ours
+        if is_ours or self._epoch_statements:  # a CRS's epoch gives way only to a field that is chosen, or is ours
             return own_epochs(self.features, sample, record)
-        return headed_epochs(sample, lambda: self._table, claims)
+        return headed_epochs(sample, lambda: self._table, metadata)
 
     def _warn_of_unused_heights(self) -> None:
         headed = [each.name() for each in self.fields if each.isNumeric() and is_height_name(each.name())]
@@ -290,7 +292,7 @@ class FeatureReader:
             list(zip(*(plain_values([row[at] for row in rows]) for at in fields))) for fields in self._stating_fields
         ]
 
-    def adopt(self, description: Description) -> None:
+    def adopt(self, description: Reference) -> None:
         """Hold each feature to the description."""
         self._description = description
 

@@ -18,9 +18,9 @@ from typing import Any, Callable
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSourceDefinition, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
-from ...errors import refused
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import refused
+from ...messages.translation import tr
 from ..places import file_of
 from ..schema import Kind, columns_of, kind_of
 from ..sql import quoted

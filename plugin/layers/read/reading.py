@@ -10,7 +10,7 @@ from osgeo import ogr
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...i18n import tr
+from ...messages.translation import tr
 from ..compat import copy_of_domain
 from ..gdal_calls import looking_into
 from ..places import file_of, ogr_layer_in

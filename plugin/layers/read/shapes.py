@@ -8,10 +8,10 @@ from typing import Any, Callable
 from qgis.core import QgsAbstractGeometry, QgsCurvePolygon, QgsGeometry, QgsGeometryCollection, QgsPoint
 from qgis.PyQt.QtCore import QDateTime, QTime
 
-from ...errors import refused
 from ...formats.survey.shapes import Feature, Form, Shape, point_shape
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import refused
+from ...messages.translation import tr
 from ..compat import plain_values
 from ..curves import Densifier, as_geometry
 from ..wkb import Geometries

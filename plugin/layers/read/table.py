@@ -14,18 +14,18 @@ from urllib.parse import parse_qs, urlsplit
 
 from qgis.core import QgsVectorLayer
 
-from ...claims.headers import read_header
-from ...claims.model import Claim
-from ...claims.statements import statements_in_lines
-from ...errors import Euref89Error, refused
 from ...formats.tables.header_lines import reads_as_header
 from ...formats.tables.table import Table
 from ...formats.text import cells, packing
 from ...formats.text.text_file import TextFile
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error, refused
+from ...messages.translation import tr
+from ...metadata.headers import read_header
+from ...metadata.model import Statement
+from ...metadata.statements import statements_in_lines
 from ..compat import plain_values
-from .claims import path_of
+from .statements import path_of
 
 _TABLE_ROWS = 200
 
@@ -67,7 +67,7 @@ def text_columns(layer: QgsVectorLayer | None) -> list[str]:
     return names
 
 
-def in_text_file(layer: QgsVectorLayer | None, names: list[str]) -> tuple[list[str], list[Claim]]:
+def in_text_file(layer: QgsVectorLayer | None, names: list[str]) -> tuple[list[str], list[Statement]]:
     """The headers, and what the titles and comments state. QGIS skips those, and garbles the ø of Windows."""
 
     def in_ascii(texts: Sequence[str]) -> list[str]:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProviderRegistry
 
-from ...errors import Euref89Error, refused
 from ...files import behind_links
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error, refused
+from ...messages.translation import tr
 from ..file_formats import GEOPACKAGE, POSTGIS, SHAPEFILE, SPATIALITE, Format, format_of
 
 

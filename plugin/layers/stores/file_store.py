@@ -1,4 +1,4 @@
-"""A result as a file of its own: the draft is converted beside the target, checked, and then moved."""
+"""A result as a file of its own: the staging file is converted beside the target, checked, and then moved."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from pathlib import Path
 
 from qgis.core import QgsProviderRegistry, QgsVectorFileWriter
 
-from ...errors import refused
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import refused
+from ...messages.translation import tr
 from ..file_formats import CSV, FILE_FORMATS, FLATGEOBUF, GEOJSON, SHAPEFILE, files_of
 from ..gdal_calls import copy_layer, failing_loudly, looking_into, make_sure_of_room
-from .draft import Draft
 from .labels import epsg_code, horizontal_code
+from .staging_file import StagingFile
 from .store import LayerAddress, Publication, Store
 
 # What `losses` says in full, or what is no loss.
@@ -26,15 +26,15 @@ _UNTRUE_OF_GEOJSON = "Z component will be discarded"  # newer GDALs say so, and 
 _WARNINGS_SHOWN = 10
 
 
-def check_label(draft: Draft) -> None:
+def check_label(staging: StagingFile) -> None:
     """GeoJSON that names no CRS is WGS 84 by definition."""
-    reference, known = draft.reference, draft.destination.format
-    if known is GEOJSON and draft.spatial and reference and not (epsg_code(reference) or horizontal_code(reference)):
+    reference, known = staging.reference, staging.destination.format
+    if known is GEOJSON and staging.spatial and reference and not (epsg_code(reference) or horizontal_code(reference)):
         raise refused(
             Code.CANNOT_WRITE,
             tr(
                 "The format of {path} cannot be trusted with these coordinates or their CRS. Use GeoPackage.",
-                path=draft.destination.path,
+                path=staging.destination.path,
             ),
         )
 
@@ -49,11 +49,11 @@ class FileStore(Store):
         except LookupError:  # such as QGIS's "System"
             self._encoding = ""
 
-    def prepare(self, draft: Draft) -> LayerAddress:
-        target, known = draft.destination.path, draft.destination.format
+    def prepare(self, staging: StagingFile) -> LayerAddress:
+        target, known = staging.destination.path, staging.destination.format
         staged = self.files.stage(target).with_suffix(target.suffix.lower())
         with failing_loudly(target) as heard:
-            copy_layer(draft.path, str(staged), self._options(draft), self.cancelled)
+            copy_layer(staging.path, str(staged), self._options(staging), self.cancelled)
             heard.check()
             said = [text for text in dict.fromkeys(heard.warnings) if not _SAID_ALREADY.search(text)]
             said = [text for text in said if not (known is GEOJSON and _UNTRUE_OF_GEOJSON in text)]
@@ -61,58 +61,58 @@ class FileStore(Store):
             if not staged.exists() and known is SHAPEFILE:  # a table is a .dbf alone
                 staged = staged.with_suffix(".dbf")
             make_sure_of_room(staged.parent)
-            if draft.count:
-                self._check(staged, draft)
+            if staging.count:
+                self._check(staged, staging)
             if known is CSV and self._encoding:
                 self._recode(staged)
             # Files that differ only in their suffix share one .qmd, so the one that is there may be an input's.
             owns_metadata = not (target.with_suffix(".qmd").exists() and _has_namesake(target))
-            if draft.metadata and owns_metadata:
-                QgsProviderRegistry.instance().saveLayerMetadata("ogr", str(staged), draft.metadata)
+            if staging.metadata and owns_metadata:
+                QgsProviderRegistry.instance().saveLayerMetadata("ogr", str(staged), staging.metadata)
                 make_sure_of_room(staged.parent)
             parts = {_final_name(part, target): part for part in (staged, *sorted(staged.parent.iterdir()))}
         stale = {*files_of(target), *[target.with_suffix(".qmd")] * owns_metadata} - parts.keys()
         self.files.add(parts, sorted(stale))
         return LayerAddress(str(_final_name(staged, target)))
 
-    def _options(self, draft: Draft) -> list[str]:
-        known = draft.destination.format
+    def _options(self, staging: StagingFile) -> list[str]:
+        known = staging.destination.format
         layer_options = dict(each.split("=", 1) for each in QgsVectorFileWriter.defaultLayerOptions(known.driver))
         if known is SHAPEFILE:
             layer_options["ENCODING"] = self._encoding or "UTF-8"
-        if known is FLATGEOBUF and (draft.without_geometry or not draft.spatial):  # the index would leave those out
+        if known is FLATGEOBUF and (staging.without_geometry or not staging.spatial):  # the index would leave those out
             layer_options["SPATIAL_INDEX"] = "NO"
-        name = draft.destination.table.lstrip("-") or "result"  # or GDAL takes it for an option
+        name = staging.destination.table.lstrip("-") or "result"  # or GDAL takes it for an option
         options = ["-f", known.driver, "-nln", name, "-unsetFid"]
         options += [word for key, value in layer_options.items() for word in ("-lco", f"{key}={value}")]
         options += [
             word for each in QgsVectorFileWriter.defaultDatasetOptions(known.driver) for word in ("-dsco", each)
         ]
-        if not (known.geometry and draft.spatial):
+        if not (known.geometry and staging.spatial):
             return [*options, "-nlt", "NONE"]
         if not known.optional_z:
-            options += ["-dim", "XY" + "Z" * bool(draft.z) + "M" * bool(draft.m)]
-        reference = draft.reference
+            options += ["-dim", "XY" + "Z" * bool(staging.z) + "M" * bool(staging.m)]
+        reference = staging.reference
         if known.crs_by_code and reference and not epsg_code(reference) and (code := horizontal_code(reference)):
             options += ["-a_srs", f"EPSG:{code}"]
         elif known is SHAPEFILE and reference and reference.IsGeocentric():  # a .prj has no words for it
             options += ["-a_srs", "None"]
         return options
 
-    def _check(self, staged: Path, draft: Draft) -> None:
+    def _check(self, staged: Path, staging: StagingFile) -> None:
         """Make sure that every feature is there, and say what is missing of the CRS."""
-        known, before = draft.destination.format, set(staged.parent.iterdir())
+        known, before = staging.destination.format, set(staged.parent.iterdir())
         with looking_into(staged) as written:
             layer = written.GetLayer(0) if written and written.GetLayerCount() else None
-            extra = (0 if layer is None else layer.GetFeatureCount()) - draft.count
-            if extra < 0 and known is FLATGEOBUF and (draft.without_geometry or not draft.spatial):
+            extra = (0 if layer is None else layer.GetFeatureCount()) - staging.count
+            if extra < 0 and known is FLATGEOBUF and (staging.without_geometry or not staging.spatial):
                 raise OSError(tr("this GDAL leaves features without a geometry out of FlatGeobuf. Use GeoPackage"))
             # A spreadsheet's reader may take the header for a row.
             if layer is None or extra not in ((0,) if known.geometry else (0, 1)):
                 raise OSError(tr("not every feature was written"))
             label = layer.GetSpatialRef()
-            if draft.reference and (label is None or (draft.reference.IsCompound() and not label.IsCompound())):
-                path, crs = draft.destination.path.name, draft.reference.GetName()
+            if staging.reference and (label is None or (staging.reference.IsCompound() and not label.IsCompound())):
+                path, crs = staging.destination.path.name, staging.reference.GetName()
                 self.log.notes.append(tr("{path} does not record its CRS, which is {crs}.", path=path, crs=crs))
         for made_by_reading in set(staged.parent.iterdir()) - before:
             made_by_reading.unlink()

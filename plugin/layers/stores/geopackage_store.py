@@ -11,13 +11,13 @@ from typing import Any
 from qgis.core import Qgis, QgsLayerMetadata
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...errors import Euref89Error
-from ...i18n import tr
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
 from ..compat import expect_change
 from ..gdal_calls import copy_layer, failing_loudly, layer_names, listening, opened, select
 from ..sql import quoted, text_literal
-from .draft import Draft
 from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
+from .staging_file import StagingFile
 from .store import LayerAddress, Publication
 
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
@@ -33,32 +33,32 @@ class GeoPackageStore(SqliteStore):
         super().__init__(publication, target)
         self._new_file: Path | None = None
         self._partials: dict[str, str] = {}  # the final names, by those that the copies have now
-        self._drafts: list[Path] = []
+        self._staged: list[Path] = []
         self._swapping: Any = None
 
-    def prepare(self, draft: Draft) -> LayerAddress:
-        destination, others = draft.destination, False
-        self._drafts.append(draft.path)
+    def prepare(self, staging: StagingFile) -> LayerAddress:
+        destination, others = staging.destination, False
+        self._staged.append(staging.path)
         if self.existed:
             partial_name = f"euref89_partial_{uuid.uuid4().hex[:8]}"
-            self._partials[partial_name] = draft.table
-            names = self._copy(draft, self.target, partial_name)
-            others = bool(set(map(str.lower, names)) - {*self._partials, draft.table.lower()})
+            self._partials[partial_name] = staging.table
+            names = self._copy(staging, self.target, partial_name)
+            others = bool(set(map(str.lower, names)) - {*self._partials, staging.table.lower()})
         elif self._new_file:
-            self._copy(draft, self._new_file, draft.table)
+            self._copy(staging, self._new_file, staging.table)
         else:
-            self._new_file = draft.path
-            self.arrive_as_new_file(draft.path)
-            if draft.metadata:
-                with failing_loudly(self.target), opened(draft.path, update=True) as database:
-                    _describe(database, draft.table, draft.metadata)
+            self._new_file = staging.path
+            self.arrive_as_new_file(staging.path)
+            if staging.metadata:
+                with failing_loudly(self.target), opened(staging.path, update=True) as database:
+                    _describe(database, staging.table, staging.metadata)
         if others:
             self.say_that_others_stay(destination)
         return LayerAddress(
-            f"{self.target}|layername={draft.table}" if others or destination.chosen_table else str(self.target)
+            f"{self.target}|layername={staging.table}" if others or destination.chosen_table else str(self.target)
         )
 
-    def _copy(self, draft: Draft, path: Path, name: str) -> list[str]:
+    def _copy(self, staging: StagingFile, path: Path, name: str) -> list[str]:
         """Returns the names of the layers that were there."""
         with failing_loudly(self.target), opened(path, update=True) as database:
             if database.GetDriver().ShortName != "GPKG":
@@ -68,13 +68,13 @@ class GeoPackageStore(SqliteStore):
                 with listening():
                     expect_change(path, names[0])
             options = ["-update", "-gt", "unlimited", "-preserve_fid", "-nln", name]
-            options += ["-lco", f"FID={draft.key}", "-lco", f"GEOMETRY_NAME={draft.geometry}"]
-            copy_layer(draft.path, database, [*options, "-lco", f"IDENTIFIER={name}"], self.cancelled)
-            if draft.spatial:  # GDAL would state an optional Z as mandatory
+            options += ["-lco", f"FID={staging.key}", "-lco", f"GEOMETRY_NAME={staging.geometry}"]
+            copy_layer(staging.path, database, [*options, "-lco", f"IDENTIFIER={name}"], self.cancelled)
+            if staging.spatial:  # GDAL would state an optional Z as mandatory
                 own = f"table_name = {text_literal(name)}"
-                select(database, f"UPDATE gpkg_geometry_columns SET z = {draft.z}, m = {draft.m} WHERE {own}")  # nosec B608
-            if draft.metadata:
-                _describe(database, name, draft.metadata)
+                select(database, f"UPDATE gpkg_geometry_columns SET z = {staging.z}, m = {staging.m} WHERE {own}")  # nosec B608
+            if staging.metadata:
+                _describe(database, name, staging.metadata)
         return names
 
     def swap(self) -> None:
@@ -115,7 +115,7 @@ class GeoPackageStore(SqliteStore):
             if self._swapping:
                 self._swapping.RollbackTransaction()
         if self._partials:
-            for path in self._drafts:
+            for path in self._staged:
                 path.unlink(missing_ok=True)  # makes room for the tidying
             with suppress(Euref89Error), failing_loudly(self.target), opened(self.target, update=True) as database:
                 for name in self._partials:

@@ -12,17 +12,17 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri
 
-from ...errors import Euref89Error
 from ...files import write_error
-from ...i18n import tr
-from ...jobs.attributes import free_names
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error
+from ...messages.translation import tr
+from ...metadata.attributes import free_names
 from ..postgres import Relation, Server, literal
 from ..schema import Kind
 from ..sql import quoted
-from .draft import Draft, DraftColumn
 from .labels import epsg_code, horizontal_code, texts_of
 from .postgis_table import OldTable, column_listing
+from .staging_file import StagingColumn, StagingFile
 from .store import LayerAddress, Publication, Store
 
 _TYPES = {
@@ -50,15 +50,15 @@ class PostgisStore(Store):
         self._partials: list[str] = []
         self._statements: list[str] = []
 
-    def prepare(self, draft: Draft) -> LayerAddress:
-        uri = QgsDataSourceUri(draft.destination.uri)
+    def prepare(self, staging: StagingFile) -> LayerAddress:
+        uri = QgsDataSourceUri(staging.destination.uri)
         table = self._server.relation(uri.schema(), uri.table())
-        old = OldTable.find(self._server, table, draft.destination.label)
-        types = {each.name: _type(draft, each) for each in draft.columns}
-        srid = self._srid(draft) if draft.spatial else 0
-        if draft.spatial:
-            shape = f"{draft.type_name}{'Z' * draft.z}{'M' * draft.m}"
-            types[draft.geometry] = "geometry" if 2 in (draft.z, draft.m) else f"geometry({shape}, {srid})"
+        old = OldTable.find(self._server, table, staging.destination.label)
+        types = {each.name: _type(staging, each) for each in staging.columns}
+        srid = self._srid(staging) if staging.spatial else 0
+        if staging.spatial:
+            shape = f"{staging.type_name}{'Z' * staging.z}{'M' * staging.m}"
+            types[staging.geometry] = "geometry" if 2 in (staging.z, staging.m) else f"geometry({shape}, {srid})"
         # A key that the address names is the input's field, if it has one of that name.
         key = uri.keyColumn().strip('"') or free_names([(old and old.own_key) or "id"], types)[0]
         names, is_added_key = list(types), key not in types
@@ -66,7 +66,7 @@ class PostgisStore(Store):
         definition = ", ".join(
             [*(f"{quoted(name)} {each}" for name, each in types.items()), f"PRIMARY KEY ({quoted(key)})"]
         )
-        partial, exact_types = self._stage(table, definition, names, draft, srid)
+        partial, exact_types = self._stage(table, definition, names, staging, srid)
 
         if old is None:
             self._statements.append(f"CREATE TABLE {table.sql} ({definition})")
@@ -75,18 +75,18 @@ class PostgisStore(Store):
             self._statements += [old.emptying(), *(f"ALTER TABLE {table.sql} {each}" for each in changes)]
             if is_added_key and key in old.columns and not old.numbered.get(key):
                 names.append(key)
-                self._warn_of_numbers(old, key, draft)
-        if draft.spatial and (old is None or draft.geometry not in old.columns):
-            self._statements.append(f"CREATE INDEX ON {table.sql} USING gist ({quoted(draft.geometry)})")
-        self._statements += [_copying(partial, table, names, key, draft.count), f"DROP TABLE {partial}"]
-        uri.setDataSource(table.schema, table.name, draft.geometry if draft.spatial else "", "", quoted(key))
+                self._warn_of_numbers(old, key, staging)
+        if staging.spatial and (old is None or staging.geometry not in old.columns):
+            self._statements.append(f"CREATE INDEX ON {table.sql} USING gist ({quoted(staging.geometry)})")
+        self._statements += [_copying(partial, table, names, key, staging.count), f"DROP TABLE {partial}"]
+        uri.setDataSource(table.schema, table.name, staging.geometry if staging.spatial else "", "", quoted(key))
         uri.setSrid(str(srid) if srid else "")
-        if draft.spatial and (not draft.count or draft.type_name == "GEOMETRY" or 2 in (draft.z, draft.m)):
-            uri.setWkbType(draft.schema.wkb_type)  # QGIS cannot tell it from the table
+        if staging.spatial and (not staging.count or staging.type_name == "GEOMETRY" or 2 in (staging.z, staging.m)):
+            uri.setWkbType(staging.schema.wkb_type)  # QGIS cannot tell it from the table
         return LayerAddress(uri.uri(False), "postgres")
 
     def _stage(
-        self, table: Relation, definition: str, names: list[str], draft: Draft, srid: int
+        self, table: Relation, definition: str, names: list[str], staging: StagingFile, srid: int
     ) -> tuple[str, dict[str, str]]:
         """Put the rows in a table that nobody else can read. Returns its name in SQL, and its columns' types."""
         run, name = self._server.run, f"euref89_partial_{uuid.uuid4().hex[:8]}"
@@ -94,17 +94,17 @@ class PostgisStore(Store):
             partial = Relation(table.database, table.schema, name).sql
             self._partials.append(partial)
             run(f"CREATE UNLOGGED TABLE {partial} ({definition})", _revoking_defaults(partial))
-            for statement in _inserts(partial, names, draft, srid, self.cancelled):
+            for statement in _inserts(partial, names, staging, srid, self.cancelled):
                 run(statement)
             return partial, dict(run(column_listing(partial)))
         # A temporary table lasts for one call, so all its rows wait in memory until the commit.
         partial, creation = f"pg_temp.{name}", f"CREATE TEMPORARY TABLE {name} ({definition}) ON COMMIT DROP"
-        self._statements += [creation, *_inserts(partial, names, draft, srid, self.cancelled)]
+        self._statements += [creation, *_inserts(partial, names, staging, srid, self.cancelled)]
         return partial, dict(run(creation, column_listing(partial)))
 
-    def _warn_of_numbers(self, old: OldTable, key: str, draft: Draft) -> None:
+    def _warn_of_numbers(self, old: OldTable, key: str, staging: StagingFile) -> None:
         """The rows are numbered from 1 here. That may go past a sequence that this user cannot move."""
-        highest = f"SELECT (coalesce(max({quoted(key)}), 0) < {draft.count})::int FROM {old.relation.sql}"  # nosec B608
+        highest = f"SELECT (coalesce(max({quoted(key)}), 0) < {staging.count})::int FROM {old.relation.sql}"  # nosec B608
         if key in old.numbered and self._server.run(highest)[0][0]:
             self.log.warn(
                 Code.OUTPUT_LOSS,
@@ -112,13 +112,13 @@ class PostgisStore(Store):
                     "You may not use the sequence of “{name}” in {path}, so a row that is added later can get a "
                     "number that is taken. Ask the table's owner for USAGE on it.",
                     name=key,
-                    path=draft.destination.label,
+                    path=staging.destination.label,
                 ),
             )
 
-    def _srid(self, draft: Draft) -> int:
+    def _srid(self, staging: StagingFile) -> int:
         """The database's number for the CRS. One that it lacks is added, or else gives way to its horizontal part."""
-        reference, run = draft.reference, self._server.run
+        reference, run = staging.reference, self._server.run
         if reference is None:
             return 0
         code, (wkt, proj) = epsg_code(reference), texts_of(reference)
@@ -132,7 +132,7 @@ class PostgisStore(Store):
             row: list[Any] = [srid, "EPSG" if code else None, code or None, wkt, proj]
             run(f"INSERT INTO spatial_ref_sys VALUES ({', '.join(map(literal, row))})")  # nosec B608
             return srid
-        label, name = draft.destination.label, reference.GetName()
+        label, name = staging.destination.label, reference.GetName()
         if found := run(f"{by_code}{horizontal_code(reference) or 'NULL'}"):
             self.log.notes.append(tr("{path} does not record its CRS, which is {crs}.", path=label, crs=name))
             return found[0][0]
@@ -148,22 +148,24 @@ class PostgisStore(Store):
                 self._server.run(f"DROP TABLE IF EXISTS {partial}")
 
 
-def _type(draft: Draft, column: DraftColumn) -> str:
+def _type(staging: StagingFile, column: StagingColumn) -> str:
     """Times with and without a zone can share a column only as text."""
-    if column.kind is Kind.DATETIME and (zoned := draft.count_zoned(column)):
-        return "timestamptz" if zoned == draft.count_where(column, "value NOT NULL") else "text"
+    if column.kind is Kind.DATETIME and (zoned := staging.count_zoned(column)):
+        return "timestamptz" if zoned == staging.count_where(column, "value NOT NULL") else "text"
     return _TYPES[column.kind]
 
 
-def _inserts(table_sql: str, names: list[str], draft: Draft, srid: int, cancelled: Callable[[], bool]) -> Iterator[str]:
-    for rows in draft.rows(1000):
-        if draft.spatial:
+def _inserts(
+    table_sql: str, names: list[str], staging: StagingFile, srid: int, cancelled: Callable[[], bool]
+) -> Iterator[str]:
+    for rows in staging.rows(1000):
+        if staging.spatial:
             rows = [(*row[:-1], row[-1] and f"SRID={srid};{row[-1].hex()}") for row in rows]
         values = ",".join(f"({','.join(map(literal, row))})" for row in rows)
         if "\0" in values:
-            raise write_error(draft.destination.label, tr("PostgreSQL's text cannot hold a NUL character"))
+            raise write_error(staging.destination.label, tr("PostgreSQL's text cannot hold a NUL character"))
         if cancelled():
-            raise write_error(draft.destination.label, tr("not every feature was written"))
+            raise write_error(staging.destination.label, tr("not every feature was written"))
         yield f"INSERT INTO {table_sql} ({', '.join(map(quoted, names))}) VALUES {values}"  # nosec B608  # all quoted
 
 

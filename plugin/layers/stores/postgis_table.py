@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ...files import write_error
-from ...i18n import tr
+from ...messages.translation import tr
 from ..postgres import Relation, Server, literal
 from ..sql import quoted
 

@@ -10,14 +10,14 @@ from typing import Any
 from qgis.core import QgsDataSourceUri
 from qgis.utils import spatialite_connect
 
-from ...i18n import tr
-from ...jobs.attributes import free_names
+from ...messages.translation import tr
+from ...metadata.attributes import free_names
 from ..gdal_calls import failing_loudly
 from ..schema import Kind
 from ..sql import quoted
-from .draft import Draft
 from .labels import epsg_code, horizontal_code, parsed, texts_of
 from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
+from .staging_file import StagingFile
 from .store import LayerAddress, Publication
 
 _TYPES = {
@@ -34,17 +34,17 @@ class SpatiaLiteStore(SqliteStore):
 
     def __init__(self, publication: Publication, target: Path) -> None:
         super().__init__(publication, target)
-        self._drafts: list[Draft] = []
+        self._staged: list[StagingFile] = []
         self._path = target
         if not self.existed:
             self._path = self.files.stage(target)
             self.arrive_as_new_file(self._path)
 
-    def prepare(self, draft: Draft) -> LayerAddress:
-        self._drafts.append(draft)
+    def prepare(self, staging: StagingFile) -> LayerAddress:
+        self._staged.append(staging)
         uri = QgsDataSourceUri()
         uri.setDatabase(str(self.target))
-        uri.setDataSource("", draft.destination.table, draft.geometry if draft.spatial else "")
+        uri.setDataSource("", staging.destination.table, staging.geometry if staging.spatial else "")
         return LayerAddress(uri.uri(), "spatialite")
 
     def swap(self) -> None:
@@ -58,10 +58,10 @@ class SpatiaLiteStore(SqliteStore):
             elif metadata != _CURRENT_METADATA:
                 raise OSError(tr("it is not a {format} file. Choose another name", format="SpatiaLite 4"))
             views = working_views(database.execute)
-            for draft in self._drafts:
-                check_is_no_view(draft.destination.table, views)
-                check_is_not_referred_to(draft.destination.table, database.execute)
-                self._replace(draft)
+            for staging in self._staged:
+                check_is_no_view(staging.destination.table, views)
+                check_is_not_referred_to(staging.destination.table, database.execute)
+                self._replace(staging)
             check_views(views, database.execute)
             if not self.existed:
                 database.execute("COMMIT")
@@ -84,42 +84,42 @@ class SpatiaLiteStore(SqliteStore):
         if not (done and self._database.in_transaction):
             raise sqlite3.OperationalError(tr("SpatiaLite's {name} failed", name=function))
 
-    def _replace(self, draft: Draft) -> None:
-        database, name, uri = self._database, draft.destination.table, draft.destination.uri
+    def _replace(self, staging: StagingFile) -> None:
+        database, name, uri = self._database, staging.destination.table, staging.destination.uri
         if self._value("SELECT count(*) FROM geometry_columns WHERE f_table_name <> lower(?)", name):
-            self.say_that_others_stay(draft.destination)
-        if draft.spatial and {"'", '"'} & set(name + draft.geometry):
+            self.say_that_others_stay(staging.destination)
+        if staging.spatial and {"'", '"'} & set(name + staging.geometry):
             raise OSError(tr("SpatiaLite takes no quotation marks in a table's name. Choose another name"))
         # Views may show the old key, and are struck from the register with the old geometry column.
         old_key = self._value("SELECT name FROM pragma_table_info(?) WHERE pk", name)
         listing = "SELECT * FROM views_geometry_columns WHERE f_table_name = lower(?)"
         registered = database.execute(listing, [name]).fetchall()
         self._drop(name)
-        names = [each.name for each in draft.columns]
-        columns = [f"{quoted(each.name)} {_TYPES[each.kind]}" for each in draft.columns]
-        (key,) = free_names([(uri and uri.keyColumn()) or old_key or "pk"], [*names, draft.geometry])
+        names = [each.name for each in staging.columns]
+        columns = [f"{quoted(each.name)} {_TYPES[each.kind]}" for each in staging.columns]
+        (key,) = free_names([(uri and uri.keyColumn()) or old_key or "pk"], [*names, staging.geometry])
         database.execute(f"CREATE TABLE {quoted(name)} ({quoted(key)} INTEGER PRIMARY KEY, {', '.join(columns)})")
         values = ["?"] * len(names)
-        if draft.spatial:
-            srid, dimensions = self._srid(draft), "XY" + "Z" * bool(draft.z) + "M" * bool(draft.m)
-            self._call("AddGeometryColumn", name, draft.geometry, srid, draft.type_name, dimensions)
+        if staging.spatial:
+            srid, dimensions = self._srid(staging), "XY" + "Z" * bool(staging.z) + "M" * bool(staging.m)
+            self._call("AddGeometryColumn", name, staging.geometry, srid, staging.type_name, dimensions)
             for row in registered:
                 database.execute(
                     f"INSERT OR IGNORE INTO views_geometry_columns VALUES ({', '.join('?' * len(row))})", row
                 )  # nosec B608
-            names.append(draft.geometry)
+            names.append(staging.geometry)
             values.append(f"CastTo{dimensions}(GeomFromWKB(?, {srid}))")
         statement = f"INSERT INTO {quoted(name)} ({', '.join(map(quoted, names))}) VALUES ({', '.join(values)})"  # nosec B608
-        for rows in draft.rows(4096):
+        for rows in staging.rows(4096):
             if self.cancelled():
                 raise OSError(tr("not every feature was written"))
             database.executemany(statement, rows)
-        if draft.spatial:
-            shapes = self._value(f"SELECT count({quoted(draft.geometry)}) FROM {quoted(name)}")  # nosec B608
-            if shapes < draft.count - draft.without_geometry:
+        if staging.spatial:
+            shapes = self._value(f"SELECT count({quoted(staging.geometry)}) FROM {quoted(name)}")  # nosec B608
+            if shapes < staging.count - staging.without_geometry:
                 raise OSError(tr("not every feature was written"))
-            self._call("CreateSpatialIndex", name, draft.geometry)
-            self._call("UpdateLayerStatistics", name, draft.geometry)
+            self._call("CreateSpatialIndex", name, staging.geometry)
+            self._call("UpdateLayerStatistics", name, staging.geometry)
 
     def _drop(self, name: str) -> None:
         """Not DropTable, which takes the views with it."""
@@ -130,9 +130,9 @@ class SpatiaLiteStore(SqliteStore):
                 self._database.execute(f"DROP TABLE IF EXISTS {quoted(f'{index}_{name}_{column}')}")
         self._database.execute(f"DROP TABLE IF EXISTS {quoted(name)}")
 
-    def _srid(self, draft: Draft) -> int:
+    def _srid(self, staging: StagingFile) -> int:
         """The database's number for a CRS, which is added if it lacks it."""
-        if (reference := draft.reference) is None:
+        if (reference := staging.reference) is None:
             return -1
         # QGIS reads this database's CRS by its code, and never its WKT.
         if not epsg_code(reference):

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ...i18n import tr
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.translation import tr
 from ..file_formats import files_of
 from ..gdal_calls import listening
 from ..sql import quoted, text_literal

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Callable, NamedTuple
 
 from ...files import Replacement
-from ...log import Log
-from .draft import Draft
+from ...messages.log import Log
+from .staging_file import StagingFile
 
 
 class LayerAddress(NamedTuple):
@@ -32,7 +32,7 @@ class Store:
     def __init__(self, publication: Publication) -> None:
         self.files, self.log, self.cancelled = publication.files, publication.log, publication.cancelled
 
-    def prepare(self, draft: Draft) -> LayerAddress:
+    def prepare(self, staging: StagingFile) -> LayerAddress:
         """Do the slow work for one result, and leave the old data alone."""
         raise NotImplementedError
 

@@ -19,13 +19,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...errors import Euref89Error, refused
+from ...crs import libraries
 from ...files import InUseError, Replacement, overwrite_error, same_file, write_error
-from ...i18n import tr
-from ...jobs import libraries
-from ...jobs.attributes import Attribute
-from ...log import Log
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.errors import Euref89Error, refused
+from ...messages.log import Log
+from ...messages.translation import tr
+from ...metadata.attributes import Attribute
 from ..file_formats import GEOPACKAGE, POSTGIS
 from ..loaded import LoadedLayers
 from ..places import FilePlace, Place, loaded_from, places_read
@@ -100,13 +100,13 @@ class Outputs(ExitStack):
             )
         sink: Sink
         if destination := destination_of(self._values.text(name)):
-            sink = StoredSink(self._values, name, schema, added, destination, self._draft_path(destination))
+            sink = StoredSink(self._values, name, schema, added, destination, self._staging_path(destination))
         else:
             sink = MemorySink(self._values, name, schema, added)
         self.callback(sink.release)
         self._sinks.append(sink)
         if isinstance(sink, StoredSink):
-            check_label(sink.draft)
+            check_label(sink.staging)
         if renamed := [f"{each.name} → {used}" for used, each in sink.added.items() if used != each.name]:
             self._log.warn(
                 Code.OUTPUT_LOSS,
@@ -114,8 +114,8 @@ class Outputs(ExitStack):
             )
         return sink
 
-    def _draft_path(self, destination: Destination) -> Path:
-        """Claim the destination, and give its draft a place on the same disk."""
+    def _staging_path(self, destination: Destination) -> Path:
+        """Claim the destination, and give its staging file a place on the same disk."""
         if destination.format is POSTGIS and (uri := destination.uri):
             self._claim(Server(uri, destination.label).relation(uri.schema(), uri.table()), destination.label)
             beside = Path(QgsProcessingUtils.tempFolder(), "draft")
@@ -146,7 +146,7 @@ class Outputs(ExitStack):
             stores = self._stores(stored)
             distinct = [stack.enter_context(closing(store)) for store in dict.fromkeys(stores)]
             try:
-                sources = [store.prepare(sink.draft) for sink, store in zip(stored, stores)]
+                sources = [store.prepare(sink.staging) for sink, store in zip(stored, stores)]
                 for store in distinct:
                     store.swap()
             finally:
@@ -157,10 +157,10 @@ class Outputs(ExitStack):
         tables = [sink.destination for sink in stored if sink.destination.format.tables]
         self._loaded.renew([FilePlace(each.path, each.table) for each in tables], has_changed=True)
         for sink, source in zip(stored, sources):
-            sink.announce(source)
+            sink.register(source)
         for each in self._sinks:
             if each.name == "REJECTED" and not each.count:
-                each.withhold()
+                each.skip_loading()
         return {**{sink.name: sink.source for sink in self._sinks}, **self._paths}
 
     def _stores(self, sinks: list[StoredSink]) -> list[Store]:
@@ -198,7 +198,7 @@ class Outputs(ExitStack):
     def __exit__(self, *error: Any) -> None:
         if error[0]:
             for sink in self._sinks:
-                sink.withhold()
+                sink.skip_loading()
         in_use = error[1] if isinstance(error[1], InUseError) else None
         names = self._loaded.names(in_use.path) if in_use else []
         super().__exit__(*error)
@@ -210,7 +210,7 @@ class Outputs(ExitStack):
             )
             raise refused(Code.CANNOT_WRITE, cause, tr("Close it there, or choose another name.")) from None
 
-    def dress_layers(self, context: QgsProcessingContext) -> None:
+    def apply_styles(self, context: QgsProcessingContext) -> None:
         """Style the layers. This must run on the main thread."""
         for sink in self._sinks:
-            sink.dress(context)
+            sink.apply_style(context)

@@ -23,18 +23,18 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QVariant
 
-from ...claims.record import KEYWORD, Record
 from ...files import write_error
-from ...i18n import tr
-from ...jobs.attributes import Attribute, free_names
-from ...log import Log
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.log import Log
+from ...messages.translation import tr
+from ...metadata.attributes import Attribute, free_names
+from ...metadata.record import KEYWORD, Record
 from .. import style
 from ..compat import new_field
 from ..curves import Densifier, straight_type
 from ..schema import Kind, Schema, columns_of, kind_of, stored
 from ..stores.destination import Destination
-from ..stores.draft import Draft
+from ..stores.staging_file import StagingFile
 from ..stores.store import LayerAddress
 from ..values import Values
 from .losses import domains_lost, losses
@@ -91,7 +91,7 @@ class Sink:
             metadata.addKeywords(KEYWORD, [self.record.to_json()])
         return metadata if self.history or self.record else None
 
-    def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    def apply_style(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         """Style the layer."""
         layer = QgsProcessingUtils.mapLayerFromString(self.source, context)
         if layer is not None:
@@ -102,7 +102,7 @@ class Sink:
                 self.arrows(layer)
         return layer
 
-    def withhold(self) -> None:
+    def skip_loading(self) -> None:
         """Do not load the layer into the project."""
         layers = self.values.context.layersToLoadOnCompletion()
         self.values.context.setLayersToLoadOnCompletion(
@@ -163,7 +163,7 @@ class MemorySink(Sink):
 
 
 class StoredSink(Sink):
-    """A layer in a file or a database. It is a draft until a store has published it."""
+    """A layer in a file or a database. It is a staging file until a store has published it."""
 
     def __init__(
         self,
@@ -183,17 +183,17 @@ class StoredSink(Sink):
         given = values.parameters.get(name)
         self._definition = given if isinstance(given, QgsProcessingOutputLayerDefinition) else None
         self.encoding = (self._definition and self._definition.createOptions.get("fileEncoding")) or "UTF-8"
-        self.draft = Draft(path, destination, self.schema)
+        self.staging = StagingFile(path, destination, self.schema)
 
     def _write(self, columns: list[Sequence[Any]], wkbs: Sequence[bytes]) -> None:
-        self.draft.write(columns, self._densify(wkbs) if self._densify else wkbs)
+        self.staging.write(columns, self._densify(wkbs) if self._densify else wkbs)
 
     def finish(self, log: Log) -> None:
-        self.draft.finish()
+        self.staging.finish()
         if self.record and self.destination.format.suffixes:
             self.record = replace(self.record, file=self.destination.path.name)
-        self.draft.metadata = self.metadata()
-        log.warn(Code.OUTPUT_LOSS, *losses(self.draft))
+        self.staging.metadata = self.metadata()
+        log.warn(Code.OUTPUT_LOSS, *losses(self.staging))
         if self._densify and self._densify.count:
             log.warn(
                 Code.OUTPUT_LOSS,
@@ -204,7 +204,7 @@ class StoredSink(Sink):
                 ),
             )
 
-    def announce(self, source: LayerAddress) -> None:
+    def register(self, source: LayerAddress) -> None:
         """Tell Processing of the published layer."""
         self.source, self._provider = source
         context, table = self.values.context, self.destination.table
@@ -219,11 +219,11 @@ class StoredSink(Sink):
             context.addLayerToLoadOnCompletion(self.source, details)
 
     def release(self) -> None:
-        self.draft.close()
+        self.staging.close()
 
-    def dress(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    def apply_style(self, context: QgsProcessingContext) -> QgsVectorLayer | None:
         is_wanted = self._provider != "ogr" or context.willLoadLayerOnCompletion(self.source)
-        layer = super().dress(context) if is_wanted else None
+        layer = super().apply_style(context) if is_wanted else None
         if layer is not None and layer.isSpatial() and not layer.crs().isValid():
             layer.setCrs(self.schema.crs)  # the format could not record it
         return layer

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...i18n import tr
-from ...jobs import attributes
-from ...jobs.job import Job, Outcome
-from ...messages import Code
+from ...messages.codes import Code
+from ...messages.translation import tr
+from ...metadata import attributes
+from ...operation.job import Job, Outcome
 from ..curves import Densifier, straight_type
 from ..file_formats import GEOPACKAGE
 from ..progress import Progress

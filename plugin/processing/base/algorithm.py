@@ -17,11 +17,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...errors import Euref89Error
 from ...layers.progress import KeepingFeedback, Progress
 from ...layers.values import Values
 from ...layers.write.outputs import Outputs
-from ...log import Log
+from ...messages.errors import Euref89Error
+from ...messages.log import Log
 from . import toolbox
 
 RESOURCES = Path(__file__).resolve().parents[3] / "resources"
@@ -113,6 +113,6 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         if self._outputs:
-            self._outputs.dress_layers(context)
+            self._outputs.apply_styles(context)
             self._outputs = None
         return {}

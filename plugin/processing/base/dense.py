@@ -17,18 +17,18 @@ from qgis.core import (
 )
 
 from ...engine.frames import FRAME_NAMES, Datum
-from ...errors import refused
-from ...i18n import tr
-from ...jobs.dense_source import DenseSource
-from ...jobs.heights import HeightsJob
-from ...jobs.job import Job
-from ...jobs.transform import TransformJob
+from ...formats.labelled_reader import DenseSource
 from ...layers.values import Values
 from ...layers.write.outputs import Outputs
-from ...log import Log
-from ...messages import Code
-from ...settle import AUTO
-from ...settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
+from ...messages.codes import Code
+from ...messages.errors import refused
+from ...messages.log import Log
+from ...messages.translation import tr
+from ...operation.heights import HeightsJob
+from ...operation.job import Job
+from ...operation.transform import TransformJob
+from ...resolve import AUTO
+from ...resolve.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES
 from . import inputs
 from .algorithm import Algorithm
 
@@ -71,8 +71,8 @@ def define_summary(algorithm: Algorithm) -> None:
 def summary(job: Job) -> dict[str, Any]:
     """Their values."""
     return {
-        "TRANSFORMED_COUNT": job.tally.accepted,
-        "REJECTED_COUNT": job.tally.rejected,
+        "TRANSFORMED_COUNT": job.counts.accepted,
+        "REJECTED_COUNT": job.counts.rejected,
         "STRATEGY_USED": job.strategy.name if isinstance(job, TransformJob) else "",
     }
 

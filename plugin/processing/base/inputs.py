@@ -16,15 +16,15 @@ from qgis.core import (
 
 from ...engine.catalogue import ADVICE, STRATEGY_NAMES, strategy_label
 from ...engine.frames import FRAME_NAMES
-from ...i18n import tr
-from ...jobs.job import Options
-from ...jobs.observations import Observations
 from ...layers.progress import Progress
 from ...layers.read.features import FeatureReader
 from ...layers.values import Values
-from ...log import Log
-from ...settle import AUTO
-from ...settle.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
+from ...messages.log import Log
+from ...messages.translation import tr
+from ...operation.job import Options
+from ...quality.observations import Observations
+from ...resolve import AUTO
+from ...resolve.height_choices import ANY_HEIGHT_CHOICES, HEIGHT_CHOICES, SOURCE_HEIGHT_CHOICES
 from .algorithm import Algorithm
 
 

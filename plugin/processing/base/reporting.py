@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...claims.headers import read_header
-from ...i18n import tr
-from ...jobs.job import Job
 from ...layers.read.features import FeatureReader
 from ...layers.repeating import process_command, program_versions
 from ...layers.values import Values
 from ...layers.write.outputs import Outputs
+from ...messages.translation import tr
+from ...metadata.headers import read_header
+from ...operation.job import Job
 from ...report.run import run_report
 from .algorithm import Algorithm
 

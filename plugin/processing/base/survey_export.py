@@ -10,10 +10,10 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ...i18n import tr
-from ...jobs.survey_export import Delivery, settle_for_export
+from ...formats.survey_writers import Delivery, resolve_for_export
 from ...layers.read.features import FeatureReader
-from ...settle.height_choices import HEIGHT_CHOICES
+from ...messages.translation import tr
+from ...resolve.height_choices import HEIGHT_CHOICES
 from . import inputs
 from .algorithm import Algorithm
 
@@ -57,8 +57,8 @@ def name_and_code(reader: FeatureReader, by_headers: bool = True) -> list[int | 
     return fields
 
 
-def settle_layer(reader: FeatureReader) -> Delivery:
+def resolve_layer(reader: FeatureReader) -> Delivery:
     """What the layer is, by its own word and the height parameters."""
     values = reader.values
-    reader.claims.has_z = reader.claims.has_z and not values.flag("OMIT_HEIGHTS")
-    return settle_for_export(reader, values.choice("HEIGHT_SYSTEM"), values.choice("SOURCE_HEIGHTS"), reader.log)
+    reader.metadata.has_z = reader.metadata.has_z and not values.flag("OMIT_HEIGHTS")
+    return resolve_for_export(reader, values.choice("HEIGHT_SYSTEM"), values.choice("SOURCE_HEIGHTS"), reader.log)

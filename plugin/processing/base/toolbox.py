@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingUtils
 
 from .... import __version__
-from ...i18n import mark, tr
+from ...messages.translation import mark, tr
 from ...report.manual import write_manual, write_signpost
 
 _GROUPS = {

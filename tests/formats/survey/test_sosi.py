@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from euref89.plugin.errors import Euref89Error
-from euref89.plugin.formats.survey import is_survey_file, survey_suffix
+from euref89.plugin.formats.survey_suffixes import is_survey_file, survey_suffix
+from euref89.plugin.messages.errors import Euref89Error
 from support.files import read
 from support.survey_files import EVERY_KIND, HEAD, POINT, sosi_vertices
 from support.synthetic_files import KOF, SOSI

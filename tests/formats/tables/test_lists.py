@@ -9,7 +9,7 @@ import pytest
 from pyproj import Proj
 
 from euref89 import Euref89Error
-from euref89.plugin.formats.points import Hints
+from euref89.plugin.formats.points import ColumnChoice
 from support.files import read
 from support.oracle import geocentric, mainland_places
 
@@ -187,7 +187,9 @@ def test_what_is_ambiguous_or_no_list_is_refused_naming_the_parameters(tmp_path,
 
 
 def test_columns_can_be_chosen_by_their_place(tmp_path):
-    file = read(tmp_path / "list", "10.25 59.91 10.75 a 2025-01-01", Hints("column_4", "column_3", "2", "column_1"))
+    file = read(
+        tmp_path / "list", "10.25 59.91 10.75 a 2025-01-01", ColumnChoice("column_4", "column_3", "2", "column_1")
+    )
     assert (file.coordinates.tolist(), file.names, file.epochs) == ([[10.75, 59.91, 10.25]], ["a"], [2025.0])
 
 

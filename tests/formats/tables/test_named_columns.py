@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from euref89 import Euref89Error
-from euref89.plugin.claims.model import Axes
-from euref89.plugin.formats.points import Hints
-from euref89.plugin.messages import Code
+from euref89.plugin.formats.points import ColumnChoice
+from euref89.plugin.messages.codes import Code
+from euref89.plugin.metadata.model import Axes
 from support.files import read
 from support.oracle import geocentric
 
@@ -66,7 +66,7 @@ def test_no_list_is_refused_or_misread_with_its_columns_named(tmp_path):
     for _ in range(600):
         text, (x, y, z), truth, axes = named_list(rng)
         try:
-            file = read(tmp_path / "list", text, Hints(x=x, y=y, z=z), heights="ELLIPSOIDAL")
+            file = read(tmp_path / "list", text, ColumnChoice(x=x, y=y, z=z), heights="ELLIPSOIDAL")
         except Euref89Error as error:
             pytest.fail(f"{error}\n{x} {y} {z}\n{text}")
         assert file.axes is axes and np.array_equal(file.coordinates, truth), f"{x} {y} {z}\n{text}"
@@ -82,7 +82,7 @@ def test_no_list_is_refused_or_misread_with_its_columns_named(tmp_path):
     ],
 )
 def test_an_order_that_the_sizes_contradict_is_kept_with_a_warning(tmp_path, text, names, expected):
-    file = read(tmp_path / "list", text, Hints("", *names.split()))
+    file = read(tmp_path / "list", text, ColumnChoice("", *names.split()))
     assert file.coordinates.tolist() == [list(expected)] and "in another order" in file.warnings
 
 
@@ -103,17 +103,17 @@ def test_an_order_that_the_sizes_contradict_is_kept_with_a_warning(tmp_path, tex
     ids=lambda value: str(value)[-30:],
 )
 def test_named_columns_in_any_layout(tmp_path, text, names):
-    file = read(tmp_path / "list", text, Hints("", *names))
+    file = read(tmp_path / "list", text, ColumnChoice("", *names))
     np.testing.assert_allclose(file.coordinates, [[-70.75, -33.91, 100]], rtol=0, atol=1e-9)
 
 
 def test_a_shifted_row_is_rejected_though_the_columns_are_named(tmp_path):
     text = "P1 6642681.510 597868.380 100.250\n" * 3 + "6642681.510 597868.380 100.250 7001\n"
-    assert [row.line for row in read(tmp_path / "list", text, Hints("", "3", "2", "4")).bad] == [4]
+    assert [row.line for row in read(tmp_path / "list", text, ColumnChoice("", "3", "2", "4")).bad] == [4]
 
 
 @pytest.mark.parametrize(("x", "cause"), [("east", "no field “east”. The fields are: name, a, b"), ("name", "No row")])
 def test_a_name_that_fits_no_column_of_numbers_is_refused(tmp_path, x, cause):
     with pytest.raises(Euref89Error, match=cause) as refusal:
-        read(tmp_path / "list", "title\nname,a,b\nP,1.5,2.5\n", Hints(x=x, y="b"))
+        read(tmp_path / "list", "title\nname,a,b\nP,1.5,2.5\n", ColumnChoice(x=x, y="b"))
     assert refusal.value.code is Code.COLUMNS_UNSETTLED

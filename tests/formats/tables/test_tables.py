@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from euref89 import Euref89Error
-from euref89.plugin.claims.model import Axes
-from euref89.plugin.formats.points import Hints
+from euref89.plugin.formats.points import ColumnChoice
+from euref89.plugin.metadata.model import Axes
 from support.files import read
 
 CLEAN = """name,north,east,height,date
@@ -148,7 +148,7 @@ def test_a_row_in_another_frame_is_bad(tmp_path):
 
 
 def test_named_columns_overrule_the_headers(tmp_path):
-    file = read(tmp_path / "a", "lat,lon,a,b,when\n60,10,11,61,2025\n", Hints(x="A", y="b", epoch="when"))
+    file = read(tmp_path / "a", "lat,lon,a,b,when\n60,10,11,61,2025\n", ColumnChoice(x="A", y="b", epoch="when"))
     assert (file.coordinates[0, :2].tolist(), file.epochs) == ([11, 61], [2025.0])
 
 

@@ -12,12 +12,12 @@ from contextlib import closing
 import pytest
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
-from euref89.plugin.errors import Euref89Error
 from euref89.plugin.files import Replacement
 from euref89.plugin.layers.postgres import Server
 from euref89.plugin.layers.stores import geopackage_store
 from euref89.plugin.layers.stores.geopackage_store import GeoPackageStore
 from euref89.plugin.layers.stores.spatialite_store import SpatiaLiteStore
+from euref89.plugin.messages.errors import Euref89Error
 from support.layers import layer, rows, save, transform, vertices
 from support.oracle import OSLO
 

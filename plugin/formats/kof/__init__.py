@@ -1,0 +1,1 @@
+"""KOF, the field format of Norwegian surveyors."""

@@ -1,0 +1,1 @@
+"""SOSI, Norway's format for maps."""

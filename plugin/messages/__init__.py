@@ -1,0 +1,1 @@
+"""Refusals, warnings, the log and their translation."""

@@ -1,0 +1,1 @@
+"""Control, statistics, the causes of residuals, comparing and fitting."""

@@ -1,0 +1,1 @@
+"""Every option and every task, each declared once."""
