@@ -81,7 +81,7 @@ def _replace_error(path: Path, error: OSError) -> Euref89Error:
 
 
 def _refuse_read_only(path: Path) -> None:
-    """A rename asks only the folder for leave, so it would replace a file that its owner has protected."""
+    """A rename needs only permission on the folder, so it would replace a file that its owner has protected."""
     with suppress(OSError):
         if path.is_file() and not (path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP) and os.access(path, os.W_OK)):
             cause = tr("Cannot write {path}: it is read-only.", path=path)

@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are cleared away
     problem, status = "", 2
     try:
-        database.pass_over_older()
+        database.ignore_older()
         libraries.refuse_older(libraries.versions())
         module, function = _COMMANDS[arguments.command]
         status = getattr(import_module(f".{module}", __package__), function)(arguments, console)

@@ -10,15 +10,15 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _VARIABLES = ("PROJ_DATA", "PROJ_LIB")
-_passed_over: list[str] = []
+_ignored: list[str] = []
 
 
 def named_folders() -> list[str]:
     """The lists of folders that the environment gives PROJ, or gave it. The user's grids may be in any of them."""
-    return [*(os.environ.get(name, "") for name in _VARIABLES), *_passed_over]
+    return [*(os.environ.get(name, "") for name in _VARIABLES), *_ignored]
 
 
-def pass_over_older() -> None:
+def ignore_older() -> None:
     """Use this Python's own database, where the environment names an older one or none.
 
     It changes the process's environment, so it is for the command alone, before PROJ is loaded.
@@ -28,7 +28,7 @@ def pass_over_older() -> None:
         return
     for name, folders in named.items():
         if next(filter(None, map(_layout_version, folders.split(os.pathsep))), ()) < _layout_version(own):
-            _passed_over.append(folders)
+            _ignored.append(folders)
             os.environ[name] = own
 
 

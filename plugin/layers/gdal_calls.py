@@ -81,7 +81,7 @@ def make_sure_of_room(folder: Path) -> None:
 
 
 def _read_definitions(dataset: Any) -> None:
-    """Get a false alarm over with, for the layers that have a letter such as ø in their names.
+    """Trigger and discard a spurious error of GDAL's, for the layers that have a letter such as ø in their names.
 
     Where SQLite has ICU, GDAL reports "Cannot find table" as it first looks for such a layer's unique fields.
     """

@@ -5,27 +5,49 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import Callable, NamedTuple
+from typing import Callable
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, QThread
 
 from ..metadata.record import KEYWORD
 from .places import FilePlace, loaded_from
 
-_PATIENCE_S = 10
+_TIMEOUT_S = 10
 
 
-class _Released(NamedTuple):
-    layer: QgsMapLayer
-    source: str
-    crs: QgsCoordinateReferenceSystem
-    path: Path
+class _Released:
+    """A layer, with what QGIS forgets when it opens a layer's file anew."""
+
+    def __init__(self, layer: QgsMapLayer, path: Path) -> None:
+        self.layer, self.path, self._source, self._crs = layer, path, layer.source(), layer.crs()
+        provider, is_valid = layer.dataProvider(), layer.isValid()
+        bands = range(1, layer.bandCount() + 1) if is_valid and isinstance(layer, QgsRasterLayer) else ()
+        self._no_data = {band: (provider.userNoDataValues(band), provider.useSourceNoDataValue(band)) for band in bands}
+        is_vector = is_valid and isinstance(layer, QgsVectorLayer)
+        self._encoding, self._selection = (provider.encoding(), layer.selectedFeatureIds()) if is_vector else ("", [])
+        _set_source(layer, "")
+
+    def open_again(self, has_changed: bool) -> None:
+        """A new file has a CRS, an encoding and features of its own."""
+        layer = self.layer
+        _set_source(layer, self._source)
+        for band, (values, uses_own) in self._no_data.items():
+            if layer.isValid() and band <= layer.bandCount():
+                layer.dataProvider().setUserNoDataValue(band, values)
+                layer.dataProvider().setUseSourceNoDataValue(band, uses_own)
+        if has_changed:
+            return
+        layer.setCrs(self._crs)
+        if self._encoding:
+            layer.setProviderEncoding(self._encoding)
+        if self._selection:
+            layer.selectByIds(self._selection)
 
 
 class LoadedLayers:
-    """Lets them go of their files, and opens these again. It may be called from a run's own thread."""
+    """Closes the layers' files, and opens them again. It may be called from a run's own thread."""
 
     def __init__(self, project: QgsProject | None) -> None:
         self._project = project
@@ -45,8 +67,7 @@ class LoadedLayers:
         for path in paths:
             for layer in loaded_from(FilePlace(path), self._project):
                 if not layer.isEditable():
-                    self._released.append(_Released(layer, layer.source(), layer.crs(), path))
-                    _set_source(layer, "")
+                    self._released.append(_Released(layer, path))
 
     def renew(self, tables: Sequence[FilePlace] = (), has_changed: bool = False) -> None:
         """Open the released layers again, and those of tables that are replaced inside their files."""
@@ -55,13 +76,11 @@ class LoadedLayers:
 
         def open_again() -> None:
             for layer in (each for table in tables for each in loaded_from(table, self._project)):
-                if not layer.isEditable():
+                if isinstance(layer, QgsVectorLayer) and not layer.isEditable():  # a raster there is no table
                     _set_source(layer, layer.source())
-            for layer, source, crs, _ in released:
-                if not sip.isdeleted(layer):
-                    _set_source(layer, source)
-                    if not has_changed:  # the user may have given it another CRS than its file has
-                        layer.setCrs(crs)
+            for each in released:
+                if not sip.isdeleted(each.layer):
+                    each.open_again(has_changed)
 
         if released or tables:
             _on_main_thread(open_again)
@@ -82,7 +101,7 @@ def _set_source(layer: QgsMapLayer, source: str) -> None:
     layer.setDataSource(source, layer.name(), layer.providerType())
 
 
-class _Errand(QObject):
+class _MainThreadCall(QObject):
     """Does some work on the main thread, when that next looks at its events."""
 
     def __init__(self, work: Callable[[], None]) -> None:
@@ -108,8 +127,8 @@ def _on_main_thread(work: Callable[[], None]) -> Future[None]:
     if QThread.currentThread() == QgsApplication.instance().thread():
         work()
         return Future()
-    outcome = _Errand(work).outcome
-    wait([outcome], _PATIENCE_S)
+    outcome = _MainThreadCall(work).outcome
+    wait([outcome], _TIMEOUT_S)
     if outcome.running() or outcome.done():
         outcome.result()
     return outcome

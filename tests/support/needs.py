@@ -28,7 +28,7 @@ def _has_sosi_driver():
     return ogr.GetDriverByName("SOSI")
 
 
-_LOOKS = {
+_CHECKS = {
     "qgis": lambda: find_spec("qgis"),  # with osgeo and PROJ's programs, which come with it
     "pdal": _has_pdal,
     "sosi_driver": _has_sosi_driver,
@@ -43,7 +43,7 @@ _NO_QGIS = re.compile(r"ModuleNotFoundError: No module named '(qgis|osgeo)'")
 
 @cache
 def _is_here(need):
-    return bool(_LOOKS[need]())
+    return bool(_CHECKS[need]())
 
 
 def require(need):
@@ -57,7 +57,7 @@ def _needs_of(item):
 
 
 def pytest_addoption(parser):
-    parser.addoption("--without", action="append", default=[], choices=_LOOKS, help="leave out the tests that need it")
+    parser.addoption("--without", action="append", default=[], choices=_CHECKS, help="leave out the tests that need it")
 
 
 def pytest_configure(config):

@@ -39,7 +39,8 @@ def as_on_windows():
 
     def refusing(step):
         def call(*paths, **keywords):
-            if not keywords.get("dir_fd") and any(map(is_open, paths)):
+            folder = f"/proc/self/fd/{keywords['dir_fd']}" if keywords.get("dir_fd") else ""
+            if any(is_open(os.path.join(folder, path)) for path in paths):
                 raise PermissionError(errno.EACCES, "The process cannot access the file")
             return step(*paths, **keywords)
 

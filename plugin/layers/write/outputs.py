@@ -208,7 +208,9 @@ class Outputs(ExitStack):
                 path=in_use.path,
                 names="”, “".join(names),
             )
-            raise refused(Code.CANNOT_WRITE, cause, tr("Close it there, or choose another name.")) from None
+            raise refused(
+                Code.CANNOT_WRITE, cause, tr("Let the map finish drawing, or close the other program, and run again.")
+            ) from None
 
     def apply_styles(self, context: QgsProcessingContext) -> None:
         """Style the layers. This must run on the main thread."""

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsRasterLayer,
+    QgsRasterRange,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop
@@ -63,7 +64,7 @@ def test_a_loaded_file_is_replaced_and_its_layer_keeps_its_style(tmp_path, proje
     assert loaded.isValid() and rows(loaded)[0]["name"] == "new" and threads == {threading.main_thread()}
     assert not list(tmp_path.glob(".*"))
     transform(layer(name=["newer"]), OUTPUT=loaded.source())
-    assert rows(loaded)[0]["name"] == "newer"
+    assert rows(loaded)[0]["name"] == "newer" and loaded.renderer().type() == "nullSymbol"
 
 
 def test_a_loaded_coordinate_list_is_replaced(tmp_path, project):
@@ -91,11 +92,29 @@ def test_where_another_holds_it_too_the_layer_is_named_and_is_as_it_was(tmp_path
     else:
         loaded, given = shown(project, transform(layer(), OUTPUT=str(path))["OUTPUT"]), layer()
     loaded.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
+    if name == "out.tif":
+        loaded.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0, 1)])
+    else:
+        loaded.setProviderEncoding("ISO-8859-1")
+        loaded.selectAll()
     with path.open("rb") as other, pytest.raises(QgsProcessingException, match="open as the layer “Last week”"):
         before = other.read()
         run("raster" if name == "out.tif" else "transform", INPUT=given, OUTPUT=str(path), **USUAL)
     assert path.read_bytes() == before and not list(tmp_path.glob(".*"))
     assert (loaded.isValid(), loaded.source(), loaded.crs().authid()) == (True, str(path), "EPSG:5110")
+    if name == "out.tif":
+        assert loaded.dataProvider().userNoDataValues(1) == [QgsRasterRange(0, 1)]
+    else:
+        assert (loaded.dataProvider().encoding(), loaded.selectedFeatureCount()) == ("ISO-8859-1", 1)
+
+
+def test_a_raster_in_the_same_geopackage_is_left_alone(tmp_path, project):
+    path = tmp_path / "all.gpkg"
+    gdal.Translate(str(path), str(samples.raster(tmp_path / "in.tif")))
+    loaded = shown(project, path, QgsRasterLayer)
+    loaded.setCrs(QgsCoordinateReferenceSystem("EPSG:5110"))
+    transform(layer(), OUTPUT=f"{path}|layername=points")
+    assert loaded.crs().authid() == "EPSG:5110"
 
 
 @pytest.mark.parametrize(("name", "protected"), [("out.gpkg", "out.gpkg"), ("out.shp", "out.dbf"), ("o.sqlite",) * 2])
@@ -115,12 +134,13 @@ def test_an_input_is_said_to_be_locked_and_is_closed_after_a_refusal(tmp_path, a
     given = {"FILE" if algorithm == "import" else "INPUT": str(source), **USUAL}
     with locked(source), pytest.raises(QgsProcessingException, match="locked by another program"):
         run(algorithm, **given)
-    feedback = Feedback()
+    feedback, context = Feedback(), QgsProcessingContext()
     feedback.cancel()
     with no_garbage_collection():
         with pytest.raises(QgsProcessingException):
-            run(algorithm, feedback, **given)
-        assert not is_open(source) or algorithm == "raster"  # which QGIS itself opens, to check the parameter
+            run(algorithm, feedback, context, **given)
+        context.temporaryLayerStore().removeAllMapLayers()  # QGIS itself opens a raster, to check the parameter
+        assert not is_open(source)
 
 
 @pytest.mark.parametrize("raises", [False, True], ids=["GDAL logs", "GDAL raises"])
