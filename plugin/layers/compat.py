@@ -118,11 +118,6 @@ def expect_change(geopackage: object, table: str) -> None:
         sip.delete(layer)
 
 
-def close_dataset(dataset: Any) -> None:
-    """Close a GDAL dataset now. Before GDAL 3.8 it has no method for that."""
-    (getattr(type(dataset), "Close", None) or type(dataset).__swig_destroy__)(dataset)
-
-
 def keep_task_threads() -> None:
     """A CRS that is made in a task dies with the task's thread, which Qt ends after 30 idle seconds.
 

@@ -2,81 +2,39 @@
 
 from __future__ import annotations
 
-import errno
-import gc
-import os
-import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
 
 from osgeo import gdal
 
 from ..files import write_error
-from ..formats.gdal_settings import gdal_settings
+from ..formats.gdal_session import GdalMessages, close_dataset, full_disk_cause, gdal_settings, listening
 from ..messages.translation import tr
-from .compat import close_dataset
 
-_ALMOST_FULL_BYTES = 1 << 16
-
-
-@dataclass
-class Heard:
-    """What GDAL has said."""
-
-    failures: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def _note(self, level: int, number: int, text: str) -> None:
-        if level >= gdal.CE_Failure:
-            self.failures.append(text)
-        elif level == gdal.CE_Warning and len(self.warnings) < 1000:
-            self.warnings.append(text)
-
-    def check(self) -> None:
-        """Stop if anything has failed so far."""
-        if self.failures:
-            raise OSError(self.failures[0])
+_PROBE_BYTES = 1 << 16
 
 
 @contextmanager
-def listening() -> Iterator[Heard]:
-    """Keep GDAL's messages from QGIS's log and the terminal."""
-    heard = Heard()
-    if collecting := gc.isenabled():
-        gc.disable()  # what GDAL says of an old layer that is collected would be taken for our own failure
-    gdal.PushErrorHandler(heard._note)
-    try:
-        yield heard
-    finally:
-        gdal.PopErrorHandler()
-        if collecting:
-            gc.enable()
-
-
-@contextmanager
-def failing_loudly(target: Path | str) -> Iterator[Heard]:
+def failing_loudly(target: Path | str) -> Iterator[GdalMessages]:
     """GDAL reports some failures, such as that of the last commit, to its error handler alone."""
-    with listening() as heard:
+    with listening() as messages:
         try:
-            yield heard
-            heard.check()
+            yield messages
+            messages.check()
         except (OSError, RuntimeError, sqlite3.Error) as error:
-            cause: object = heard.failures[0] if heard.failures else error
-            # Drivers have many words for a full disk, and most do not name it.
-            with suppress(OSError):
-                if isinstance(target, Path) and shutil.disk_usage(target.parent).free < _ALMOST_FULL_BYTES:
-                    cause = os.strerror(errno.ENOSPC)
+            cause: object = messages.failures[0] if messages.failures else error
+            if isinstance(target, Path):
+                cause = full_disk_cause(target.parent) or cause
             raise write_error(target, cause) from None
 
 
 def make_sure_of_room(folder: Path) -> None:
     """Some drivers never notice a full disk. Had it filled up, this would fail as well."""
     probe = folder / ".probe"
-    probe.write_bytes(bytes(_ALMOST_FULL_BYTES))
+    probe.write_bytes(bytes(_PROBE_BYTES))
     probe.unlink()
 
 

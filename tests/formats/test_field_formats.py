@@ -1,5 +1,6 @@
 """Files from receivers, drones and field programs; archives and spreadsheets."""
 
+import gc
 import gzip
 import io
 import struct
@@ -12,7 +13,7 @@ import pytest
 from osgeo import gdal
 
 from euref89 import Euref89Error
-from euref89.plugin.formats.text import packing
+from euref89.plugin.formats.text import packing, spreadsheets
 from euref89.plugin.messages.codes import Code
 from euref89.plugin.metadata.model import Axes
 from support.files import read
@@ -287,3 +288,14 @@ def test_spreadsheets_are_read_as_tables(tmp_path, path, monkeypatch, driver, li
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(Euref89Error, match="pip install"):
         read(path, one)
+
+
+def test_a_refused_spreadsheet_leaves_gdals_errors_to_others(tmp_path, path, monkeypatch):
+    def too_many(rows):
+        raise OSError("it has too many cells")
+
+    monkeypatch.setattr(spreadsheets, "_as_text", too_many)
+    with pytest.raises(Euref89Error) as refusal:  # kept, with its traceback, as a dialog keeps it
+        read(path, workbook(tmp_path, "XLSX", survey=TABLE))
+    assert "too many cells" in str(refusal.value)
+    assert gc.isenabled() and gdal.GetConfigOption("OGR_XLSX_HEADERS") is None

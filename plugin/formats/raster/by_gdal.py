@@ -5,46 +5,23 @@ Pixels pass as plain buffers: GDAL's numpy bridge breaks when numpy is upgraded 
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from osgeo import gdal
 
-from ..gdal_settings import gdal_settings
+from ..gdal_session import close_dataset, listening
 from .layout import Band, Layout, Tags, Window
+
+__all__ = ["Dataset", "listening"]
 
 _TYPES = {
     "Byte": "uint8",
     **{f"{kind}{bits}": f"{kind.lower()}{bits}" for kind in ("Int", "UInt", "Float") for bits in (8, 16, 32, 64)},
 }
 _NOWHERE = (0, 1, 0, 0, 0, 1)
-
-
-@contextmanager
-def session(settings: Mapping[str, str]) -> Iterator[list[tuple[bool, str]]]:
-    """For calls to GDAL on this thread. Yields what it says, each with whether it is a failure."""
-    said: list[tuple[bool, str]] = []
-
-    def hear(level: int, number: int, text: str) -> None:
-        if level >= gdal.CE_Warning:
-            said.append((level >= gdal.CE_Failure, text))
-
-    if collecting := gc.isenabled():
-        gc.disable()  # what GDAL says of an old layer that is collected would be taken for our own failure
-    gdal.PushErrorHandler(hear)
-    try:
-        with gdal_settings(settings):
-            yield said
-    except RuntimeError as error:  # where another plugin has turned exceptions on
-        raise OSError(str(error)) from None
-    finally:
-        gdal.PopErrorHandler()
-        if collecting:
-            gc.enable()
 
 
 def _required(result: Any) -> Any:
@@ -172,6 +149,5 @@ class Dataset:
             self._bands[0].GetMaskBand().FlushCache()
 
     def close(self) -> None:
-        """Now, and not when a traceback lets go of it. Before GDAL 3.8 there is no method for that."""
-        kind = type(self._dataset)
-        (getattr(kind, "Close", None) or kind.__swig_destroy__)(self._dataset)
+        """Write what is left."""
+        close_dataset(self._dataset)

@@ -19,6 +19,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
+from ..gdal_session import GdalMessages
 from .layout import PALETTE, Band, Layout, Tags, Window
 
 _CACHE_BYTES = 16 << 20  # rasterio cannot release a file's blocks, so the cache is kept small instead
@@ -27,19 +28,19 @@ _CACHE_BYTES = 16 << 20  # rasterio cannot release a file's blocks, so the cache
 class _Listener(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self.said: list[tuple[bool, str]] = []
+        self.messages = GdalMessages()
 
     def emit(self, record: logging.LogRecord) -> None:
         """rasterio logs GDAL's failures as information, and does not raise them all."""
         if record.name in ("rasterio._env", "rasterio._err"):
             is_failure = record.levelno != logging.WARNING
             text = record.args[-1] if isinstance(record.args, tuple) and record.args else record.getMessage()
-            self.said.append((is_failure, text.decode(errors="replace") if isinstance(text, bytes) else str(text)))
+            self.messages.add(text.decode(errors="replace") if isinstance(text, bytes) else str(text), is_failure)
 
 
 @contextmanager
-def session(settings: Mapping[str, str]) -> Iterator[list[tuple[bool, str]]]:
-    """For calls to rasterio. Yields what GDAL says, each with whether it is a failure."""
+def listening(settings: Mapping[str, str]) -> Iterator[GdalMessages]:
+    """Collect the messages of the GDAL that rasterio brings, which osgeo cannot reach."""
     logger, listener = logging.getLogger("rasterio"), _Listener()
     level = logger.level
     logger.setLevel(logging.INFO)
@@ -47,7 +48,7 @@ def session(settings: Mapping[str, str]) -> Iterator[list[tuple[bool, str]]]:
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, **settings):
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            yield listener.said
+            yield listener.messages
     except (RasterioError, CPLE_BaseError) as error:
         raise OSError(str(error.__cause__ or error)) from None
     finally:

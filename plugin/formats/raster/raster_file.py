@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import errno
-import os
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,6 +14,7 @@ from ...files import write_error
 from ...messages.codes import Code, Message
 from ...messages.errors import Euref89Error
 from ...messages.translation import tr
+from ..gdal_session import GdalMessages, full_disk_cause
 from ..text.packing import unreadable
 from .geokeys import newer_codes
 from .layout import BLUE, GREEN, RED, TILE, Layout, Piece
@@ -29,8 +27,8 @@ _SETTINGS = {
     "GDAL_TIFF_INTERNAL_MASK": "YES",
 }
 _LOST_TAG = re.compile("IO error|Cannot read|Can not read")  # libtiff's warning, where the file ends before a tag
+_FAILURES = (OSError, RuntimeError)  # the second where another plugin has turned GDAL's exceptions on
 _PIECE_WIDTH = 16 * TILE
-_ALMOST_FULL_BYTES = 1 << 20
 
 
 def _library() -> Any:
@@ -43,15 +41,16 @@ def _library() -> Any:
 
 @contextmanager
 def _checked(library: Any, refusal: Callable[[str], Euref89Error], crs_may_be_newer: bool = False) -> Iterator[None]:
-    said: list[tuple[bool, str]] = []
+    messages, raised = GdalMessages(), []
     try:
-        with library.session(_SETTINGS) as said:
+        with library.listening(_SETTINGS) as messages:
             yield
-    except OSError as error:
-        said.append((True, str(error)))
+    except _FAILURES as error:
+        raised.append(str(error))
+    failures = [*filter(_LOST_TAG.search, messages.warnings), *messages.failures, *raised]
     if crs_may_be_newer:
-        said = [(is_failure, text) for is_failure, text in said if not text.startswith("PROJ: ")]
-    if failures := [text for is_failure, text in said if is_failure or _LOST_TAG.search(text)]:
+        failures = [text for text in failures if not text.startswith("PROJ: ")]
+    if failures:
         raise refusal(failures[0].strip().rstrip("."))
 
 
@@ -91,7 +90,7 @@ class RasterFile:
     def close(self) -> None:
         """Let go of the file."""
         if self._dataset:
-            with self._library.session(_SETTINGS):
+            with self._library.listening(_SETTINGS):
                 self._dataset.close()
             self._dataset = None
 
@@ -115,10 +114,7 @@ class GeoTiffWriter:
         self._dataset: Any = None
 
     def _failed(self, cause: str) -> Euref89Error:
-        with suppress(OSError):  # libtiff does not always name a full disk
-            if shutil.disk_usage(self._path.parent).free < _ALMOST_FULL_BYTES:
-                cause = os.strerror(errno.ENOSPC)
-        return write_error(self._shown_as, cause)
+        return write_error(self._shown_as, full_disk_cause(self._path.parent) or cause)
 
     def __enter__(self) -> GeoTiffWriter:
         try:
@@ -143,7 +139,7 @@ class GeoTiffWriter:
 
     def _abandon(self) -> None:
         if self._dataset:
-            with suppress(OSError), self._library.session(_SETTINGS):
+            with suppress(*_FAILURES), self._library.listening(_SETTINGS):
                 self._dataset.close()
 
     def __exit__(self, failure: type | None, *_: object) -> None:

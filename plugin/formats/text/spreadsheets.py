@@ -7,7 +7,8 @@ import datetime as dt
 import io
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,11 +16,11 @@ from typing import Any
 
 from ...messages.errors import Euref89Error
 from ...messages.translation import tr
-from ..gdal_settings import gdal_settings
+from ..gdal_session import listening
 from . import packing
 
 LARGEST_UNPACKED = 1 << 28  # bytes; both libraries hold a whole sheet in memory
-_Sheet = tuple[str, Iterable[Iterable[Any]]]  # its name, and its rows of cells
+_Sheets = Generator[tuple[str, Iterable[Iterable[Any]]], None, None]  # each with its name, and its rows of cells
 
 
 def sheets(path: Path) -> list[packing.Content]:
@@ -39,7 +40,8 @@ def sheets(path: Path) -> list[packing.Content]:
                 path, tr("It declares an XML entity, which is not read. Export it again, with no DOCTYPE.")
             )
     try:
-        found = [(name, _as_text(rows)) for name, rows in _read(path, driver)]
+        with closing(_read(path, driver)) as book:  # or a refusal would leave GDAL's errors captured
+            found = [(name, _as_text(rows)) for name, rows in book]
     except Euref89Error:
         raise
     except Exception as error:  # each library has exceptions of its own
@@ -63,7 +65,7 @@ def packed_sheets(content: packing.Content) -> list[packing.Content]:
         return [replace(sheet, path=content.path) for sheet in sheets(copy)]
 
 
-def _read(path: Path, driver: str) -> Iterator[_Sheet]:
+def _read(path: Path, driver: str) -> _Sheets:
     try:
         from osgeo import gdal
     except ImportError:
@@ -71,26 +73,22 @@ def _read(path: Path, driver: str) -> Iterator[_Sheet]:
     return _with_gdal(gdal, path, driver)
 
 
-def _with_gdal(gdal: Any, path: Path, driver: str) -> Iterator[_Sheet]:
-    failures: list[str] = []
+def _with_gdal(gdal: Any, path: Path, driver: str) -> _Sheets:
     options = {f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}
-    copy = f"/vsimem/euref89_{id(failures)}.{driver.lower()}"  # the drivers go by the file's name
+    copy = f"/vsimem/euref89_{id(options)}.{driver.lower()}"  # the drivers go by the file's name
     gdal.FileFromMemBuffer(copy, path.read_bytes())
-    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
     try:
-        with gdal_settings(options):
+        with listening(options) as messages:
             book = gdal.OpenEx(copy, gdal.OF_VECTOR, [driver])
             for layer in map(book.GetLayer, range(book.GetLayerCount())):
                 columns = range(layer.GetLayerDefn().GetFieldCount())
                 yield layer.GetName(), ([row.GetFieldAsString(at) for at in columns] for row in layer)
-        if failures:
-            raise OSError(failures[0])
+        messages.check()
     finally:
-        gdal.PopErrorHandler()
         gdal.Unlink(copy)
 
 
-def _with_calamine(path: Path) -> Iterator[_Sheet]:
+def _with_calamine(path: Path) -> _Sheets:
     try:
         from python_calamine import CalamineWorkbook
     except ImportError:

@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata, QgsProvide
 
 from ...crs.system import Crs, describe
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL
+from ...formats.gdal_session import listening
 from ...formats.gnss.kml import kml_heights
 from ...messages.codes import Message, Topic
 from ...messages.errors import Euref89Error
@@ -92,14 +93,12 @@ def vertical_in_file(layer: QgsVectorLayer | None) -> list[Statement]:
     """QGIS 3.22 drops the vertical part of a file's CRS."""
     if _storage(layer) not in _WITH_VERTICAL_CRS:
         return []
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        wkt = _compound_wkt(layer)
+        with listening():
+            wkt = _compound_wkt(layer)
         statement = crs_heights(describe(wkt), tr("the file's CRS")) if wkt else None
     except (AttributeError, OSError, RuntimeError, TypeError, Euref89Error):  # QGIS's own reading of the CRS stands
         statement = None
-    finally:
-        gdal.PopErrorHandler()
     return [statement] if statement else []
 
 

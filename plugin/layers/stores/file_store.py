@@ -52,10 +52,10 @@ class FileStore(Store):
     def prepare(self, staging: StagingFile) -> LayerAddress:
         target, known = staging.destination.path, staging.destination.format
         staged = self.files.stage(target).with_suffix(target.suffix.lower())
-        with failing_loudly(target) as heard:
+        with failing_loudly(target) as messages:
             copy_layer(staging.path, str(staged), self._options(staging), self.cancelled)
-            heard.check()
-            said = [text for text in dict.fromkeys(heard.warnings) if not _SAID_ALREADY.search(text)]
+            messages.check()
+            said = [text for text in dict.fromkeys(messages.warnings) if not _SAID_ALREADY.search(text)]
             said = [text for text in said if not (known is GEOJSON and _UNTRUE_OF_GEOJSON in text)]
             self.log.warn(Code.OUTPUT_LOSS, *[f"{target.name}: {text}" for text in said[:_WARNINGS_SHOWN]])
             if not staged.exists() and known is SHAPEFILE:  # a table is a .dbf alone

@@ -11,10 +11,11 @@ from typing import Any
 from qgis.core import Qgis, QgsLayerMetadata
 from qgis.PyQt.QtXml import QDomDocument
 
+from ...formats.gdal_session import listening
 from ...messages.errors import Euref89Error
 from ...messages.translation import tr
 from ..compat import expect_change
-from ..gdal_calls import copy_layer, failing_loudly, layer_names, listening, opened, select
+from ..gdal_calls import copy_layer, failing_loudly, layer_names, opened, select
 from ..sql import quoted, text_literal
 from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
 from .staging_file import StagingFile
@@ -80,7 +81,7 @@ class GeoPackageStore(SqliteStore):
     def swap(self) -> None:
         if not self._partials:
             return
-        with failing_loudly(self.target) as heard:
+        with failing_loudly(self.target) as messages:
             database = self.connection.enter_context(opened(self.target, update=True))
             query = partial(select, database)
             views = working_views(query)
@@ -93,9 +94,9 @@ class GeoPackageStore(SqliteStore):
                 own = f"WHERE lower(table_name) = lower({text_literal(name)})"
                 ranks = {each: query(f"SELECT rowid + 0 FROM {each} {own}") for each in _REGISTERS}  # nosec B608
                 _drop_layer(database, name)
-                heard.check()  # SQLite may have ended the transaction
+                messages.check()  # SQLite may have ended the transaction
                 query(f"ALTER TABLE {partial_name} RENAME TO {quoted(name)}")
-                heard.check()
+                messages.check()
                 # A project's layer that names the file alone shows the first, which must stay the same one.
                 for register, rows in ranks.items():
                     for (rank,) in rows:
@@ -104,9 +105,9 @@ class GeoPackageStore(SqliteStore):
 
     def commit(self) -> None:
         if self._swapping:
-            with failing_loudly(self.target) as heard:
+            with failing_loudly(self.target) as messages:
                 self._swapping.CommitTransaction()
-                heard.check()
+                messages.check()
             self._swapping = None
             self._partials.clear()
 

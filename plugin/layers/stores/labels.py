@@ -8,7 +8,7 @@ from typing import Any
 
 from osgeo import osr
 
-from ..gdal_calls import listening
+from ...formats.gdal_session import listening
 from ..schema import Schema
 from ..values import crs_definition
 

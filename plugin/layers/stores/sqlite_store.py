@@ -7,10 +7,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ...formats.gdal_session import listening
 from ...messages.codes import Code
 from ...messages.translation import tr
 from ..file_formats import files_of
-from ..gdal_calls import listening
 from ..sql import quoted, text_literal
 from .destination import Destination
 from .store import Publication, Store
@@ -46,12 +46,12 @@ def working_views(select: Callable[[str], Any]) -> set[str]:
     """The views that can be read."""
     names = set()
     for (name,) in list(select("SELECT name FROM sqlite_master WHERE type = 'view'")):
-        with listening() as heard:
+        with listening() as messages:
             try:
                 select(f"SELECT count(*) FROM (SELECT * FROM {quoted(name)} LIMIT 0)")  # nosec B608
             except Exception:  # nosec B112  # GDAL's or SQLite's
                 continue
-        if not heard.failures:
+        if not messages.failures:
             names.add(name)
     return names
 

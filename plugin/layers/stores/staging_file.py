@@ -18,10 +18,11 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsField, QgsLayerMetadata, QgsWkbTypes
 
+from ...formats.gdal_session import close_dataset
 from ...formats.tables.csv_writer import inert
 from ...messages.translation import tr
 from ...metadata.attributes import free_names
-from ..compat import close_dataset, describe_ogr_field
+from ..compat import describe_ogr_field
 from ..curves import as_geometry, may_curve
 from ..file_formats import CSV, GEOPACKAGE, POSTGIS, SHAPEFILE
 from ..gdal_calls import failing_loudly, opened, select
