@@ -20,14 +20,14 @@ def text_literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def insert(database: sqlite3.Connection, into: str, columns: Sequence[Iterable[Any]], replace: bool = False) -> None:
+def insert(database: sqlite3.Connection, into: str, columns: Sequence[Iterable[Any]]) -> None:
     """Add rows that are given column by column. `into` is SQL, with its names quoted.
 
     Many rows go in each statement, since a statement costs more than a row does.
     """
     width = len(columns)
     values, step = list(chain.from_iterable(zip(*columns))), max(_MOST_VALUES // width, 1) * width
-    verb, row = "REPLACE" if replace else "INSERT", f"({','.join('?' * width)})"
+    row = f"({','.join('?' * width)})"
     for start in range(0, len(values), step):
         some = values[start : start + step]
-        database.execute(f"{verb} INTO {into} VALUES {','.join([row] * (len(some) // width))}", some)
+        database.execute(f"INSERT INTO {into} VALUES {','.join([row] * (len(some) // width))}", some)

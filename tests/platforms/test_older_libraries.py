@@ -112,7 +112,7 @@ def test_a_gdal_without_settings_for_one_thread_writes_every_format(qgis, monkey
     assert "passed" in run("selfcheck")["VERDICT"] and gdal.GetConfigOption("OGR2OGR_USE_ARROW_API") is None
 
 
-def test_a_defensive_sqlite_gets_gdals_index(qgis, tmp_path, monkeypatch):
+def test_a_defensive_sqlite_writes_a_geopackage(qgis, tmp_path, monkeypatch):
     connect, library = sqlite3.connect, ctypes.CDLL("libsqlite3.so.0")
 
     def defensive(*given, **more):

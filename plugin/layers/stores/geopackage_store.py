@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import Qgis, QgsLayerMetadata
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...formats.gdal_session import listening
+from ...formats.gdal_session import gdal_settings, listening
 from ...messages.errors import Euref89Error
 from ...messages.translation import tr
 from ..compat import expect_change
@@ -22,6 +22,7 @@ from .staging_file import StagingFile
 from .store import LayerAddress, Publication
 
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
+_UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF"}  # a staging file is flushed once, before it is moved
 
 
 class GeoPackageStore(SqliteStore):
@@ -50,14 +51,21 @@ class GeoPackageStore(SqliteStore):
         else:
             self._new_file = staging.path
             self.arrive_as_new_file(staging.path)
-            if staging.metadata:
-                with failing_loudly(self.target), opened(staging.path, update=True) as database:
-                    _describe(database, staging.table, staging.metadata)
+            self._complete(staging)
         if others:
             self.say_that_others_stay(destination)
         return LayerAddress(
             f"{self.target}|layername={staging.table}" if others or destination.chosen_table else str(self.target)
         )
+
+    def _complete(self, staging: StagingFile) -> None:
+        """Give a staging file that becomes the target what a copy gets on its way: the index and the metadata."""
+        with failing_loudly(self.target), gdal_settings(_UNSYNCED), opened(staging.path, update=True) as database:
+            if staging.spatial:
+                column = f"{text_literal(staging.table)}, {text_literal(staging.geometry)}"
+                select(database, f"SELECT CreateSpatialIndex({column})")
+            if staging.metadata:
+                _describe(database, staging.table, staging.metadata)
 
     def _copy(self, staging: StagingFile, path: Path, name: str) -> list[str]:
         """Returns the names of the layers that were there."""

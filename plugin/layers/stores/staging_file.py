@@ -1,7 +1,7 @@
 """Every result that is stored is first written whole to a GeoPackage of our own.
 
 GDAL makes the table, and the rows go in through SQLite. QGIS's writer would give a 2D feature in a 3D layer the
-height 0, drop the heights of a layer of mixed geometries, and take twice the time.
+height 0, drop the heights of a layer of mixed geometries, and take longer. The spatial index is left to the store.
 """
 
 from __future__ import annotations
@@ -25,13 +25,12 @@ from ...metadata.attributes import free_names
 from ..compat import describe_ogr_field
 from ..curves import as_geometry, may_curve
 from ..file_formats import CSV, GEOPACKAGE, POSTGIS, SHAPEFILE
-from ..gdal_calls import failing_loudly, opened, select
+from ..gdal_calls import failing_loudly
 from ..schema import KEY, Kind, Schema, kind_of, stored
-from ..sql import insert, quoted, text_literal
+from ..sql import insert, quoted
 from ..wkb import Geometries, types_of
 from .destination import Destination
 from .labels import reference_of
-from .rtree import PackedIndex, can_be_packed
 
 _OGR_TYPES = {
     Kind.BOOLEAN: (ogr.OFTInteger, ogr.OFSTBoolean),
@@ -54,7 +53,7 @@ TYPE_NAMES = (
 BLOB_HEADER_BYTES = 8
 _Z, _M, _EMPTY = 1, 2, 0x10
 _POSTGRES_NAME_BYTES, _POSTGRES_OWN_COLUMNS = 63, ("tableoid", "xmin", "xmax", "cmin", "cmax", "ctid")
-_LARGEST_IN_INDEX = 1e38  # it has single precision
+_LARGEST_IN_INDEX = 1e38  # a spatial index has single precision
 _SINGLE_OF = {4: 1, 5: 2, 6: 3}
 _EXTENSION = "http://www.geopackage.org/spec120/#extension_geometry_types"
 
@@ -87,7 +86,6 @@ class StagingFile:
         self._final = destination.format is GEOPACKAGE
         self.table = destination.table if self._final else "draft"
         self._name_columns()
-        self._index: PackedIndex | None = None
         self._corners: list[np.ndarray] = []
         with failing_loudly(destination.label):
             self._create()
@@ -108,7 +106,6 @@ class StagingFile:
         kinds = [Kind.TEXT if kind in known.as_text else kind for kind in map(kind_of, fields)]
         self.columns = list(map(StagingColumn, names, kinds, fields))
         own_key = next((name for name in names if name.lower() == KEY and self.schema.has_key and self._final), "")
-        self._key_index = names.index(own_key) if own_key else -1
         self.key = own_key or free_names([KEY], names)[0]
         uri = self.destination.uri
         (self.geometry,) = free_names([(uri and uri.geometryColumn()) or "geom"], [*names, self.key])
@@ -118,7 +115,7 @@ class StagingFile:
         if dataset is None:
             raise OSError(tr("it cannot be opened"))
         try:
-            options = [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry}", f"SPATIAL_INDEX={self._final}"]
+            options = [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry}", "SPATIAL_INDEX=NO"]
             layer = dataset.CreateLayer(self.table, self.reference, _ogr_type(self._declared), options)
             if layer is None:
                 raise OSError(tr("it cannot be opened"))
@@ -155,9 +152,7 @@ class StagingFile:
             (srs_id,) = database.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
             # Version 1, little-endian, no envelope.
             self._header, self._empty_header = (struct.pack("<2sBBi", b"GP", 0, 1 | f, srs_id) for f in (0, _EMPTY))
-            if self._final and can_be_packed(database, index := f"rtree_{self.table}_{self.geometry}"):
-                self._index = PackedIndex(database, index)
-        # GDAL's triggers count and index the rows one by one. They come back once that is done in bulk.
+        # GDAL's triggers count the rows one by one. They come back once the count is set.
         listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
         self._triggers = dict(database.execute(listing, [self.table]))
         for name in self._triggers:
@@ -168,12 +163,7 @@ class StagingFile:
         cells = [self._cells(column, values) for column, values in zip(self.columns, columns)]
         with failing_loudly(self.destination.label):
             if self.spatial:
-                ids = (
-                    cells[self._key_index]
-                    if self._key_index >= 0
-                    else range(self.count + 1, self.count + 1 + len(wkbs))
-                )
-                cells.append(self._blobs(self._conforming(wkbs), ids))
+                cells.append(self._blobs(self._conforming(wkbs)))
             insert(self._database, self._into, cells)
         self.count += len(wkbs)
 
@@ -200,7 +190,7 @@ class StagingFile:
         self._types |= types
         return wkbs
 
-    def _blobs(self, wkbs: Sequence[bytes], ids: Sequence[int]) -> list[bytes | None]:
+    def _blobs(self, wkbs: Sequence[bytes]) -> list[bytes | None]:
         header = self._header
         blobs = [header + wkb if wkb else None for wkb in wkbs]
         low, high = Geometries(wkbs).boxes()
@@ -215,8 +205,6 @@ class StagingFile:
                 blobs[row] = self._empty_header + wkbs[row]
         if self._final and placed.any():
             low, high = low[placed], high[placed]
-            if self._index:
-                self._index.add(np.asarray(ids)[placed], low, high)
             self._corners = [
                 np.min([*self._corners, low.min(axis=0)], 0),
                 np.max([*self._corners, high.max(axis=0)], 0),
@@ -249,26 +237,16 @@ class StagingFile:
         return next(iter(self.type_names)) if len(self.type_names) == 1 else TYPE_NAMES[0]
 
     def finish(self) -> None:
-        """Set the count, the extent, the dimensions and the spatial index, and commit."""
+        """Set the count, the extent and the dimensions, and commit."""
         database = self._database
         with failing_loudly(self.destination.label):
             database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [self.count])
             if self.spatial:
                 self._describe_geometries()
-            if self._index:
-                self._index.finish()
             for trigger in self._triggers.values():
                 database.execute(trigger)
             database.commit()
         self.close()
-        if self._final and self.spatial and not self._index:
-            self._let_gdal_index()
-
-    def _let_gdal_index(self) -> None:
-        column = f"{text_literal(self.table)}, {text_literal(self.geometry)}"
-        for function in ("DisableSpatialIndex", "CreateSpatialIndex"):
-            with failing_loudly(self.destination.label), opened(self.path, update=True) as dataset:
-                select(dataset, f"SELECT {function}({column})")
 
     def _describe_geometries(self) -> None:
         database = self._database

@@ -92,8 +92,8 @@ def test_both_geopackage_paths_give_the_same_file(tmp_path, bulk_runs, kind):
     assert fast.extent().toString(3) == plain.extent().toString(3)
 
 
-@pytest.mark.parametrize("count", [1, 51, 52, 2700, 70_000])
-def test_the_bulk_loaded_index_passes_sqlites_check_and_follows_later_edits(tmp_path, bulk_runs, count):
+@pytest.mark.parametrize("count", [1, 52, 5000])
+def test_the_spatial_index_passes_sqlites_check_and_follows_later_edits(tmp_path, bulk_runs, count):
     table = tmp_path / "in.csv"
     np.savetxt(table, mainland_places(count, 3), "%.9f,%.9f,%.3f", header="x,y,z", comments="")
     source = run("import", FILE=str(table), SOURCE_FRAME="ITRF2014", OUTPUT=str(tmp_path / "in.gpkg"))["OUTPUT"]
