@@ -17,9 +17,16 @@ from ...messages.translation import tr
 from ..compat import expect_change
 from ..gdal_calls import copy_layer, failing_loudly, layer_names, opened, select
 from ..sql import quoted, text_literal
-from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
 from .staging_file import StagingFile
-from .store import LayerAddress, Publication
+from .store import (
+    LayerAddress,
+    Publication,
+    SqliteStore,
+    check_is_no_view,
+    check_is_not_referred_to,
+    check_views,
+    working_views,
+)
 
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns")
 _UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF"}  # a staging file is flushed once, before it is moved

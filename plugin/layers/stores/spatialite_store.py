@@ -16,9 +16,16 @@ from ..gdal_calls import failing_loudly
 from ..schema import Kind
 from ..sql import quoted
 from .labels import epsg_code, horizontal_code, parsed, texts_of
-from .sqlite_store import SqliteStore, check_is_no_view, check_is_not_referred_to, check_views, working_views
 from .staging_file import StagingFile
-from .store import LayerAddress, Publication
+from .store import (
+    LayerAddress,
+    Publication,
+    SqliteStore,
+    check_is_no_view,
+    check_is_not_referred_to,
+    check_views,
+    working_views,
+)
 
 _TYPES = {
     **dict.fromkeys((Kind.TEXT, Kind.TIME, Kind.JSON), "TEXT"),

@@ -1,4 +1,4 @@
-"""Every result that is stored is first written whole to a GeoPackage of our own.
+"""The staging file: a GeoPackage of our own, to which a result is written whole before a store takes it.
 
 GDAL makes the table, and the rows go in through SQLite. QGIS's writer would give a 2D feature in a 3D layer the
 height 0, drop the heights of a layer of mixed geometries, and take longer. The spatial index is left to the store.
@@ -84,7 +84,7 @@ class StagingFile:
         self.undecoded: set[str] = set()  # the columns in which QGIS has met bytes that are no text
         self._declared, self._types = _iso_code(schema.wkb_type), set[int]()
         self._final = destination.format is GEOPACKAGE
-        self.table = destination.table if self._final else "draft"
+        self.table = destination.table if self._final else "staging"
         self._name_columns()
         self._corners: list[np.ndarray] = []
         with failing_loudly(destination.label):
@@ -145,7 +145,7 @@ class StagingFile:
 
     def _prepare_for_rows(self) -> None:
         database = self._database
-        database.execute("PRAGMA synchronous = OFF")  # a staging file that fails is thrown away
+        database.execute("PRAGMA synchronous = OFF")  # the file is thrown away if the run fails
         names = [each.name for each in self.columns] + [self.geometry] * self.spatial
         self._into = f"{quoted(self.table)} ({', '.join(map(quoted, names))})"
         if self.spatial:

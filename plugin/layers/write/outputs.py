@@ -37,8 +37,7 @@ from ..stores.file_store import FileStore, check_label
 from ..stores.geopackage_store import GeoPackageStore
 from ..stores.postgis_store import PostgisStore
 from ..stores.spatialite_store import SpatiaLiteStore
-from ..stores.sqlite_store import SqliteStore
-from ..stores.store import Publication, Store
+from ..stores.store import Publication, SqliteStore, Store
 from ..values import Values, qgis_crs
 from .sink import MemorySink, Sink, StoredSink
 
