@@ -1,5 +1,6 @@
 """A SOSI or a KOF file comes back as itself. Expected coordinates are PROJ's."""
 
+import csv
 import gzip
 import io
 import random
@@ -37,6 +38,11 @@ KOF = (
     " 05 2          2418      6642690.879  597877.858   61.727\r\n"
     " 09 99\r\n"
     " 77 ukjent\r\n"
+)
+FOOT_M = 0.3048
+KOF_IN_FEET = (
+    " 01 TEST         02072025   2      22 0301 $11200000000\r\n"
+    " 05 P1         2418     21793572.438 1961508.720  200.000\r\n"
 )
 # With their system codes.
 REAL_FILES = {
@@ -260,6 +266,31 @@ def test_kof_in_feet_with_decimal_commas_and_no_height(convert):
     north, east = re.search(r"2418 +(\d+,\d{3}) +(\d+,\d{3}) ! bolt\r\n", done.text).groups()
     found = [float(each.replace(",", ".")) * 0.3048 for each in (east, north)]
     assert found == pytest.approx(by_proj([(*OSLO_UTM32, 0)], 22, 23)[0, :2], abs=0.001)
+
+
+def test_kof_heights_in_feet_stay_feet_in_kof(convert):
+    done = convert(KOF_IN_FEET, "--source-heights NN2000 --height-system ELLIPSOIDAL", ".kof")
+    expected = by_proj(kof_vertices(KOF_IN_FEET.encode()) * FOOT_M, 22, 22, TO_ELLIPSOID)
+    assert "$112" in done.text and worst_step_mm(kof_vertices(done.bytes) * FOOT_M, expected) <= 0.5
+
+
+@pytest.mark.parametrize("kind", ["05", "42"])
+def test_kof_heights_in_feet_stay_feet_on_a_new_grid(convert, kind):
+    in_metres = (*OSLO_UTM32[::-1], OSLO_EUREF89[2]) if kind == "05" else geocentric([OSLO_EUREF89])[0]
+    numbers = " ".join(f"{each / FOOT_M:.3f}" for each in in_metres)
+    text = KOF_IN_FEET.split(" 05")[0] + f" {kind} P1         2418      {numbers}\r\n"
+    done = convert(text, "--source-heights ELLIPSOIDAL --target-crs 5972", ".kof")
+    assert "$112" in done.text
+    assert kof_vertices(done.bytes)[0] * FOOT_M == pytest.approx((*OSLO_UTM32, OSLO_NN2000), abs=0.001)
+
+
+def test_kof_heights_in_feet_become_metres_in_csv(tmp_path, grids):
+    source, result = tmp_path / "in.kof", tmp_path / "out.csv"
+    source.write_bytes(KOF_IN_FEET.encode())
+    assert main(["heights", str(source), str(result), "--source-heights", "NN1954", *TO_NN2000.split()]) == 0
+    (row,) = csv.DictReader(result.read_text("utf-8-sig").splitlines())
+    expected = by_proj(kof_vertices(KOF_IN_FEET.encode()) * FOOT_M, 22, 22, NN1954_TO_NN2000)
+    assert worst_step_mm(np.array([[float(row[axis]) for axis in ("east", "north", "height")]]), expected) <= 0.5
 
 
 @pytest.mark.parametrize(

@@ -69,6 +69,11 @@ def typed(user, seen):
     user.answer("ITRF2014")
     user.type(user.form.epochText, "2025")
     seen["one value a line"] = user.look()
+    user.paste("A 59.91000 10.75000\nB 59.92000 10.76000")
+    user.say("frame", "ITRF2014")
+    user.type(user.form.epochText, "2025")
+    user.click(user.panel.preview.copy)
+    seen["copied without heights"] = QApplication.clipboard().text()
     user.paste(
         "=A 59.91000 10.75000 100.0\nB 59.92000 10.76000 50.5\nC 59.33000 18.07000 20.0\nD 59.9x000 10.70000 1.0"
     )

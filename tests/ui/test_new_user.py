@@ -114,6 +114,12 @@ def test_pasted_lines_are_copied_and_added_to_the_map(seen):
     assert (result["count"], result["point"]) == (2, IN_UTM)
 
 
+def test_typed_points_without_heights_have_north_and_east_under_their_headers(seen):
+    first, _ = csv.DictReader(seen["copied without heights"].splitlines(), delimiter="\t")
+    assert list(first) == ["Name", "North", "East", "CRS"]
+    assert (float(first["East"]), float(first["North"])) == pytest.approx(OSLO_UTM32, abs=0.0015)
+
+
 def test_an_unknown_table_is_mapped_by_hand(seen):
     table, mapped = seen["table"], seen["mapped"]
     assert not table["run"] and table["input"] == "field.csv" and table["error"].endswith("Say which column is which.")
