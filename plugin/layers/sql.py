@@ -30,4 +30,4 @@ def insert(database: sqlite3.Connection, into: str, columns: Sequence[Iterable[A
     row = f"({','.join('?' * width)})"
     for start in range(0, len(values), step):
         some = values[start : start + step]
-        database.execute(f"INSERT INTO {into} VALUES {','.join([row] * (len(some) // width))}", some)
+        database.execute(f"INSERT INTO {into} VALUES {','.join([row] * (len(some) // width))}", some)  # nosec B608
