@@ -99,13 +99,13 @@ class StatingColumn:
         if statement is None:
             return tr(
                 "The row does not say, as others do, that it is {settled}. Correct it, or split the data.",
-                resolved=show(resolved),
+                settled=show(resolved),
             )
         return tr(
             "The row is {found} by {source}, but the data is read as {settled}. Split the data.",
             found=statement.spelling or show(value),
             source=statement.source,
-            resolved=show(resolved),
+            settled=show(resolved),
         )
 
 
