@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any, Callable, NamedTuple, TypeVar
 
@@ -102,17 +103,21 @@ def relative_warning() -> str:
 class ReceiverHeights:
     """A receiver's altitudes. With the geoid separation that it used, they are ellipsoidal."""
 
-    def __init__(self, metadata: Metadata, choice: ColumnChoice, alone: str, summed: str) -> None:
+    def __init__(self, choice: ColumnChoice, alone: str, summed: str) -> None:
         """`alone` and `summed` are the sources of the statements for an altitude without, and with, a separation."""
-        by_kind = {
+        self._by_kind = {
             ABOVE_SEA: (Statement(Topic.HEIGHTS, ABOVE_SEA, alone, Weight.HINT),),
             ELLIPSOIDAL: (Statement(Topic.HEIGHTS, ELLIPSOIDAL, summed, Weight.CERTAIN),),
         }
-        metadata.by_row.append(RowStatements(lambda kind: by_kind.get(kind, ())))
-        metadata.height_source = tr("an altitude with a geoid separation of 0")  # the only kind that states nothing
         self.warnings: list[str] = []
         self._keep = choice.heights == KEEP
         self._zero_or_not: set[bool] = set()
+
+    def added_to(self, metadata: Metadata) -> Metadata:
+        """With a column of statements for each row's kind of height."""
+        kinds = RowStatements(lambda kind: self._by_kind.get(kind, ()))
+        source = tr("an altitude with a geoid separation of 0")  # the only kind that states nothing
+        return replace(metadata, by_row=(*metadata.by_row, kinds), height_source=source)
 
     def of(self, altitude_m: float | None, separation_m: float | None) -> tuple[float, str]:
         """The height, and its kind as the row's cell of statements."""

@@ -27,33 +27,47 @@ _Roles = dict[tuple[int, ...], str]
 _HORIZONTAL = ({"lon", "east", "x", "y", "length"}, {"lat", "north", "x", "y", "breadth"})
 
 
-def collect(sample: Sample, metadata: Metadata, record: Record | None = None) -> Stating:
-    """Add what the columns state to `metadata`. Data that we wrote says what it is, and its other columns do not."""
-    own, names = sample.own, sample.names
-    metadata.positions, metadata.is_leftover = sample.positions, bool(own and own.is_leftover and not own.of_heights)
-    metadata.names_geoid = bool(own and own.geoids) or any(
-        read_cell("geoid", "", cell) for at in geoid_columns(names) for cell in set(sample.cells(at))
+def collect(sample: Sample, metadata: Metadata, record: Record | None = None) -> tuple[Metadata, Stating]:
+    """`metadata` with what the columns state, and the columns that each of its `by_row` reads.
+
+    Data that we wrote says what it is, and its other columns do not.
+    """
+    own, z = sample.own, sample.sources[2]
+    metadata = replace(
+        metadata,
+        positions=sample.positions,
+        is_leftover=bool(own and own.is_leftover and not own.of_heights),
+        names_geoid=_names_geoid(sample),
+        height_source=metadata.height_source if z is None else sample.source(z),
     )
-    if sample.sources[2] is not None:
-        metadata.height_source = sample.source(sample.sources[2])
-    if record and not (own and own.is_leftover) and _believe(record, sample, metadata):
-        stating = _own_labels(sample, record)
+    if own and own.is_leftover:  # the record is of the result, and not of these coordinates
+        record = None
+    if record and not _is_trusted(record, sample, metadata):
+        text = tr("{name} has changed since its record was written, so the record is ignored.", name=metadata.name)
+        metadata, record = replace(metadata, remarks=(*metadata.remarks, Message(Code.RECORD_IGNORED, text))), None
+    if record:
+        metadata, stating = record.added_to(metadata), _own_labels(sample, record)
         if not record.is_result:  # an import's epoch may be chosen later, so its unused years still need their warning
-            metadata.spare = {
-                name: each for name, each in _spare(sample, stating).items() if not (each < EARLIEST).any()
-            }
+            years = {name: each for name, each in _spare(sample, stating).items() if not (each < EARLIEST).any()}
+            metadata = replace(metadata, spare=years)
     elif sample.is_result or _is_an_imports(sample):
         stating = _own_labels(sample, None)
-        metadata.heights_are_open = not sample.is_result and _was_assumed(sample)
+        metadata = replace(metadata, heights_are_open=not sample.is_result and _was_assumed(sample))
     else:
-        stating = _of_anyones(sample if own else _with_twins(sample), metadata)
-    metadata.by_row += stating.values()
-    for columns, each in stating.items():
-        each.sample = list(zip(*map(sample.cells, columns)))
-    return stating
+        metadata, stating = _of_anyones(sample if own else _with_twins(sample), metadata)
+    stating = {
+        columns: replace(each, sample=tuple(zip(*map(sample.cells, columns)))) for columns, each in stating.items()
+    }
+    return replace(metadata, by_row=(*metadata.by_row, *stating.values())), stating
 
 
-def _believe(record: Record, sample: Sample, metadata: Metadata) -> bool:
+def _names_geoid(sample: Sample) -> bool:
+    return bool(sample.own and sample.own.geoids) or any(
+        read_cell("geoid", "", cell) for at in geoid_columns(sample.names) for cell in set(sample.cells(at))
+    )
+
+
+def _is_trusted(record: Record, sample: Sample, metadata: Metadata) -> bool:
     """A record may have outlived its data: beside a file that was written anew, or in a project."""
     labels = [
         statement
@@ -65,12 +79,7 @@ def _believe(record: Record, sample: Sample, metadata: Metadata) -> bool:
     stated = {statement.value for statement in metadata.statements if statement.topic is Topic.HEIGHTS}
     agreeing = {record.heights, record.heights.model}
     is_stale = metadata.has_z and any(each and not each & agreeing for each in (kinds, stated))
-    if is_stale or not record.fits(sample.label):
-        text = tr("{name} has changed since its record was written, so the record is ignored.", name=metadata.name)
-        metadata.remarks.append(Message(Code.RECORD_IGNORED, text))
-        return False
-    record.speak(metadata)
-    return True
+    return not is_stale and record.fits(sample.label)
 
 
 def _is_an_imports(sample: Sample) -> bool:
@@ -139,12 +148,11 @@ def _with_twins(sample: Sample) -> Sample:
     return replace(sample, sources=sources, used={*sample.used, *(at for at in sources if at is not None)})
 
 
-def _of_anyones(sample: Sample, metadata: Metadata) -> Stating:
+def _of_anyones(sample: Sample, metadata: Metadata) -> tuple[Metadata, Stating]:
     names, (x, y, z) = sample.names, sample.sources
-    metadata.statements += position_statements([names[at] for at in (x, y) if at is not None])
+    metadata = metadata.stating(*position_statements([names[at] for at in (x, y) if at is not None]))
     if z is not None:
-        metadata.statements += height_statements(names[z], names)
-        metadata.height_source = sample.source(z)
+        metadata = replace(metadata.stating(*height_statements(names[z], names)), height_source=sample.source(z))
     # An earlier run's own columns, and all after them, tell of its result and not of these coordinates.
     free = [at for at in range(min(sample.own.shifts) if sample.own else len(names)) if at not in sample.used]
     free = [at for at in free if names[at] not in metadata.date_fields]
@@ -160,8 +168,7 @@ def _of_anyones(sample: Sample, metadata: Metadata) -> Stating:
     if z is not None and read_header(names[z]).heights is ELLIPSOIDAL:
         roles = {columns: role for columns, role in roles.items() if role != "geoid"}
     stating = _stating(sample, roles)
-    metadata.spare = {} if sample.own else _spare(sample, stating)
-    return stating
+    return replace(metadata, spare={} if sample.own else _spare(sample, stating)), stating
 
 
 def _stating(sample: Sample, roles: _Roles) -> Stating:
@@ -213,7 +220,7 @@ def attribute_statements(attributes: Sequence[tuple[str, str]]) -> tuple[Stateme
 
 @lru_cache(maxsize=16)
 def _stating_attributes(names: tuple[str, ...]) -> Stating:
-    return collect(Sample(names, lambda _: (), np.empty((0, 3))), Metadata(None))
+    return collect(Sample(names, lambda _: (), np.empty((0, 3))), Metadata(None))[1]
 
 
 def unused_height_warning(names: Sequence[str]) -> Message:

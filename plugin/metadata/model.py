@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import enum
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -47,29 +48,31 @@ class Statement(NamedTuple):
     weight: Weight = Weight.STATED
     spelling: str = ""  # the words that the value was read from, where they differ
     basis: Basis = Basis.STATED  # any other is how an earlier step came by it
+    is_our_result: bool = False  # it says EUREF89 because a run of ours left the data there, which no choice overrules
 
 
-@dataclass
+@dataclass(frozen=True)
 class RowStatements:
     """A column whose cells are statements, and may differ from row to row."""
 
     read: Callable[[Any], tuple[Statement, ...]]
-    sample: list[Any] = field(default_factory=list)  # cells of the first rows that have a position
+    sample: tuple[Any, ...] = ()  # cells of the first rows that have a position
 
 
-@dataclass
+@dataclass(frozen=True)
 class Metadata:
     """All that is known of an input before anything is decided."""
 
     axes: Axes | None  # None where a CRS tells, as a layer's does
-    statements: list[Statement] = field(default_factory=list)
-    by_row: list[RowStatements] = field(default_factory=list)
+    statements: tuple[Statement, ...] = ()
+    by_row: tuple[RowStatements, ...] = ()
     has_z: bool | None = True  # None from a reader that leaves it to the first rows
     label: Statement | None = None  # a layer's CRS. One that is chosen replaces it, but for its word on the heights
     epoch_source: str = ""  # where each row's own epoch is, if it has one
     epoch_sample: tuple[float, ...] = ()  # the first rows' earliest and latest
     epoch_basis: Basis = Basis.STATED  # CHOSEN where the user has named the column
-    date_fields: list[str] = field(default_factory=list)  # that may hold the epoch, but are used only if chosen
+    undated_reason: str = ""  # why the data gives no epochs of its own, where a reader can say
+    date_fields: tuple[str, ...] = ()  # that may hold the epoch, but are used only if chosen
     height_source: str = "Z"
     heights_are_open: bool = False  # an import could only assume them, and its CRS has a height axis all the same
     every_z_is_zero: Callable[[], bool] = lambda: False
@@ -81,9 +84,18 @@ class Metadata:
     layout_basis: Basis = Basis.STATED
     positions: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))  # of the first rows
     spare: dict[str, np.ndarray] = field(default_factory=dict)  # the same rows' unused columns of numbers, by name
-    record: Any = None  # ours, where it has one that is believed
+    record: Any = None  # ours, where it has one that is trusted
     lost_rows: int = 0  # by the steps that made it
-    remarks: list[Message] = field(default_factory=list)  # on how the statements were collected
+    remarks: tuple[Message, ...] = ()  # on how the statements were collected
+
+    def stating(self, *statements: Statement) -> Metadata:
+        """The same, with these statements last."""
+        return replace(self, statements=(*self.statements, *statements))
+
+    def sampled(self, cells: Sequence[Sequence[Any]]) -> Metadata:
+        """The same, with the first rows' cells for each of `by_row`."""
+        by_row = (replace(column, sample=tuple(cells[at])) for at, column in enumerate(self.by_row))
+        return replace(self, by_row=tuple(by_row))
 
 
 def column_source(name: str) -> str:
@@ -92,9 +104,9 @@ def column_source(name: str) -> str:
 
 
 def file_metadata(axes: Axes, frame: str | None = None, heights: str = "", dated: bool = True) -> Metadata:
-    """The statements of a format that states these once, for the whole file."""
+    """The metadata of a format that states these once, for the whole file."""
     source = tr("the file")
     stated = [
         Statement(topic, value, source) for topic, value in ((Topic.FRAME, frame), (Topic.HEIGHTS, heights)) if value
     ]
-    return Metadata(axes, stated, epoch_source=source if dated else "")
+    return Metadata(axes, tuple(stated), epoch_source=source if dated else "")

@@ -7,7 +7,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -151,19 +151,25 @@ class Record:
             origin = Origin(Basis.ASSUMED if self.assumes(topic) else Basis.STATED)
         return Statement(topic, value, origin.source or tr("the record of an earlier run"), weight, basis=origin.basis)
 
-    def speak(self, metadata: Metadata) -> None:
-        """Add what it states, ahead of all else. What an import only assumed is open to the next step's choices."""
-        metadata.heights_are_open = self.heights_are_open and not self.is_result
-        metadata.record, metadata.lost_rows = self, self.lost_rows
-        stated = [self.statement(Topic.FRAME, self.datum)] if self.datum else []
-        if metadata.heights_are_open:
-            metadata.height_source = self.origins.get(Topic.HEIGHTS, Origin()).source or metadata.height_source
+    def added_to(self, metadata: Metadata) -> Metadata:
+        """With what it states, ahead of all else. What an import only assumed is open to the next step's choices."""
+        are_open = self.heights_are_open and not self.is_result
+        statements = [self.statement(Topic.FRAME, self.datum)] if self.datum else []
+        if are_open:
+            source = self.origins.get(Topic.HEIGHTS, Origin()).source
+            metadata = replace(metadata, height_source=source or metadata.height_source)
         elif self.heights:
             weight = Weight.CERTAIN if self.heights_are_certain else Weight.STATED
-            stated.append(self.statement(Topic.HEIGHTS, self.heights, weight))
-        metadata.statements[:0] = stated
+            statements.append(self.statement(Topic.HEIGHTS, self.heights, weight))
         if columns := self.origins.get(Topic.COLUMNS):
-            metadata.layout, metadata.layout_basis = columns.shown, columns.basis
+            metadata = replace(metadata, layout=columns.shown, layout_basis=columns.basis)
+        return replace(
+            metadata,
+            statements=(*statements, *metadata.statements),
+            heights_are_open=are_open,
+            record=self,
+            lost_rows=self.lost_rows,
+        )
 
 
 def readable(text: str, remarks: list[Message] | None) -> Record | None:

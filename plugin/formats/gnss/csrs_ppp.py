@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...engine.epochs import parse_epoch
 from ...engine.heights import ELLIPSOIDAL
@@ -69,6 +70,6 @@ def read_track(text: TextFile, choice: ColumnChoice) -> PointFile | None:
         return Row(number, cells["STN"], (lon, lat, parse_number(cells[_HEIGHT])), epoch, values, [cells["FRAME"]])
 
     columns = (ExtraColumn("direction", str), *rows.number_columns(others))
-    metadata = file_metadata(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL)
-    metadata.by_row.append(RowStatements(lambda frame: (Statement(Topic.FRAME, frame, column_source("FRAME")),)))
+    frames = RowStatements(lambda frame: (Statement(Topic.FRAME, frame, column_source("FRAME")),))
+    metadata = replace(file_metadata(Axes.GEOGRAPHIC, heights=ELLIPSOIDAL), by_row=(frames,))
     return PointFile("CSRS-PPP .pos", metadata, rows.batched(text, rows.parsed(text.lines(), parse)), columns)

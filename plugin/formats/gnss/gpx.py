@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...engine.frames import Datum
 from ...messages.errors import Euref89Error
@@ -24,11 +25,8 @@ def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is GPX."""
     if not xml_stream.has_root(text, "gpx"):
         return None
-    metadata = file_metadata(Axes.GEOGRAPHIC, Datum.WGS84)
-    metadata.has_z = None
-    heights = rows.ReceiverHeights(
-        metadata, choice, tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight")
-    )
+    heights = rows.ReceiverHeights(choice, tr("GPX's ele, with no geoidheight"), tr("GPX's ele plus geoidheight"))
+    metadata = replace(heights.added_to(file_metadata(Axes.GEOGRAPHIC, Datum.WGS84)), has_z=None)
     batches = rows.batched(text, _points(text, choice, heights))
     return PointFile("GPX", metadata, batches, _COLUMNS, heights.warnings, by_lines=False)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, repeat
 
 from ...engine.frames import Datum
@@ -48,10 +49,8 @@ def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     """The file, if it is KML."""
     if not xml_stream.has_root(text, "kml"):
         return None
-    metadata = file_metadata(Axes.GEOGRAPHIC, Datum.WGS84)
-    metadata.has_z = None
-    metadata.statements.append(kml_heights())
-    metadata.by_row.append(RowStatements(attribute_statements))
+    metadata = file_metadata(Axes.GEOGRAPHIC, Datum.WGS84).stating(kml_heights())
+    metadata = replace(metadata, has_z=None, by_row=(RowStatements(attribute_statements),))
     warnings: list[str] = []
     return PointFile(
         "KML", metadata, rows.batched(text, _points(text, choice, warnings)), _COLUMNS, warnings, by_lines=False

@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import attrgetter, xor
 
@@ -87,10 +87,10 @@ def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     metadata = file_metadata(
         Axes.GEOGRAPHIC, Datum.WGS84 if not datum or datum[1] == "W84" else datum[1], dated=bool(first_dated)
     )
-    metadata.has_z = None if has_fixes else False
     heights = rows.ReceiverHeights(
-        metadata, choice, tr("an altitude with no geoid separation"), tr("altitude plus geoid separation")
+        choice, tr("an altitude with no geoid separation"), tr("altitude plus geoid separation")
     )
+    metadata = replace(heights.added_to(metadata), has_z=None if has_fixes else False)
     points = _points(text, ("GGA", "GNS") if has_fixes else ("RMC",), first_dated, heights)
     return PointFile("NMEA", metadata, rows.batched(text, points), _COLUMNS, heights.warnings)
 

@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL
@@ -14,6 +15,7 @@ from ...messages.errors import Euref89Error
 from ...messages.translation import tr
 from ...metadata.model import Axes, Metadata, RowStatements, Statement
 from ...metadata.number_text import are_geocentric, are_norwegian_metres, loose_number, parse_number
+from ...metadata.record import Record
 from ...metadata.statements import statements_in_lines
 from .. import rows
 from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
@@ -100,33 +102,32 @@ class KofFile:
         self.axes = next(each for each in (choice.axes, Axes.PROJECTED, kinds[0]) if each in kinds)
         headers = (_header(number, line, Header()) for number, line in text.head if re.match(r"\s*01\s", line))
         self.system = next((header.system for header in headers if header.system), None)
-        self._state_statements()
+        self.metadata, self.records = self._read_metadata()
 
-    def _state_statements(self) -> None:
-        self.metadata = metadata = Metadata(self.axes)
+    def _read_metadata(self) -> tuple[Metadata, list[Record]]:
         labelled, on_grid = self.comments.labelled_heights(), self.axes is Axes.PROJECTED
-        self.records = self.comments.believed(
-            metadata,
+        metadata, records = self.comments.read_records(
+            Metadata(self.axes),
             self.system if on_grid else None,
             lambda heights: self._has_records_for(heights)
             and all(statement.value == heights for statement in labelled if statement.topic is Topic.HEIGHTS),
         )
         stated = statements_in_lines((each.line, each.text) for each in self.comments.others)
-        if self.records and self.comments.was_rewritten:  # which adds a system wherever the zone has changed
+        if records and self.comments.was_rewritten:  # which adds a system wherever the zone has changed
             stated = [
                 statement
                 for statement in stated
                 if statement.topic in (Topic.CRS, Topic.ZONE) and on_grid and not self.system
             ]
-        stated += [] if any(record.heights for record in self.records) else labelled
+        stated += [] if any(record.heights for record in records) else labelled
         if "05" not in self.types or not on_grid:  # the job's geoid is not in these heights
             stated = [statement for statement in stated if statement.topic is not Topic.HEIGHTS]
-        metadata.statements += stated
-        metadata.epoch_source = _record_source(_DATE) if _DATE in self.types else ""
-        metadata.by_row = [
+        by_row = (
             RowStatements(lambda code: (system_statement(code, "KOF", _record_source("01")),) if code else ()),
             RowStatements(lambda kind: (Statement(Topic.HEIGHTS, POSITIONS[kind].heights, _record_source(kind)),)),
-        ]
+        )
+        epoch_source = _record_source(_DATE) if _DATE in self.types else ""
+        return replace(metadata.stating(*stated), by_row=by_row, epoch_source=epoch_source), records
 
     def _has_records_for(self, heights: str) -> bool:
         kinds = {POSITIONS[kind].heights for kind in self.types if kind in POSITIONS}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -13,8 +14,9 @@ from ...engine.heights import ABOVE_SEA, ELLIPSOIDAL, HeightKind, named_kind
 from ...messages.codes import Topic
 from ...messages.errors import Euref89Error
 from ...messages.translation import tr
-from ...metadata.model import Axes, RowStatements, Statement, file_metadata
+from ...metadata.model import Axes, Metadata, RowStatements, Statement, file_metadata
 from ...metadata.number_text import parse_number
+from ...metadata.record import Record
 from .. import rows
 from ..points import BadRow, ColumnChoice, ExtraColumn, PointFile
 from ..rows import Row
@@ -108,33 +110,32 @@ class SosiFile:
             raise text.error(tr("Its coordinates are in a local system (TRANSSYS). Export it in UTM or NTM."))
         if strays := [self.named[name].place.line for name in COORDINATES if name in self.named]:
             raise text.error(tr("Line {line} has coordinates that belong to no object. Correct it.", line=min(strays)))
-        self._state_statements()
+        self.metadata, self.records = self._read_metadata()
 
-    def _state_statements(self) -> None:
+    def _read_metadata(self) -> tuple[Metadata, list[Record]]:
         source, code = tr("the file"), first_value(self.datum)
-        self.metadata = metadata = file_metadata(Axes.PROJECTED, dated=False)
-        metadata.has_z = None
-        metadata.statements += [] if self.system is None else [system_statement(self.system, "SOSI", source)]
+        metadata = file_metadata(Axes.PROJECTED, dated=False)
+        if self.system is not None:
+            metadata = metadata.stating(system_statement(self.system, "SOSI", source))
         kind = _height_kind(code)
-        self.records = self.comments.believed(
+        metadata, records = self.comments.read_records(
             metadata, self.system, lambda heights: heights == kind or height_code(heights) == code
         )
         own = Statement(Topic.HEIGHTS, kind, source)
-        if recorded := next((record for record in self.records if record.heights), None):
+        if recorded := next((record for record in records if record.heights), None):
             own = recorded.statement(Topic.HEIGHTS, recorded.heights)
         else:  # a comment may tell what the code cannot
             others = [] if self.comments.was_rewritten else self.comments.others
             for comment in (*self.comments.labels, *others):
                 if (named := named_kind(comment.text)) and named != kind and height_code(named) == code:
                     own = Statement(Topic.HEIGHTS, named, tr("line {line}", line=comment.line))
-        metadata.by_row.append(
-            RowStatements(
-                lambda datum: (own if datum == code else Statement(Topic.HEIGHTS, _height_kind(datum), source),)
-            )
+        heights = RowStatements(
+            lambda datum: (own if datum == code else Statement(Topic.HEIGHTS, _height_kind(datum), source),)
         )
+        return replace(metadata, has_z=None, by_row=(heights,)), records
 
     def stated(self, each: SosiObject) -> list[str]:
-        """Its cell for each of the statements' `by_row`."""
+        """Its cell for each of `Metadata.by_row`."""
         return [first_value(each.datum) or first_value(self.datum)]
 
     def groups(self) -> Iterator[Group]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Callable
 
 from ...crs.system import describe
@@ -63,10 +64,13 @@ class Comments:
             for statement in statements_in(text, tr("the file"))
         ]
 
-    def believed(
+    def read_records(
         self, metadata: Metadata, system: int | None, fits_heights: Callable[[HeightKind], bool]
-    ) -> list[Record]:
-        """Let the records speak that fit the file's own header. Another program may have changed the file since."""
+    ) -> tuple[Metadata, list[Record]]:
+        """`metadata` with the statements of the trusted records, and those records.
+
+        Another program may have changed the file since, so a record must fit the file's own header.
+        """
         records = []
         for text, line in {each.text: each.line for each in self.records}.items():
             try:
@@ -74,9 +78,9 @@ class Comments:
             except ValueError:
                 record = None
             if record and _fits_system(record, system) and (not record.heights or fits_heights(record.heights)):
-                record.speak(metadata)
+                metadata = record.added_to(metadata)
                 if not math.isnan(record.epoch):
-                    metadata.statements.append(record.statement(Topic.EPOCH, repr(record.epoch)))
+                    metadata = metadata.stating(record.statement(Topic.EPOCH, repr(record.epoch)))
                 records.append(record)
             else:
                 cause = tr(
@@ -84,10 +88,10 @@ class Comments:
                     "It is ignored.",
                     line=line,
                 )
-                metadata.remarks.append(Message(Code.RECORD_IGNORED, cause))
+                metadata = replace(metadata, remarks=(*metadata.remarks, Message(Code.RECORD_IGNORED, cause)))
         if records:
-            metadata.lost_rows = sum(record.lost_rows for record in records)
-        return records
+            metadata = replace(metadata, lost_rows=sum(record.lost_rows for record in records))
+        return metadata, records
 
     def outdated(self, topics: Iterable[Topic]) -> list[Message]:
         """A warning, if others' comments state what a run has changed."""

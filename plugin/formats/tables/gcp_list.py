@@ -22,8 +22,9 @@ def read(text: TextFile, choice: ColumnChoice) -> PointFile | None:
     if not ((crs := odm_crs(text.head[0][1])) and (first := text.find(_ROW))):
         return None
     axes = Axes.GEOGRAPHIC if abs(float(first[1])) <= 180 and abs(float(first[2])) <= 90 else Axes.PROJECTED
+    metadata = Metadata(axes, tuple(crs))
     return PointFile(
-        "OpenDroneMap gcp_list", Metadata(axes, crs), rows.batched(text, _points(text)), (ExtraColumn("images", str),)
+        "OpenDroneMap gcp_list", metadata, rows.batched(text, _points(text)), (ExtraColumn("images", str),)
     )
 
 

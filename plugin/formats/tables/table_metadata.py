@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
-from ...messages.codes import Topic
+from ...messages.codes import Message, Topic
 from ...messages.translation import tr
 from ...metadata.columns import Sample, Stating, collect
 from ...metadata.headers import read_header
@@ -23,17 +24,23 @@ from .table import ColumnMapping, Table
 
 
 def collect_metadata(reading: ColumnMapping, positions: np.ndarray) -> tuple[Metadata, Stating]:
-    """The statements, and the columns that each of their `by_row` reads. `positions` are the sampled rows'."""
+    """The metadata, and the columns that each of its `by_row` reads. `positions` are the sampled rows'."""
     table, path = reading.table, reading.table.text.content.path
-    metadata = Metadata(reading.axes, has_z=reading.height is not None, name=path.name)
-    metadata.statements += statements_in_lines(_remarks(reading)) if table.statements is None else table.statements
-    if reading.epoch:
-        metadata.epoch_source = column_source(table.names[reading.epoch.columns[0]])
     headers = table.headers if table.has_header else [_implied_header(reading, at) for at in range(len(table.headers))]
     sample = Sample(headers, table.cells_of, positions, reading_sources(reading), used_columns(reading))
-    stating = collect(sample, metadata, record_beside(path, metadata.remarks) if sample.is_result else None)
-    metadata.layout, metadata.layout_basis = str(reading), Basis.INFERRED if reading.inferred else Basis.STATED
-    return metadata, stating
+    remarks: list[Message] = []
+    record = record_beside(path, remarks) if sample.is_result else None
+    metadata = Metadata(
+        reading.axes,
+        tuple(statements_in_lines(_remarks(reading)) if table.statements is None else table.statements),
+        has_z=reading.height is not None,
+        epoch_source=column_source(table.names[reading.epoch.columns[0]]) if reading.epoch else "",
+        name=path.name,
+        remarks=tuple(remarks),
+    )
+    metadata, stating = collect(sample, metadata, record)
+    basis = Basis.INFERRED if reading.inferred else Basis.STATED
+    return replace(metadata, layout=str(reading), layout_basis=basis), stating
 
 
 def _implied_header(reading: ColumnMapping, column: int) -> str:

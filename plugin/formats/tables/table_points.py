@@ -7,6 +7,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
@@ -40,7 +41,7 @@ def read(reading: ColumnMapping, choice: ColumnChoice) -> PointFile:
     table, names = reading.table, reading.table.names
     positions = coordinate_reader(reading)([table.cells_of(at) for at in range(len(names))], {})
     metadata, stating = table_metadata.collect_metadata(reading, positions)
-    metadata.epoch_basis = Basis.CHOSEN if choice.epoch else Basis.STATED
+    metadata = replace(metadata, epoch_basis=Basis.CHOSEN if choice.epoch else Basis.STATED)
     taken = {*reading.position, *(geoid_columns(names) if find_own_result(names) else ())}
     taken |= {at for at, name in enumerate(names) if name == Z_BASIS}
     for (at, *_), column in stating.items():

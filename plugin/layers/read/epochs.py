@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
@@ -38,17 +39,19 @@ def own_epochs(features: QgsProcessingFeatureSource, sample: Sample, record: Rec
     return one_column(names.index("epoch"), "epoch") if has_dates else None
 
 
-def headed_epochs(sample: Sample, table: Callable[[], Table], metadata: Metadata) -> EpochColumns | None:
-    """A table's dates are its epochs, as a file's are. A map layer's may be anything's, and are only offered."""
+def headed_epochs(sample: Sample, table: Callable[[], Table]) -> tuple[EpochColumns | None, tuple[str, ...]]:
+    """The columns of the epochs, and the date fields that are only offered.
+
+    A table's dates are its epochs, as a file's are. A map layer's may be anything's.
+    """
     has_times = any(read_header(name).role == "time" for name in sample.names)
     found = by_headers.epoch_columns(table(), ColumnChoice()) if has_times else None
     if found is None or not any(sample.cells(found.columns[0])):
-        return None
+        return None, ()
     name = sample.names[found.columns[0]]
     if sample.sources[0] is not None or read_header(name).rank == OF_THE_COORDINATES:
-        return found
-    metadata.date_fields = [name]
-    return None
+        return found, ()
+    return None, (name,)
 
 
 class FieldEpochs:
@@ -62,19 +65,17 @@ class FieldEpochs:
         """Decimal years, and by row why there is none."""
         return self._parse([plain_values([row[at] for row in rows]) for at in self.fields])
 
-    def statement(self, metadata: Metadata, first_rows: Sequence[Sequence[Any]], record: Record | None) -> None:
-        """Say where they are. A record knows how they got there, unless they have been edited since."""
-        origin = record.origins.get(Topic.EPOCH) if record else None
+    def added_to(self, metadata: Metadata, first_rows: Sequence[Sequence[Any]], record: Record | None) -> Metadata:
+        """With where they are. A record knows how they got there, unless they have been edited since."""
+        source = metadata.epoch_source
         if record and not math.isnan(record.epoch):
             every = _distinct(self._features, self.fields[0], 2)
             if len(every) == 1 and isinstance(every[0], float) and abs(every[0] - record.epoch) < 1e-6:
-                metadata.statements.append(record.statement(Topic.EPOCH, repr(record.epoch)))
-                return
-        elif record and origin and not record.is_result:
-            metadata.epoch_source = origin.source
-        metadata.epoch_source = metadata.epoch_source or column_source(
-            self._features.fields().at(self.fields[0]).name()
-        )
+                return metadata.stating(record.statement(Topic.EPOCH, repr(record.epoch)))
+        elif record and not record.is_result and (origin := record.origins.get(Topic.EPOCH)):
+            source = origin.source
+        source = source or column_source(self._features.fields().at(self.fields[0]).name())
         epochs = self.of(first_rows)[0]
         if len(known := epochs[np.isfinite(epochs)]):
-            metadata.epoch_sample = float(known.min()), float(known.max())
+            metadata = replace(metadata, epoch_sample=(float(known.min()), float(known.max())))
+        return replace(metadata, epoch_source=source)
