@@ -26,6 +26,8 @@ _ROLE_WORDS = {
     "length": "lengde",
     "depth": "depth dybde",
 }
+_ANGLE_AXES = ("lat", "lon", "breadth", "length")
+_HEIGHT_AXES = ("height", "elevation", "z", "depth")
 _ELLIPSOID = "ellipsoidal ellipsoid ellipsoide ellipsoiden ellipsoidisk elipsoid ellips ellip elips ell elli ellipt hae"
 _SEA = (
     "orthometric ortometrisk ortho orto orth normal moh msl amsl masl asl sea hav havet geoid geoide geoiden geoidal "
@@ -189,48 +191,75 @@ def read_header(text: str) -> Header:
 
 
 def _position(text: str, own: list[str], words: frozenset[str]) -> Header:
-    above_sea = ABOVE_SEA if _has(words, _SEA) else HeightKind.NONE
-    heights = named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
-    packing = packing_in(text)
-    if (
-        len(own) == 2 and own[0] in ["lat", "lon", "latitude", "longitude"] and own[1] in ("d", "m", "s")
-    ):  # lat_d, lat_m, lat_s
-        return Header(own[0][:3] if own[1] == "d" else "", 0, frozenset(own[:1]))
+    """A header as that of a coordinate. `own` are its words outside any brackets, and `words` are all of them."""
+    if len(own) == 2 and own[0] in ("lat", "lon", "latitude", "longitude") and own[1] in ("d", "m", "s"):
+        return Header(own[0][:3] if own[1] == "d" else "", 0, frozenset(own[:1]))  # lat_d, lat_m, lat_s
+    heights, packing = _stated_heights(text, words), packing_in(text)
     if packing or "dd" in words:  # whose letters are no words
         own = [word for word in own if not re.fullmatch("[dgms]+", word)]
         words = frozenset(word for word in words if not re.fullmatch("[dgms]+", word))
-    found = [(role, spellings.split()) for role, spellings in _ROLE_WORDS.items() if set(own) & set(spellings.split())]
-    if not found and heights:
-        found = [("height", [*own, ""])]  # "moh", "NN2000", "Ellipsoidal"
-    is_relative = _has(words, "above over") and _has(words, "ground terreng terrain bakke bakken takeoff")
-    if not found or is_relative or _has(words - (_OF_A_DATUM if heights else set()), _NOT_POSITION):
+    role, spellings = _axis(own, heights)
+    if not role or _is_another_measure(words, heights):
         return Header("", 0, words)
-    role, spellings = found[0]
+    if part := _part_of_coordinate(role, own, words):
+        return Header(part, 0, words)
+    is_height = role in _HEIGHT_AXES
+    unknown = _count_unknown(role, spellings, own)
+    if unknown > (3 if heights else 0 if is_height else 1):  # a tree's height is no coordinate
+        return Header("", 0, words)
+    rank = min(spellings.index(word) for word in [*own, ""] if word in spellings) + 20 * len(own)
+    rank += _UNKNOWN_WORD * (unknown + _count_misleading(role, own, words))
+    rank += text.strip() == "H"  # beside h, which is the ellipsoidal one
+    return Header(role, rank, words, heights if is_height else HeightKind.NONE, packing)
+
+
+def _stated_heights(text: str, words: frozenset[str]) -> HeightKind:
+    above_sea = ABOVE_SEA if _has(words, _SEA) else HeightKind.NONE
+    return named_kind(text) or (ELLIPSOIDAL if _has(words, _ELLIPSOID) else above_sea)
+
+
+def _axis(own: list[str], heights: HeightKind) -> tuple[str, list[str]]:
+    """The role that the words give, and its spellings from the most telling to the least."""
+    for role, spellings in _ROLE_WORDS.items():
+        if set(own) & set(spellings.split()):
+            return role, spellings.split()
+    return ("height", [*own, ""]) if heights else ("", [])  # "moh", "NN2000", "Ellipsoidal"
+
+
+def _is_another_measure(words: frozenset[str], heights: HeightKind) -> bool:
+    """Such as an error, an offset, or a height above the ground."""
+    is_relative = _has(words, "above over") and _has(words, "ground terreng terrain bakke bakken takeoff")
+    return is_relative or _has(words - (_OF_A_DATUM if heights else set()), _NOT_POSITION)
+
+
+def _part_of_coordinate(role: str, own: list[str], words: frozenset[str]) -> str:
+    """The role of a column that holds only the minutes, the seconds or the sign; empty for any other."""
+    if role in _ANGLE_AXES and not _has(words, "deg degrees grader"):
+        for part, part_words in _PARTS.items():
+            if set(own) & set(part_words.split()):
+                return f"{'lat' if role in ('lat', 'breadth') else 'lon'}_{part}"
+    return "height_sign" if role == "elevation" and "ref" in own else ""
+
+
+def _count_unknown(role: str, spellings: list[str], own: list[str]) -> int:
+    """The words that do not belong in this axis's header."""
     # X/Easting has two names for one axis; "north and east" is no header.
     same_axis = {*spellings, *["x", "y", "z", "h"], *(_ROLE_WORDS["elevation"].split() if role == "height" else "")}
     known = {*same_axis, *_NEUTRAL.split(), *_OTHER_UNITS.split(), *_ELLIPSOID.split(), *_SEA.split()}
-    if role in ("lat", "lon", "breadth", "length"):
+    if role in _ANGLE_AXES:
         known |= set("nsewo")
-        for part, part_words in _PARTS.items():
-            if set(own) & set(part_words.split()) and not _has(words, "deg degrees grader"):
-                return Header(f"{'lat' if role in ('lat', 'breadth') else 'lon'}_{part}", 0, words)
-    if role == "elevation" and "ref" in own:
-        return Header("height_sign", 0, words)
-    unknown = [word for word in own if word not in known]
-    is_height = role in ("height", "elevation", "z", "depth")
-    if len(unknown) > (3 if heights else 0 if is_height else 1):  # a tree's height is no coordinate
-        return Header("", 0, words)
-    rank = min(spellings.index(word) for word in [*own, ""] if word in spellings)
-    rank += 20 * len(own) + _UNKNOWN_WORD * (len(unknown) + _has(words, "local lokal") + _has(words, _OTHER_UNITS))
-    rank += text.strip() == "H"  # beside h, which is the ellipsoidal one
-    if (
-        is_height
+    return sum(word not in known for word in own)
+
+
+def _count_misleading(role: str, own: list[str], words: frozenset[str]) -> int:
+    """The known words that make another column of the same role the likelier one."""
+    is_the_geoids = (  # strictly, a "geoid height" is the geoid's own
+        role in _HEIGHT_AXES
         and _has(words, "geoid geoide geoidal")
         and not _has(words, "above over")
         and own[0].startswith("geoid")
-    ):
-        rank += _UNKNOWN_WORD  # strictly, a "geoid height" is the geoid's own
-    return Header(role, rank, words, heights if is_height else HeightKind.NONE, packing)
+    )
+    return _has(words, "local lokal") + _has(words, _OTHER_UNITS) + is_the_geoids
 
 
 def code_column(names: Sequence[str]) -> int | None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from ..crs.system import Crs, describe, known_crs
 from ..engine.frames import FRAMES, Datum, get_frame
 from ..messages.codes import Code, Topic
 from ..messages.errors import Euref89Error, refused
 from ..messages.translation import tr
-from ..metadata.model import Axes, Basis, Statement, Weight
+from ..metadata.model import Axes, Basis, Metadata, Statement, Weight
 from ..metadata.statements import datum_name
 from .evidence import Evidence, columns, weightiest
 from .reference import AUTO
@@ -36,6 +37,11 @@ def _crs_in(metadata: Sequence[Statement]) -> Statement | None:
     return next((statement for statement in metadata if statement.topic in (Topic.CRS, Topic.ZONE)), None)
 
 
+def _is_of_kind(definition: str, axes: Axes | None) -> bool:
+    """A table may state its map projection, and yet be read by its latitudes and longitudes."""
+    return bool((crs := known_crs(definition)) and axes in (None, axes_of(crs)))
+
+
 def resolve_crs(evidence: Evidence) -> Crs | None:
     """What the numbers are. The datum that this CRS names is yet to be weighed."""
     metadata, chosen = evidence.metadata, evidence.choices.crs
@@ -45,53 +51,77 @@ def resolve_crs(evidence: Evidence) -> Crs | None:
     stated = evidence.stated(Topic.CRS, Topic.ZONE) + [each.leading for each in by_row if each.leading]
     for statement in stated if not given else ():
         describe(statement.value)  # one that is not known is a refusal
-    replaced = [metadata.label] if chosen and metadata.label and known_crs(metadata.label.value) else []
-    evidence.crs_statements = replaced + [
+    evidence.crs_statements = _replaced_label(evidence) + [
         statement for statement in stated if statement.topic is Topic.CRS and known_crs(statement.value)
     ]
-
-    def is_of_these_numbers(definition: str) -> bool:
-        """A table may state its map projection, and yet be read by its latitudes and longitudes."""
-        return bool((crs := known_crs(definition)) and axes in (None, axes_of(crs)))
-
-    fitting = [statement for statement in stated if is_of_these_numbers(statement.value)]
+    fitting = [statement for statement in stated if _is_of_kind(statement.value, axes)]
     fitting.sort(key=lambda statement: (statement.topic is not Topic.CRS, -statement.weight))
     if not (chosen or fitting):
         return None
-    definition = chosen or fitting[0].value
-    crs = describe(definition)
-    if metadata.axes not in (None, axes_of(crs)):
+
+    winner = Statement(Topic.CRS, chosen, "", basis=Basis.CHOSEN) if chosen else fitting[0]
+    crs = describe(winner.value)
+    _require_kind(metadata, crs)
+    rivals = [statement for statement in fitting if not _same_numbers(statement.value, winner.value)]
+    if chosen:
+        _warn_of_overruled_crs(evidence, crs, rivals)
+    else:
+        _refuse_rival_crs(evidence, winner, rivals)
+    for column in by_row:
+        column.require(partial(_row_fits_crs, winner.value, axes), winner.value, _name)
+    _find_crs(evidence, crs, winner)
+    return crs
+
+
+def _replaced_label(evidence: Evidence) -> list[Statement]:
+    """A layer's own CRS, where another is chosen."""
+    label = evidence.metadata.label
+    return [label] if evidence.choices.crs and label and known_crs(label.value) else []
+
+
+def _require_kind(metadata: Metadata, crs: Crs) -> None:
+    if metadata.axes and metadata.axes is not axes_of(crs):
         cause = tr(
             "The coordinates in {name} are {found}, but the CRS {crs} is {kind}. Choose a CRS of their kind.",
             name=metadata.name,
-            found=tr(metadata.axes.value),  # type: ignore[union-attr]
+            found=tr(metadata.axes.value),
             crs=crs.name,
             kind=tr(axes_of(crs).value),
         )
         raise refused(Code.CRS_CONFLICT, cause)
-    rivals = [statement for statement in fitting if not _same_numbers(statement.value, definition)]
-    for statement in replaced:
+
+
+def _warn_of_overruled_crs(evidence: Evidence, chosen: Crs, rivals: list[Statement]) -> None:
+    """Of the statements with other numbers, and of a layer's CRS also where only its datum differs."""
+    overruled = list(rivals)
+    for statement in _replaced_label(evidence):
         label = describe(statement.value)
-        rivals += [statement] if not label.has_numbers_of(crs) or crs.datum not in (label.datum, Datum.UNKNOWN) else []
-    for statement in rivals:
-        if chosen:
-            evidence.warn_overruled(Code.CRS_OVERRULED, _name(statement.value), statement.source, crs.name)
-        elif statement.weight >= fitting[0].weight or statement.topic is Topic.ZONE or metadata.label:
+        if not label.has_numbers_of(chosen) or chosen.datum not in (label.datum, Datum.UNKNOWN):
+            overruled.append(statement)
+    for statement in overruled:
+        evidence.warn_overruled(Code.CRS_OVERRULED, _name(statement.value), statement.source, chosen.name)
+
+
+def _refuse_rival_crs(evidence: Evidence, winner: Statement, rivals: list[Statement]) -> None:
+    """Only a file's CRS of less weight gives way. A zone does not, and in a layer nothing does."""
+    for rival in rivals:
+        if rival.weight >= winner.weight or rival.topic is Topic.ZONE or evidence.metadata.label:
             remedy = tr("Choose the source CRS (SOURCE_CRS, --source-crs).")
-            raise evidence.disagreement(Code.CRS_CONFLICT, fitting[0], statement, _name, remedy)
+            raise evidence.disagreement(Code.CRS_CONFLICT, winner, rival, _name, remedy)
 
-    def accepts(value: str) -> bool:
-        is_of_others = known_crs(value) and not is_of_these_numbers(value) and axes is not Axes.PROJECTED
-        return not value or _same_numbers(value, definition) or bool(is_of_others)
 
-    for column in by_row:
-        column.require(accepts, definition, _name)
-    first = Statement(Topic.CRS, chosen, "", basis=Basis.CHOSEN) if chosen else fitting[0]
-    zone = crs.zone if first.topic is Topic.ZONE or not crs.datum else None
-    if first.basis is not Basis.ASSUMED:  # as the CRS that an import gives to degrees is: it only repeats the frame
-        shown = " ".join(map(str, zone)) if zone else first.spelling or crs.name
-        evidence.find(Topic.CRS, shown, first.basis, first.source)
-    return crs
+def _row_fits_crs(definition: str, axes: Axes | None, stated: str) -> bool:
+    """Whether a row is silent, states the same numbers, or tells of other columns than those that are read."""
+    is_of_others = known_crs(stated) and not _is_of_kind(stated, axes) and axes is not Axes.PROJECTED
+    return not stated or _same_numbers(stated, definition) or bool(is_of_others)
+
+
+def _find_crs(evidence: Evidence, crs: Crs, winner: Statement) -> None:
+    if winner.basis is Basis.ASSUMED:  # as the CRS that an import gives to degrees is: it only repeats the frame
+        return
+    zone = crs.zone if winner.topic is Topic.ZONE or not crs.datum else None
+    shown = " ".join(map(str, zone)) if zone else winner.spelling or crs.name
+    evidence.find(Topic.CRS, shown, winner.basis, winner.source)
 
 
 def _datum_statement(statement: Statement) -> Statement | None:

@@ -85,42 +85,80 @@ def _label_and_value(line: str) -> tuple[str, str] | None:
 
 def _points(text: TextFile) -> tuple[list[_Point], list[Line]]:
     """The points, and the lines that may state something of them all."""
-    points: list[_Point] = [{}]
+    grouping = _Grouping()
     others: list[Line] = []
-    spellings: dict[object, str] = {}
-    opening: list[str] = []  # the headers since the last blank line
     previous = 0
     for number, line in _one_a_line(text.lines()):
-        opening, previous = opening if number <= previous + 1 else [], number
-        if not (found := _label_and_value(line)):
+        if number > previous + 1:
+            grouping.start_paragraph()
+        previous = number
+        found = _label_and_value(line)
+        if not (found and read_header(found[0]).role):
             others.append((number, line))
-            is_name = len(line.split()) <= 2 and not cells.is_comment(line) and not statements_in_lines(others[-1:])
-            if not is_name or not re.search(r"\w", line):
-                continue
-        label, value = found or ("name", line.strip(" :"))
-        meaning = read_header(label)
-        key = (meaning.role, meaning.heights, meaning.is_other_unit, meaning.rank // 1000)
-        word = "name" if label.lower() in ("navn", "punkt", "point") else label.lower()
-        header = spellings.setdefault(key if _is_coordinate(label) else word, label)
-        others += [(number, line)] if found and not meaning.role else []
-        # What a paragraph has above its position belongs to that, and not to the point before.
-        is_placed = any(read_header(each).role in HORIZONTAL_ROLES for each in points[-1])
-        if header in points[-1] and opening and not meaning.role and header != next(iter(points[-1])):
-            value = f"{points[-1][header][1]}; {value}"  # such as a sigma under each coordinate
-        elif header in points[-1] and (is_placed or _is_coordinate(header)):
-            is_new_paragraph = not any(read_header(each).role in HORIZONTAL_ROLES for each in opening)
-            points.append({each: points[-1].pop(each) for each in opening if is_placed and is_new_paragraph})
-            opening = []
-        points[-1][header] = number, value
-        opening += [header] if header not in opening else []
-    points = [point for point in points if any(map(_is_coordinate, point))]
-    # A frame or an epoch that stands once, at the top, is that of all the points.
+        if found:
+            grouping.add(number, *found)
+        elif _is_name(number, line):
+            grouping.add(number, "name", line.strip(" :"))
+    points = [point for point in grouping.points if any(map(_is_coordinate, point))]
+    common = _common_values(points)
+    return [{**common, **point} for point in points], others
+
+
+class _Grouping:
+    """Sorts the values into points. A header that comes again starts the next point."""
+
+    def __init__(self) -> None:
+        self.points: list[_Point] = [{}]
+        self._spellings: dict[object, str] = {}  # the first label of each meaning, which is the header of them all
+        self._opening: list[str] = []  # the headers since the last blank line
+
+    def start_paragraph(self) -> None:
+        self._opening = []
+
+    def add(self, number: int, label: str, value: str) -> None:
+        header, point = self._spellings.setdefault(_meaning(label), label), self.points[-1]
+        if header in point:
+            if self._opening and not read_header(label).role and header != next(iter(point)):
+                value = f"{point[header][1]}; {value}"  # such as a sigma under each coordinate
+            elif _has_horizontal(point) or _is_coordinate(header):
+                self._start_point()
+        self.points[-1][header] = number, value
+        if header not in self._opening:
+            self._opening.append(header)
+
+    def _start_point(self) -> None:
+        """What a paragraph has above its position belongs to that, and not to the point before."""
+        before = self.points[-1]
+        moved = self._opening if _has_horizontal(before) and not _has_horizontal(self._opening) else []
+        self.points.append({header: before.pop(header) for header in moved})
+        self._opening = []
+
+
+def _has_horizontal(headers: Iterable[str]) -> bool:
+    return any(read_header(header).role in HORIZONTAL_ROLES for header in headers)
+
+
+def _meaning(label: str) -> object:
+    """What is equal for the labels of one column, such as "Lat" and "Latitude"."""
+    if _is_coordinate(label):
+        header = read_header(label)
+        return header.role, header.heights, header.is_other_unit, header.rank // 1000
+    return "name" if label.lower() in ("navn", "punkt", "point") else label.lower()
+
+
+def _is_name(number: int, line: str) -> bool:
+    """Whether a line with no label is a point's name."""
+    is_short = len(line.split()) <= 2 and bool(re.search(r"\w", line))
+    return is_short and not cells.is_comment(line) and not statements_in_lines([(number, line)])
+
+
+def _common_values(points: list[_Point]) -> _Point:
+    """A frame or an epoch that stands once, at the top, is that of all the points."""
     top = min(number for header, (number, _) in points[0].items() if _is_coordinate(header))
-    common = {
+    return {
         header: line
         for header, line in points[0].items()
         if line[0] < top
         and read_header(header).role not in ("name", "title")
         and sum(header in each for each in points) == 1
     }
-    return [{**common, **point} for point in points], others
