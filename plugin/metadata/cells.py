@@ -61,7 +61,7 @@ def read_cell(role: str, source: str, cell: Any) -> tuple[Statement, ...]:
     if role == "geoid":
         kind = kind_of_model(text) or (read_header(text).heights if not re.match(r"(?i)no |ingen|uten", text) else "")
         return (Statement(Topic.HEIGHTS, kind, source),) if kind else ()
-    if role == "words":  # free text is believed only where it gives the coordinates an epoch
+    if role == "words":  # free text is trusted only where it gives the coordinates an epoch
         return tuple(statement for statement in statements_in(text, source) if statement.topic is Topic.EPOCH)
     if text.upper() in ("CPOS", "EUREF"):
         text = Datum.EUREF89
@@ -80,10 +80,10 @@ def read_cell(role: str, source: str, cell: Any) -> tuple[Statement, ...]:
 @lru_cache(maxsize=1024)
 def read_datum_only(role: str, source: str, cell: Any) -> tuple[Statement, ...]:
     """The same, less any map projection. That the data was EUREF89 outlasts QGIS's Reproject, which moves nothing."""
-    metadata = []
+    statements = []
     for statement in read_cell(role, source, cell):
         if statement.topic is Topic.CRS and (crs := known_crs(statement.value)) and crs.datum is Datum.EUREF89:
-            metadata.append(statement._replace(topic=Topic.FRAME, value=Datum.EUREF89))
+            statements.append(statement._replace(topic=Topic.FRAME, value=Datum.EUREF89))
         elif statement.topic not in (Topic.CRS, Topic.ZONE):
-            metadata.append(statement)
-    return tuple(metadata)
+            statements.append(statement)
+    return tuple(statements)

@@ -129,7 +129,7 @@ def _read_run(
 
 
 def _with_twins(sample: Sample) -> Sample:
-    """A geometry was made from the fields that hold its numbers, and so their names speak of it."""
+    """A geometry was made from the fields that hold its numbers, and so their names tell of it."""
 
     def twin(axis: int, roles: set[str], within: float) -> int | None:
         values = sample.positions[:, axis]
@@ -164,7 +164,7 @@ def _of_anyones(sample: Sample, metadata: Metadata) -> tuple[Metadata, Stating]:
     if not any(names) and len(free) > 1:  # spaces cut "ITRF2020 (epoch 2010.0)" into cells
         joined = [" ".join(map(str, cells)) for cells in zip(*map(sample.cells, free))]
         roles.update({tuple(free): "words"} if any(read_cell("words", "", text) for text in joined) else {})
-    # Beside a height that is headed as ellipsoidal, a column that names a geoid speaks of another height.
+    # Beside a height that is headed as ellipsoidal, a column that names a geoid tells of another height.
     if z is not None and read_header(names[z]).heights is ELLIPSOIDAL:
         roles = {columns: role for columns, role in roles.items() if role != "geoid"}
     stating = _stating(sample, roles)
@@ -184,8 +184,8 @@ def _reader(sample: Sample, column: int, role: str) -> Callable[..., tuple[State
         return read_cell
     if role == "zone":  # in a map of the whole country, it says where a feature lies
         return read_datum_only
-    metadata = (statement for cell in set(sample.cells(column)) for statement in read_cell(role, "", cell))
-    systems = (known_crs(statement.value) for statement in metadata if statement.topic in (Topic.CRS, Topic.ZONE))
+    statements = (statement for cell in set(sample.cells(column)) for statement in read_cell(role, "", cell))
+    systems = (known_crs(statement.value) for statement in statements if statement.topic in (Topic.CRS, Topic.ZONE))
     has_old_numbers = any(read_header(name).role in _HORIZONTAL[0] for name in sample.names)
     is_as_written = not has_old_numbers and any(crs and crs.has_numbers_of(sample.label) for crs in systems)
     return read_cell if is_as_written else read_datum_only

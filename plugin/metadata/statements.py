@@ -86,13 +86,13 @@ def statements_in(text: str, source: str, height_weight: Weight = Weight.STATED)
     }
     if set(map(datum_name, found[Topic.FRAME])) == {Datum.EUREF89}:  # whose epoch, 1995.0, is no observation's
         found[Topic.EPOCH] = []
-    metadata = []
+    statements = []
     for topic, values in found.items():
         distinct = {datum_name(value) for value in values} - {Datum.WGS84}
         # "From ITRF2014 to EUREF89" is prose: it does not say which of them the numbers are in.
         weight = Weight.HINT if len(distinct) > 1 else height_weight if topic is Topic.HEIGHTS else Weight.STATED
-        metadata += [Statement(topic, value, source, weight) for value in dict.fromkeys(values)]
-    return metadata
+        statements += [Statement(topic, value, source, weight) for value in dict.fromkeys(values)]
+    return statements
 
 
 def is_only_statements(text: str) -> bool:

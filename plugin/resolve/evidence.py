@@ -25,7 +25,7 @@ class Evidence:
         self.metadata, self.choices, self.log = metadata, choices, log
         self.findings: list[Finding] = []
         self.rules: list[RowRule] = []
-        self.crs_statements: list[Statement] = []  # of the whole and of the leading rows: a CRS speaks of every topic
+        self.crs_statements: list[Statement] = []  # of the whole and of the leading rows: a CRS tells of every topic
 
     def stated(self, *topics: Topic) -> list[Statement]:
         """The statements about the input as a whole."""
@@ -70,7 +70,7 @@ class Evidence:
 
 
 class StatingColumn:
-    """One topic in one column of statements. Its leading rows speak for the whole, and the others are held to that."""
+    """One topic in one column of statements. Its leading rows stand for the whole, and the others are held to that."""
 
     def __init__(self, evidence: Evidence, index: int, read: ReadStatements, score: Callable[[str], Any]) -> None:
         """`score` ranks the values that the rows come to, an empty one for silence. Of equals, the commonest leads."""
@@ -114,6 +114,6 @@ def columns(evidence: Evidence, read: ReadStatements, score: Callable[[str], Any
     return [StatingColumn(evidence, index, read, score) for index in range(len(evidence.metadata.by_row))]
 
 
-def weightiest(metadata: Sequence[Statement]) -> list[Statement]:
+def weightiest(statements: Sequence[Statement]) -> list[Statement]:
     """The statements that the others give way to."""
-    return [statement for statement in metadata if statement.weight == max(each.weight for each in metadata)]
+    return [statement for statement in statements if statement.weight == max(each.weight for each in statements)]

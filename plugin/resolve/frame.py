@@ -33,8 +33,8 @@ def _same_numbers(first: str, second: str) -> bool:
     return bool(one and other and one.has_numbers_of(other))
 
 
-def _crs_in(metadata: Sequence[Statement]) -> Statement | None:
-    return next((statement for statement in metadata if statement.topic in (Topic.CRS, Topic.ZONE)), None)
+def _crs_in(statements: Sequence[Statement]) -> Statement | None:
+    return next((statement for statement in statements if statement.topic in (Topic.CRS, Topic.ZONE)), None)
 
 
 def _is_of_kind(definition: str, axes: Axes | None) -> bool:
@@ -134,8 +134,8 @@ def _datum_statement(statement: Statement) -> Statement | None:
     return statement._replace(topic=Topic.FRAME, value=datum, weight=weight, spelling=spelling) if datum else None
 
 
-def _datum_in(metadata: Sequence[Statement]) -> Statement | None:
-    return max(filter(None, map(_datum_statement, metadata)), key=lambda statement: statement.weight, default=None)
+def _datum_in(statements: Sequence[Statement]) -> Statement | None:
+    return max(filter(None, map(_datum_statement, statements)), key=lambda statement: statement.weight, default=None)
 
 
 def _chosen_datum(evidence: Evidence, crs: Crs | None) -> Datum:

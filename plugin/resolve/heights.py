@@ -42,8 +42,8 @@ def _label(kind: str) -> str:
     return HeightKind(kind).label
 
 
-def _heights_in(metadata: Sequence[Statement]) -> Statement | None:
-    return next((statement for statement in metadata if statement.topic is Topic.HEIGHTS), None)
+def _heights_in(statements: Sequence[Statement]) -> Statement | None:
+    return next((statement for statement in statements if statement.topic is Topic.HEIGHTS), None)
 
 
 def _agree(first: str, second: str) -> bool:

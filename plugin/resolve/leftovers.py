@@ -1,4 +1,4 @@
-"""Hold the columns that a reading leaves unused against it, by their values: no list of header words is complete."""
+"""Hold the columns that a mapping leaves unused against it, by their values: no list of header words is complete."""
 
 from __future__ import annotations
 

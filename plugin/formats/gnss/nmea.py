@@ -126,7 +126,7 @@ def _fixes(text: TextFile, kinds: tuple[str, ...]) -> Iterator[tuple[_Sentence, 
         if each.kind in kinds:
             # The same sentence again, at the same time of day, is another day's or a joined file's.
             if moment and (each.second != moment[0].second or any(each.fields[0] == one.fields[0] for one in moment)):
-                yield max(moment, key=attrgetter("merit")), own
+                yield max(moment, key=attrgetter("score")), own
                 moment = []
             if not moment:
                 own, following = following, None
@@ -137,7 +137,7 @@ def _fixes(text: TextFile, kinds: tuple[str, ...]) -> Iterator[tuple[_Sentence, 
             elif not (own and own.date == each.date and own.is_near(each)):
                 following = each
     if moment:
-        yield max(moment, key=attrgetter("merit")), own
+        yield max(moment, key=attrgetter("score")), own
 
 
 def _points(

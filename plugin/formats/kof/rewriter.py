@@ -82,12 +82,12 @@ class KofRewriter:
             yield _on_grid(position, x / unit_m, y / unit_m, z / unit_m)
             return
         if layout.axes is Axes.GEOGRAPHIC:
-            plan, decimals = (y, x), 9
+            horizontal, decimals = (y, x), 9
         else:
             is_x_first = position.east_first or layout.axes is Axes.GEOCENTRIC
-            plan, decimals = (x / unit_m, y / unit_m) if is_x_first else (y / unit_m, x / unit_m), 3
+            horizontal, decimals = (x / unit_m, y / unit_m) if is_x_first else (y / unit_m, x / unit_m), 3
         if change.moves_horizontally:
-            yield from (_number(word, value, decimals) for word, value in zip(position.words, plan))
+            yield from (_number(word, value, decimals) for word, value in zip(position.words, horizontal))
         if change.moves_heights and not math.isnan(z):
             yield _number(position.words[2], z / unit_m, 3)
 

@@ -23,7 +23,7 @@ from .writer import depths_error, height_warnings
 
 # Properties that may hold a height, or that belong to a map projection. Their meaning is each catalogue's own.
 _OF_HEIGHTS = re.compile(r"HØYDE(?!-|REF|KVAL|NØY|TYPE)|KOTE|^DYBDE$|^H_|^Z$|^H$|HEIGHT|ELEV|MOH$")
-_OF_PLAN = re.compile(r"^(NORD|ØST|AUST|X|Y)$|KOORD(?!SYS)|RADIUS|RETN|KLOT")
+_OF_HORIZONTAL = re.compile(r"^(NORD|ØST|AUST|X|Y)$|KOORD(?!SYS)|RADIUS|RETN|KLOT")
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 _CHART_DATUM = re.compile(r"SJ.{1,2}0")
 _Place = tuple[int, int]  # in tenths of a millimetre
@@ -87,7 +87,7 @@ class SosiRewriter:
         return (north, east) if coverage.in_extent(lon, lat)[0] and math.isfinite(north + east) else (0, 0)
 
     def _shared_nodes(self) -> dict[_Place, tuple[float, float]]:
-        """Where objects of different units meet: the coarsest, in plan and height. All must round to that."""
+        """Where objects of different units meet: the coarsest, horizontally and in height. All must round to that."""
         last = self._file.head.elements[-1].place.line
         if not any(number > last and ".ENHET" in line.upper() for number, line in self.text.lines()):
             return {}
@@ -175,8 +175,8 @@ class SosiRewriter:
 
     def _note_properties(self, elements: list[Element], converted: Word | None) -> None:
         for name, _, _, words in elements:
-            of_heights, of_plan = _concerns(name)
-            is_stale = (of_heights and self._has_new_heights) or (of_plan and self._change.moves_horizontally)
+            of_heights, of_horizontal = _concerns(name)
+            is_stale = (of_heights and self._has_new_heights) or (of_horizontal and self._change.moves_horizontally)
             if is_stale and words and words[0] != converted and _NUMBER.fullmatch(words[0].text):
                 self._unconverted.update([name] * (len(self._unconverted) < 20))
 
@@ -256,7 +256,7 @@ class SosiRewriter:
 
 @lru_cache(maxsize=1024)
 def _concerns(name: str) -> tuple[bool, bool]:
-    return bool(_OF_HEIGHTS.search(name)), bool(_OF_PLAN.search(name))
+    return bool(_OF_HEIGHTS.search(name)), bool(_OF_HORIZONTAL.search(name))
 
 
 def _place(vertex: Vertex) -> _Place:

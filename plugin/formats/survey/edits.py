@@ -71,7 +71,7 @@ class Editor:
         self._line_end = found[0] if (found := re.search(r"\r\n|\n|\r", text.start)) else "\r\n"
 
     def copy(self, target: Path, edits: Iterable[Edit], staging: Path | None = None) -> None:
-        """Write the text, or a `staging` that was copied from it. The edits come in the order of their places."""
+        """Write the text, or a staging file that was copied from it. The edits come in the order of their places."""
         content = self._text.content
         lines = self._lines(Content(content.path, "", 0, lambda: staging.open("rb")) if staging else content)
         with closing(lines), target.open("w", encoding=self._encoding, errors=self._errors, newline="") as file:

@@ -49,10 +49,10 @@ class Change:
     @property
     def topics(self) -> list[Topic]:
         """What old comments may now be wrong about."""
-        plan = [Topic.CRS, Topic.ZONE] * self.moves_horizontally + [Topic.FRAME] * (
+        horizontal = [Topic.CRS, Topic.ZONE] * self.moves_horizontally + [Topic.FRAME] * (
             self.source.datum != self.target.datum
         )
-        return plan + [Topic.HEIGHTS] * self.moves_heights
+        return horizontal + [Topic.HEIGHTS] * self.moves_heights
 
 
 class Rewriter(Protocol):

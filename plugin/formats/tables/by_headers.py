@@ -69,14 +69,14 @@ def _readings(
     in_degrees = in_order and (np.abs(x) <= 180).any() and (np.abs(y) <= 90).any()
     kinds = (Axes.GEOGRAPHIC, Axes.PROJECTED) if in_degrees else (Axes.PROJECTED, Axes.GEOGRAPHIC)
     orders = [(first, second, x, y)] + ([] if in_order else [(second, first, y, x)])
-    readings = [
+    mappings = [
         ColumnMapping(table, axes, (east,), (north,), row_count=int(is_place(axes, eastings, northings, third).sum()))
         for east, north, eastings, northings in orders
         for axes in kinds
     ]
     if kind != "east" and (count := int(is_place(Axes.GEOCENTRIC, x, y, third).sum())):
         return [ColumnMapping(table, Axes.GEOCENTRIC, (first,), (second,), z, row_count=count)]
-    return readings
+    return mappings
 
 
 def angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: str) -> tuple[int, ...]:
@@ -91,17 +91,17 @@ def angle_parts(table: Table, roles: dict[str, list[int]], column: int, axis: st
     return tuple(parts)
 
 
-def height_columns(reading: ColumnMapping, choice: ColumnChoice) -> list[int]:
+def height_columns(mapping: ColumnMapping, choice: ColumnChoice) -> list[int]:
     """The columns that are headed as a height and hold numbers: the chosen kind first, else ellipsoidal."""
-    table = reading.table
+    table = mapping.table
     if choice.z:
         return [] if (column := table.column(choice.z)) is None else [column]
-    if (own := find_own_result(table.headers)) and reading.east == own.coordinates[:1]:
+    if (own := find_own_result(table.headers)) and mapping.east == own.coordinates[:1]:
         return list(own.coordinates[2:])
     wanted = ELLIPSOIDAL if choice.heights in ("", KEEP) else choice.heights
     order: tuple[str, ...] = ("height", "z", "elevation", "depth")
     wants_depth = wanted in MODELLED and MODELLED[wanted].sign < 0
-    if [read_header(name).role for name in table.headers[min(reading.position) :][:3]] in (
+    if [read_header(name).role for name in table.headers[min(mapping.position) :][:3]] in (
         ["x", "y", "z"],
         ["y", "x", "z"],
     ):
@@ -118,7 +118,7 @@ def height_columns(reading: ColumnMapping, choice: ColumnChoice) -> list[int]:
     meanings = list(map(read_header, table.headers))
     headed = [at for at in headed if meanings[at].role != "depth" or wants_depth or meanings[at].heights.is_depth]
     # Beside other coordinates, a Z in the millions is geocentric.
-    return sorted((at for at in headed if at not in reading.position and not _is_geocentric_z(table, at)), key=score)
+    return sorted((at for at in headed if at not in mapping.position and not _is_geocentric_z(table, at)), key=score)
 
 
 def _is_geocentric_z(table: Table, column: int) -> bool:
@@ -128,11 +128,11 @@ def _is_geocentric_z(table: Table, column: int) -> bool:
     )
 
 
-def name_column(reading: ColumnMapping, choice: ColumnChoice) -> int | None:
+def name_column(mapping: ColumnMapping, choice: ColumnChoice) -> int | None:
     """The column that is headed as the points' names."""
-    roles = columns_by_role(reading.table.headers)
-    named = (at for role in ("name", "title") for at in roles.get(role, []) if at not in reading.position)
-    return reading.table.column(choice.name) if choice.name else next(named, None)
+    roles = columns_by_role(mapping.table.headers)
+    named = (at for role in ("name", "title") for at in roles.get(role, []) if at not in mapping.position)
+    return mapping.table.column(choice.name) if choice.name else next(named, None)
 
 
 def epoch_columns(table: Table, choice: ColumnChoice) -> EpochColumns | None:

@@ -31,7 +31,7 @@ _LOWEST_M, _HIGHEST_M = -3000, 9000
 _HIGHEST_WHOLE_M = 2500  # a whole number above Norway's peaks is a code
 _SMALL_EASTING_M = 10_000  # zone 33 has these in the west, but so do heights, ids and codes
 _SURVEY_DECIMALS = 5  # of a degree; heights are not given with so many
-_AS_LIKELY_AN_ID = 3  # so many doubts of a height, and the list may as well have none
+_AS_LIKELY_AN_ID = 3  # at this penalty for a height, the list may as well have none
 _ZONE = re.compile(r"(?:29|3[0-7]) ?[NU-X]|[UN]TM ?\d\d?[NU-X]?")  # 32V would pass for an angle to the west
 _IN_METRES = re.compile(r"[\d.,]+ ?(m|moh|m\.o\.h\.?)( |$)")
 _COORDINATE = re.compile(r"\d{5}[.,]\d|\d[.,]\d{5}|\b\d{6,7}\b")
@@ -72,8 +72,8 @@ def positions(text: TextFile) -> list[ColumnMapping]:
     """Every set of columns that makes most rows a place, at the delimiter that suits best."""
     for with_marked in (False, True):
         by_delimiter = (list(_positions(lines)) for lines in _at_each_delimiter(text, with_marked))
-        if found := [readings for readings in by_delimiter if readings]:
-            return min(found, key=lambda each: min((one.doubts, -one.row_count) for one in each))
+        if found := [mappings for mappings in by_delimiter if mappings]:
+            return min(found, key=lambda each: min((one.penalty, -one.row_count) for one in each))
     return []
 
 
@@ -89,8 +89,8 @@ def tables_with(text: TextFile, columns: _Columns) -> Iterator[Table]:
                 usual &= ~whole if (usual & ~whole).any() else True
                 room = np.ptp(values[usual], axis=0) + np.abs(values[usual]).max(axis=0) / 10
                 fits &= usual | (np.abs(values - np.median(values[usual], axis=0)) <= room).all(axis=1)
-                reading = ColumnMapping(Table(text, "", 0, []), Axes.PROJECTED, columns[:1], columns[1:])
-                yield _reading(lines, reading, fits, is_named=True).table.padded()
+                mapping = ColumnMapping(Table(text, "", 0, []), Axes.PROJECTED, columns[:1], columns[1:])
+                yield _reading(lines, mapping, fits, is_named=True).table.padded()
 
 
 def _at_each_delimiter(text: TextFile, with_marked: bool, widest: int = _WIDEST) -> Iterator[_Lines]:
@@ -110,19 +110,19 @@ def _positions(lines: _Lines) -> Iterator[ColumnMapping]:
         fits = is_place(axes, x, y, y if third is None else lines.values[:, third])
         if not (fits.any() and fits[fits.argmax() :].mean() >= 0.5):
             continue
-        doubts = _doubts(lines, axes, east, north, third, fits)
+        penalty = _penalty(lines, axes, east, north, third, fits)
         # A few numbers in a text are no survey.
-        if doubts is None or (doubts and third is None and fits.mean() <= 0.5):
+        if penalty is None or (penalty and third is None and fits.mean() <= 0.5):
             continue
         if third is not None or len(east) == 3:
             explained |= {*east, *north, *([] if third is None else [third])}
         # In "59.91, 10.75, 100.0 ITRF2020", the commas do not part all the cells.
-        doubts += bool(
+        penalty += bool(
             re.match(r"-?\d+[.,]\d+ (?!m$)\S", "".join(lines.rows[fits.argmax()][max(*east, *north) + 1 :][:1]))
         )
         yield _reading(
             lines,
-            ColumnMapping(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, doubts=doubts),
+            ColumnMapping(Table(lines.text, "", 0, []), axes, east, north, third, inferred=True, penalty=penalty),
             fits,
         )
 
@@ -149,7 +149,7 @@ def _candidates(lines: _Lines, numeric: list[int]) -> Iterator[tuple[Axes, _Colu
                 yield Axes.GEOGRAPHIC, east, north, None
 
 
-def _doubts(
+def _penalty(
     lines: _Lines, axes: Axes, east: _Columns, north: _Columns, third: int | None, fits: np.ndarray
 ) -> int | None:
     """How much the numbers look like something else: ids, codes, heights. None if they cannot be coordinates."""
@@ -180,16 +180,16 @@ def _doubts(
     return 2 * (min(written) < least) + (significant < least) + abroad + 2 * whole_count
 
 
-def _reading(lines: _Lines, reading: ColumnMapping, fits: np.ndarray, is_named: bool = False) -> ColumnMapping:
+def _reading(lines: _Lines, mapping: ColumnMapping, fits: np.ndarray, is_named: bool = False) -> ColumnMapping:
     """With the table that the reading implies: its width, its first row, and any header."""
     usual = Counter(lines.widths[fits].tolist()).most_common(1)[0][0]
     first = lines.line_numbers[int(fits.argmax())]
     table = Table(lines.text, lines.delimiter, first, [""] * usual)
     above = [(number, line) for number, line in table.titles if not cells.is_comment(line)]
     # Above the first good row, a line that is like one is a bad row and not a title. Just above it, little will do.
-    while above and _likeness(table, reading, above[-1][1], is_named) > 0:
+    while above and _likeness(table, mapping, above[-1][1], is_named) > 0:
         table.first_line = above.pop()[0]
-    like_rows = (number for number, line in above if not is_named and _likeness(table, reading, line) > 1)
+    like_rows = (number for number, line in above if not is_named and _likeness(table, mapping, line) > 1)
     table.first_line = next(like_rows, table.first_line)
     titles = [each for each in table.titles if re.search(r"\w", each[1]) and not cells.has_numbers(each[1])]
     number, line = titles[-1] if titles else (0, "")
@@ -200,16 +200,16 @@ def _reading(lines: _Lines, reading: ColumnMapping, fits: np.ndarray, is_named: 
     if named and (lines.delimiter != cells.SPACES or any(read_header(name).role for name in names)):
         table = replace(table, headers=names, header_lines=(number,))
     elif is_next and len(names) > 1 and (words := reads_as_header(line)):
-        table = replace(table, headers=_aligned(words, reading, usual), header_lines=(number,))
+        table = replace(table, headers=_aligned(words, mapping, usual), header_lines=(number,))
     else:
         table = replace(table, headers=[""] * int(lines.widths[fits].max()))
-    return replace(reading, table=table, row_count=int(fits.sum()))
+    return replace(mapping, table=table, row_count=int(fits.sum()))
 
 
-def _aligned(words: list[str], reading: ColumnMapping, width: int) -> list[str]:
+def _aligned(words: list[str], mapping: ColumnMapping, width: int) -> list[str]:
     """A header with more or fewer words than a row has cells. The words after the coordinates tell what follows."""
     at = [index for index, word in enumerate(words) if read_header(word).role in HORIZONTAL_ROLES][:2]
-    first, last = min(reading.east + reading.north), max(reading.east + reading.north)
+    first, last = min(mapping.east + mapping.north), max(mapping.east + mapping.north)
     rest, room = words[at[-1] + 1 :], width - last - 1
     headers = [" ".join(words[: at[0]]) if first == 1 else ""] * first + [""] * (last + 1 - first)
     headers[first], headers[last] = words[at[0]], words[at[-1]]
@@ -218,10 +218,10 @@ def _aligned(words: list[str], reading: ColumnMapping, width: int) -> list[str]:
     return headers + ((rest + [""] * room)[:room] if is_known else [" ".join(rest)] if room == 1 else [""] * room)
 
 
-def _likeness(table: Table, reading: ColumnMapping, line: str, is_named: bool = False) -> int:
+def _likeness(table: Table, mapping: ColumnMapping, line: str, is_named: bool = False) -> int:
     """How many coordinates a line seems to have: by their digits, or by their places in a row of the right width."""
     row = table.cut(line) or []
-    in_place = [at for at in reading.position if at < len(row) and not np.isnan(loose_number(row[at]))]
+    in_place = [at for at in mapping.position if at < len(row) and not np.isnan(loose_number(row[at]))]
     if is_named:  # every row with numbers in these columns would be a point
         return int(
             len(in_place) < 2
@@ -233,32 +233,32 @@ def _likeness(table: Table, reading: ColumnMapping, line: str, is_named: bool = 
     return int(any(_COORDINATE.search(row[at]) for at in in_place))
 
 
-def spread_deg(reading: ColumnMapping) -> float:
+def spread_deg(mapping: ColumnMapping) -> float:
     """How far apart most of the sampled points are, for a reading in decimal degrees."""
-    columns = [reading.table.numbers_of(column) for column in reading.east + reading.north]
+    columns = [mapping.table.numbers_of(column) for column in mapping.east + mapping.north]
     return max(float(np.subtract(*np.nanpercentile(each, (90, 10)))) for each in columns)
 
 
-def completions(reading: ColumnMapping, choice: ColumnChoice) -> list[ColumnMapping]:
+def completions(mapping: ColumnMapping, choice: ColumnChoice) -> list[ColumnMapping]:
     """A position with each column that can be its height, and with the name and the epoch that then follow."""
-    table = loosened(reading).table
+    table = loosened(mapping).table
     if not table.sample:
-        return [reading]
-    free = [at for at in range(len(table.headers)) if at not in reading.position and not is_statement(table, at)]
-    if reading.axes is Axes.GEOCENTRIC:
-        options: list[tuple[int | None, int]] = [(reading.height, 0)]
+        return [mapping]
+    free = [at for at in range(len(table.headers)) if at not in mapping.position and not is_statement(table, at)]
+    if mapping.axes is Axes.GEOCENTRIC:
+        options: list[tuple[int | None, int]] = [(mapping.height, 0)]
     elif choice.z and choice.z != "z":
         options = [(table.column(choice.z), 0)]
     else:
-        scored = [(at, _height_doubts(table, reading, at)) for at in free]
-        options = [(at, doubts) for at, doubts in scored if doubts is not None] + [(None, _AS_LIKELY_AN_ID)]
-    readings = []
-    for height, doubts in options:
-        each = replace(reading, height=height, doubts=doubts)
+        scored = [(at, _height_penalty(table, mapping, at)) for at in free]
+        options = [(at, penalty) for at, penalty in scored if penalty is not None] + [(None, _AS_LIKELY_AN_ID)]
+    mappings = []
+    for height, penalty in options:
+        each = replace(mapping, height=height, penalty=penalty)
         epoch = _epoch(table, each)
         rest = [at for at in free if at != height and not (epoch and at in epoch.columns)]
-        readings.append(replace(each, epoch=epoch, name=_name(table, rest)))
-    return readings
+        mappings.append(replace(each, epoch=epoch, name=_name(table, rest)))
+    return mappings
 
 
 def is_statement(table: Table, column: int) -> bool:
@@ -301,41 +301,41 @@ def may_be_heights(values: np.ndarray, filled: np.ndarray) -> bool:
     return bool(filled.any()) and ((values > _LOWEST_M) & (values < _HIGHEST_M))[filled].mean() >= 0.5
 
 
-def _height_doubts(table: Table, reading: ColumnMapping, column: int) -> int | None:
+def _height_penalty(table: Table, mapping: ColumnMapping, column: int) -> int | None:
     values = table.numbers_of(column)
     filled = np.array(
         [bool(cell) and not re.fullmatch(r"-?9{4,}([.,][09]*)?", cell) for cell in table.cells_of(column)], dtype=bool
     )
-    follows = column == max(reading.position) + 1
+    follows = column == max(mapping.position) + 1
     if not may_be_heights(values, filled) or (filled.mean() < 0.5 and not follows):
         return None
     if not _is_whole(table, column):
         return (not follows) + bool((np.abs(values[filled]) < 0.5).all())  # as small as a standard deviation
-    if reading.axes is Axes.PROJECTED and column < min(reading.position) and np.isin(values, range(31, 37)).all():
+    if mapping.axes is Axes.PROJECTED and column < min(mapping.position) and np.isin(values, range(31, 37)).all():
         return None  # a zone
-    among_decimals = not all(_is_whole(table, at) for at in reading.position)
+    among_decimals = not all(_is_whole(table, at) for at in mapping.position)
     if np.nanmedian(values[filled]) > _HIGHEST_WHOLE_M or (
         not follows and (among_decimals or not column or is_serial(values))
     ):
         return None
-    return _AS_LIKELY_AN_ID if is_serial(values) and 0 in reading.position else int(among_decimals)
+    return _AS_LIKELY_AN_ID if is_serial(values) and 0 in mapping.position else int(among_decimals)
 
 
-def _epoch(table: Table, reading: ColumnMapping) -> EpochColumns | None:
+def _epoch(table: Table, mapping: ColumnMapping) -> EpochColumns | None:
     """The one column of dates; or decimal years right after the coordinates, as cct takes them."""
     dated = []
     for column in range(len(table.headers)):
         texts, values = table.cells_of(column), table.numbers_of(column)
-        if column in reading.position or not texts:
+        if column in mapping.position or not texts:
             continue
         if (
-            column == max(reading.position) + 1
-            and reading.height is not None
+            column == max(mapping.position) + 1
+            and mapping.height is not None
             and epochs.is_plausible(values).mean() > 0.5
         ):
             # A whole number may as well be a code or an id, unless the row is just X Y Z T.
             bare = len(table.headers) == 4 and not is_serial(values)
-            if not _is_whole(table, column) or reading.axes is Axes.GEOCENTRIC or bare:
+            if not _is_whole(table, column) or mapping.axes is Axes.GEOCENTRIC or bare:
                 return EpochColumns((column,))
         spelt = [text for text in texts if re.search(r"\d{4}", text) and re.search(r"\d[-./: ].*[-./: ]\d", text)]
         if len(spelt) > len(texts) / 2 and any(_is_date(text) for text in spelt[:5]):

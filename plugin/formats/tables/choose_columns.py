@@ -46,19 +46,19 @@ def choose_columns(text: TextFile, own_table: Table | None, choice: ColumnChoice
     if (choice.x in ("", NO_COLUMN)) != (choice.y in ("", NO_COLUMN)) or choice.x == NO_COLUMN:
         raise text.error(Message(Code.COLUMNS_UNSETTLED, tr("Give both the X field and the Y field, or neither.")))
     try:
-        reading = _as_named(text, own_table, choice) if choice.x else _position(text, own_table, choice, crs)
-        reading = _with_the_rest(reading, choice)
-        reading = reading if own_table else loosened(reading)
-        _check(reading, choice)
+        mapping = _as_named(text, own_table, choice) if choice.x else _position(text, own_table, choice, crs)
+        mapping = _with_the_rest(mapping, choice)
+        mapping = mapping if own_table else loosened(mapping)
+        _check(mapping, choice)
     except UnresolvedColumnsError:
         raise
     except Euref89Error as error:
         raise text.error(error) from None
-    return reading
+    return mapping
 
 
 def _as_named(text: TextFile, own_table: Table | None, choice: ColumnChoice) -> ColumnMapping:
-    """The user's way past every guess. What speaks against it is a warning."""
+    """The user's way past every guess. What tells against it is a warning."""
     table = own_table or by_names.find_table(text, choice)
     if table is None:
         both = [name.strip().lower() for name in (choice.x, choice.y)]
@@ -67,22 +67,22 @@ def _as_named(text: TextFile, own_table: Table | None, choice: ColumnChoice) -> 
         table.column(choice.x), table.column(choice.y)
         cause = tr("No row has numbers in both “{first}” and “{second}”.", first=choice.x, second=choice.y)
         raise UnresolvedColumnsError(cause, table, has_points=False)
-    reading = by_names.reading_of(table, choice)
-    if _is_in_another_order(reading):
+    mapping = by_names.reading_of(table, choice)
+    if _is_in_another_order(mapping):
         cause = tr(
             "The columns are read as named: {names}. By their sizes or their headers, they are in another order.",
-            names=reading,
+            names=mapping,
         )
         remedy = tr("X_FIELD (--x-field) is east or longitude, and Y_FIELD (--y-field) is north or latitude.")
-        table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause, remedy * (reading.axes is not Axes.GEOCENTRIC)))
-    return reading
+        table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause, remedy * (mapping.axes is not Axes.GEOCENTRIC)))
+    return mapping
 
 
-def _is_in_another_order(reading: ColumnMapping) -> bool:
+def _is_in_another_order(mapping: ColumnMapping) -> bool:
     """Whether another order makes a place in Norway, and this one does not; or else the headers say so."""
-    table, columns = reading.table, (reading.east[0], reading.north[0], *reading.position[2:][-1:])
+    table, columns = mapping.table, (mapping.east[0], mapping.north[0], *mapping.position[2:][-1:])
     roles = [read_header(table.headers[at]).role for at in columns[:2]]
-    if reading.axes is Axes.GEOCENTRIC:
+    if mapping.axes is Axes.GEOCENTRIC:
         places = [
             are_norwegian_degrees(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))))
             for x, y, z in permutations(map(table.numbers_of, columns))
@@ -107,8 +107,8 @@ def _position(text: TextFile, own_table: Table | None, choice: ColumnChoice, crs
             tr("It is a result of this plugin, and its coordinate columns may be those of the input."), headed
         )
     # Under headers that are understood, other columns never stand in for coordinates that are missing.
-    if not (own_table or (headed and headed.sample)) and (readings := by_numbers.positions(text)):
-        return _only(_plausible(readings, choice))
+    if not (own_table or (headed and headed.sample)) and (mappings := by_numbers.positions(text)):
+        return _only(_plausible(mappings, choice))
     if headed:  # whose rows are all bad, and will be reported as such
         roles = by_headers.columns_by_role(headed.headers)
         for axes, east, north in (
@@ -123,109 +123,109 @@ def _position(text: TextFile, own_table: Table | None, choice: ColumnChoice, crs
     raise UnresolvedColumnsError(cause, headed or rough_table(text), has_points=False)
 
 
-def _heads_short_rows(table: Table, reading: ColumnMapping) -> bool:
+def _heads_short_rows(table: Table, mapping: ColumnMapping) -> bool:
     """Whether it is the last columns that most rows leave off. The line may also be a title that mentions north."""
-    pair = {reading.east[0], reading.north[0]}
+    pair = {mapping.east[0], mapping.north[0]}
     if table.delimiter == cells.SPACES and not table.own_cut:  # where two words may be one header
         roles = [read_header(name).role for name in table.headers]
         last = max(at for at, role in enumerate(roles) if at in pair or role in by_headers.HEIGHT_ROLES)
         if table.usual_width > len(roles) or not all(roles[min(pair) : last]):
             return False
-    found = [({each.east[0], each.north[0]}, each.doubts) for each in by_numbers.positions(table.text)]
+    found = [({each.east[0], each.north[0]}, each.penalty) for each in by_numbers.positions(table.text)]
     return any(other == pair for other, _ in found) or not any(
-        not doubts or min(other) - min(pair) == max(other) - max(pair) for other, doubts in found
+        not penalty or min(other) - min(pair) == max(other) - max(pair) for other, penalty in found
     )
 
 
 def _by_headers(pairs: list[list[ColumnMapping]], choice: ColumnChoice, crs: Crs | None) -> ColumnMapping:
     """Headers say little of the order: Norwegians write X for north, and N and E may be offsets. The sizes decide."""
 
-    def has_height(reading: ColumnMapping) -> bool:
-        return reading.axes is Axes.GEOCENTRIC or bool(by_headers.height_columns(reading, choice))
+    def has_height(mapping: ColumnMapping) -> bool:
+        return mapping.axes is Axes.GEOCENTRIC or bool(by_headers.height_columns(mapping, choice))
 
-    best = [(readings[0], max(readings, key=lambda each: each.row_count)) for readings in pairs]
-    as_headed, reading = max(
+    best = [(mappings[0], max(mappings, key=lambda each: each.row_count)) for mappings in pairs]
+    as_headed, mapping = max(
         best, key=lambda pair: (pair[1].row_count > 0, pair[1].axes is choice.axes, has_height(pair[1]))
     )
-    table, (first,), (second,) = reading.table, as_headed.east[:1], as_headed.north[:1]
+    table, (first,), (second,) = mapping.table, as_headed.east[:1], as_headed.north[:1]
     is_named = read_header(table.headers[first]).role != "x"
-    if not reading.row_count and not table.x_is_east and not find_own_result(table.headers):
-        in_crs = [each for readings in pairs for each in readings if crs and _lands_in_norway(each, crs)]
+    if not mapping.row_count and not table.x_is_east and not find_own_result(table.headers):
+        in_crs = [each for mappings in pairs for each in mappings if crs and _lands_in_norway(each, crs)]
         if len(in_crs) == 1:
-            reading = replace(in_crs[0], row_count=1)
+            mapping = replace(in_crs[0], row_count=1)
         elif is_named:
             return replace(as_headed, axes=choice.axes or as_headed.axes)
-    swapped = reading.east != as_headed.east
-    if (swapped and is_named) or not (reading.row_count or table.x_is_east or find_own_result(table.headers)):
+    swapped = mapping.east != as_headed.east
+    if (swapped and is_named) or not (mapping.row_count or table.x_is_east or find_own_result(table.headers)):
         cause = tr(
             "The sizes of “{first}” and “{second}” do not show which is north, or contradict the headers.",
             first=table.names[first],
             second=table.names[second],
         )
         raise UnresolvedColumnsError(BadRow(table.sample[0][0], "", cause), table)
-    return reading
+    return mapping
 
 
-def _lands_in_norway(reading: ColumnMapping, crs: Crs) -> bool:
+def _lands_in_norway(mapping: ColumnMapping, crs: Crs) -> bool:
     """For a map projection whose numbers are not of UTM's or NTM's sizes."""
-    numbers = (reading.table.numbers_of(columns[0]) for columns in (reading.east, reading.north))
+    numbers = (mapping.table.numbers_of(columns[0]) for columns in (mapping.east, mapping.north))
     return (
-        reading.axes is Axes.PROJECTED and crs.projected and coverage.in_extent(*crs.to_degrees(*numbers)).mean() > 0.5
+        mapping.axes is Axes.PROJECTED and crs.projected and coverage.in_extent(*crs.to_degrees(*numbers)).mean() > 0.5
     )
 
 
-def _plausible(readings: list[ColumnMapping], choice: ColumnChoice) -> list[ColumnMapping]:
+def _plausible(mappings: list[ColumnMapping], choice: ColumnChoice) -> list[ColumnMapping]:
     """Less those that are clearly worse than another."""
-    readings = [each for each in readings if each.axes is choice.axes and not each.doubts] or readings
-    readings = [each for each in readings if each.doubts == min(other.doubts for other in readings)]
-    readings = [each for each in readings if each.row_count > 0.9 * max(other.row_count for other in readings)]
-    # Degrees beside metres, with no doubt about either, are one position twice.
-    if len({each.axes for each in readings}) == len(readings) and not any(each.doubts for each in readings):
-        return [min(readings, key=lambda each: min(each.position))]
-    if 1 < len(readings) <= _FEW_READINGS and all(
-        each.axes is Axes.GEOGRAPHIC and each.row_count > 2 and len(each.east) == 1 for each in readings
+    mappings = [each for each in mappings if each.axes is choice.axes and not each.penalty] or mappings
+    mappings = [each for each in mappings if each.penalty == min(other.penalty for other in mappings)]
+    mappings = [each for each in mappings if each.row_count > 0.9 * max(other.row_count for other in mappings)]
+    # Degrees beside metres, with no penalty for either, are one position twice.
+    if len({each.axes for each in mappings}) == len(mappings) and not any(each.penalty for each in mappings):
+        return [min(mappings, key=lambda each: min(each.position))]
+    if 1 < len(mappings) <= _FEW_READINGS and all(
+        each.axes is Axes.GEOGRAPHIC and each.row_count > 2 and len(each.east) == 1 for each in mappings
     ):
         # Heights that pass for degrees scatter the points of one site over the whole country.
-        spreads = list(map(by_numbers.spread_deg, readings))
-        readings = [each for each, spread in zip(readings, spreads) if not spread > 100 * max(min(spreads), 1e-4)]
-    return readings
+        spreads = list(map(by_numbers.spread_deg, mappings))
+        mappings = [each for each, spread in zip(mappings, spreads) if not spread > 100 * max(min(spreads), 1e-4)]
+    return mappings
 
 
-def _only(readings: Sequence[ColumnMapping]) -> ColumnMapping:
-    if len(readings) > 1:
+def _only(mappings: Sequence[ColumnMapping]) -> ColumnMapping:
+    if len(mappings) > 1:
         cause = tr(
-            "The numbers can be read in more than one way: {first}; or {second}.", first=readings[0], second=readings[1]
+            "The numbers can be read in more than one way: {first}; or {second}.", first=mappings[0], second=mappings[1]
         )
-        raise UnresolvedColumnsError(cause, readings[0].table)
-    return readings[0]
+        raise UnresolvedColumnsError(cause, mappings[0].table)
+    return mappings[0]
 
 
-def _with_the_rest(reading: ColumnMapping, choice: ColumnChoice) -> ColumnMapping:
+def _with_the_rest(mapping: ColumnMapping, choice: ColumnChoice) -> ColumnMapping:
     """The height, the name and the epoch. Under a header that is not understood, numbers are no height."""
-    table = reading.table
+    table = mapping.table
     if not table.has_header:
-        options = by_numbers.completions(reading, choice)
-        best = [each for each in options if each.doubts == min(other.doubts for other in options)]
+        options = by_numbers.completions(mapping, choice)
+        best = [each for each in options if each.penalty == min(other.penalty for other in options)]
         # With the position named, a height that is in doubt is left out, with a warning.
-        reading = options[-1] if choice.x and len(best) > 1 else _only(best)
+        mapping = options[-1] if choice.x and len(best) > 1 else _only(best)
         if choice.name and choice.name != "name":
-            reading = replace(reading, name=table.column(choice.name))
-        return replace(reading, epoch=by_headers.epoch_columns(table, choice)) if choice.epoch else reading
-    if reading.axes is not Axes.GEOCENTRIC:
-        reading = replace(reading, height=next(iter(by_headers.height_columns(reading, choice)), None))
-    name = by_headers.name_column(reading, choice)
-    is_unknown = reading.inferred or not by_headers.names_a_position(table.headers)
-    if name is None and is_unknown and 0 not in reading.position and not choice.name:
+            mapping = replace(mapping, name=table.column(choice.name))
+        return replace(mapping, epoch=by_headers.epoch_columns(table, choice)) if choice.epoch else mapping
+    if mapping.axes is not Axes.GEOCENTRIC:
+        mapping = replace(mapping, height=next(iter(by_headers.height_columns(mapping, choice)), None))
+    name = by_headers.name_column(mapping, choice)
+    is_unknown = mapping.inferred or not by_headers.names_a_position(table.headers)
+    if name is None and is_unknown and 0 not in mapping.position and not choice.name:
         name = None if by_numbers.is_statement(table, 0) else 0
-    return replace(reading, name=name, epoch=by_headers.epoch_columns(table, choice))
+    return replace(mapping, name=name, epoch=by_headers.epoch_columns(table, choice))
 
 
-def _check(reading: ColumnMapping, choice: ColumnChoice) -> None:
+def _check(mapping: ColumnMapping, choice: ColumnChoice) -> None:
     """Refuse what leaves doubt about the coordinates, and warn of what the user should look at."""
-    table = reading.table
+    table = mapping.table
     headers = list(map(read_header, table.headers))
     chosen = {table.column(wanted) for wanted in (choice.x, choice.y, choice.z) if table.has_header}
-    for column in reading.position:
+    for column in mapping.position:
         if headers[column].is_other_unit:
             cause = tr("The column “{name}” is not in metres or degrees. Convert it.", name=table.names[column])
             raise refused(Code.COLUMNS_DOUBTED, cause)
@@ -251,7 +251,7 @@ def _check(reading: ColumnMapping, choice: ColumnChoice) -> None:
                 text=ruined[0],
                 name=table.names[column],
             )
-            if not choice.x or column in reading.position:
+            if not choice.x or column in mapping.position:
                 raise refused(Code.UNREADABLE, cause)
             table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
     for number, line in table.titles if table.statements is None else ():
@@ -262,30 +262,30 @@ def _check(reading: ColumnMapping, choice: ColumnChoice) -> None:
                 "The columns are read as: {names}.",
                 line=number,
                 text=line.strip()[:60],
-                names=reading,
+                names=mapping,
             )
             table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
-    if reading.inferred:
+    if mapping.inferred:
         text = tr("The headers are not understood.") if table.has_header else tr("The file has no header.")
-        read_as = tr("Its columns are read as: {names}.", names=reading)
+        read_as = tr("Its columns are read as: {names}.", names=mapping)
         table.warnings.append(Message(Code.COLUMNS_INFERRED, read_as, place=text))
-    if unused := _unused_heights(reading, choice):
+    if unused := _unused_heights(mapping, choice):
         table.warnings.append(unused_height_warning(unused))
-    if _may_be_packed(reading):
+    if _may_be_packed(mapping):
         cause = tr(
             "Every angle's decimals also fit minutes and seconds. If they are DD.MMSS, write that in the headers."
         )
         table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause))
 
 
-def _unused_heights(reading: ColumnMapping, choice: ColumnChoice) -> list[str]:
+def _unused_heights(mapping: ColumnMapping, choice: ColumnChoice) -> list[str]:
     """With no height, any column of such numbers; else those that are headed as heights too."""
-    table = reading.table
-    if choice.z or reading.axes is Axes.GEOCENTRIC or table.format != "CSV" or find_own_result(table.headers):
+    table = mapping.table
+    if choice.z or mapping.axes is Axes.GEOCENTRIC or table.format != "CSV" or find_own_result(table.headers):
         return []
-    if reading.height is not None and table.has_header:
-        others = by_headers.height_columns(reading, choice)
-    elif reading.height is not None:  # numbers with decimals, which are larger than a standard deviation
+    if mapping.height is not None and table.has_header:
+        others = by_headers.height_columns(mapping, choice)
+    elif mapping.height is not None:  # numbers with decimals, which are larger than a standard deviation
         others = [
             at
             for at in range(1, len(table.headers))
@@ -293,7 +293,7 @@ def _unused_heights(reading: ColumnMapping, choice: ColumnChoice) -> list[str]:
         ]
     else:
         others = [at for at, name in enumerate(table.headers) if not read_header(name).is_no_position]
-    used = {*reading.position, reading.name, *(reading.epoch.columns if reading.epoch else ())}
+    used = {*mapping.position, mapping.name, *(mapping.epoch.columns if mapping.epoch else ())}
     numbers = {at: table.numbers_of(at) for at in others if at not in used and not by_numbers.is_statement(table, at)}
     return [
         table.names[at]
@@ -303,10 +303,10 @@ def _unused_heights(reading: ColumnMapping, choice: ColumnChoice) -> list[str]:
     ]
 
 
-def _may_be_packed(reading: ColumnMapping) -> bool:
-    table = reading.table
-    columns = reading.east + reading.north
-    if reading.axes is not Axes.GEOGRAPHIC or len(columns) > 2 or table.format != "CSV" or table.packing_of(columns[0]):
+def _may_be_packed(mapping: ColumnMapping) -> bool:
+    table = mapping.table
+    columns = mapping.east + mapping.north
+    if mapping.axes is not Axes.GEOGRAPHIC or len(columns) > 2 or table.format != "CSV" or table.packing_of(columns[0]):
         return False
     digits = [
         match[1].ljust(4, "0")[:4]

@@ -49,20 +49,20 @@ def _of_text(text: TextFile, choice: ColumnChoice) -> FirstRows | None:
     if isinstance(own, PointFile):
         return None
     try:
-        reading = choose_columns(text, own, choice, None)
+        mapping = choose_columns(text, own, choice, None)
     except UnresolvedColumnsError as error:
         return of_table(error.table)
     except Euref89Error:
         return of_table(own or rough_table(text))
-    return of_table(reading.table, _roles(reading))
+    return of_table(mapping.table, _roles(mapping))
 
 
-def _roles(reading: ColumnMapping) -> dict[str, int]:
+def _roles(mapping: ColumnMapping) -> dict[str, int]:
     columns = {
-        "ID_FIELD": reading.name,
-        "X_FIELD": reading.east[0],
-        "Y_FIELD": reading.north[0],
-        "Z_FIELD": reading.height,
-        "EPOCH_FIELD": reading.epoch.columns[0] if reading.epoch else None,
+        "ID_FIELD": mapping.name,
+        "X_FIELD": mapping.east[0],
+        "Y_FIELD": mapping.north[0],
+        "Z_FIELD": mapping.height,
+        "EPOCH_FIELD": mapping.epoch.columns[0] if mapping.epoch else None,
     }
     return {name: column for name, column in columns.items() if column is not None}

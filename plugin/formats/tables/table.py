@@ -1,4 +1,4 @@
-"""A table's shape, and the ways in which its columns can be read. `resolve.columns` chooses among them."""
+"""A table's shape, and the ways in which its columns can be read. `choose_columns` chooses among them."""
 
 from __future__ import annotations
 
@@ -193,7 +193,7 @@ class ColumnMapping:
     epoch: EpochColumns | None = None
     inferred: bool = False  # from the numbers alone, so that each row must bear it out
     row_count: int = 0  # of the sampled rows, how many it makes a place in Norway
-    doubts: int = 0  # how much speaks against it
+    penalty: int = 0  # how much tells against it
     stays_in_norway: bool = False  # it is named, but a row that is no place there has most likely been shifted
 
     @property

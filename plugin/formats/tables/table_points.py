@@ -1,4 +1,4 @@
-"""A table's points, once its reading is resolved. It is read column by column, for speed."""
+"""A table's points, once its columns are resolved. It is read column by column, for speed."""
 
 from __future__ import annotations
 
@@ -36,48 +36,48 @@ _REPLACED = ("frame", "referenceframe", "referanseramme", "crs", "epsg", "geoid"
 _Columns = Sequence[Sequence[str]]
 
 
-def read(reading: ColumnMapping, choice: ColumnChoice) -> PointFile:
-    """The file as it is under this reading."""
-    table, names = reading.table, reading.table.names
-    positions = coordinate_reader(reading)([table.cells_of(at) for at in range(len(names))], {})
-    metadata, stating = table_metadata.collect_metadata(reading, positions)
+def read(mapping: ColumnMapping, choice: ColumnChoice) -> PointFile:
+    """The file as it is under this mapping."""
+    table, names = mapping.table, mapping.table.names
+    positions = coordinate_reader(mapping)([table.cells_of(at) for at in range(len(names))], {})
+    metadata, stating = table_metadata.collect_metadata(mapping, positions)
     metadata = replace(metadata, epoch_basis=Basis.CHOSEN if choice.epoch else Basis.STATED)
-    taken = {*reading.position, *(geoid_columns(names) if find_own_result(names) else ())}
+    taken = {*mapping.position, *(geoid_columns(names) if find_own_result(names) else ())}
     taken |= {at for at, name in enumerate(names) if name == Z_BASIS}
     for (at, *_), column in stating.items():
         states = any(map(column.read, set(column.sample)))
         taken |= {at} if states and re.sub(r"[\W_]", "", names[at].lower()) in _REPLACED else set()
-    taken |= {at for at in (reading.epoch.columns if reading.epoch else ()) if names[at].lower() == "epoch"}
-    if reading.name is not None and read_header(names[reading.name]).role != "title":
-        taken.add(reading.name)
+    taken |= {at for at in (mapping.epoch.columns if mapping.epoch else ()) if names[at].lower() == "epoch"}
+    if mapping.name is not None and read_header(names[mapping.name]).role != "title":
+        taken.add(mapping.name)
     others = [at for at in range(len(names)) if at not in taken]
     emlid = any({"averaging", "collection"} & read_header(name).words for name in names)
     warnings = table.warnings + ([rows.relative_warning()] if emlid else [])
     return PointFile(
         "Emlid CSV" if emlid else table.format,
         metadata,
-        _batches(reading, others, list(stating), choice.wants_epoch, warnings),
+        _batches(mapping, others, list(stating), choice.wants_epoch, warnings),
         tuple(ExtraColumn(names[at], str) for at in others),
         warnings,
     )
 
 
-def _split(reading: ColumnMapping, commented: list[int]) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
+def _split(mapping: ColumnMapping, commented: list[int]) -> Iterator[tuple[list[int], _Columns, list[BadRow]]]:
     """Block by block: the rows' line numbers, their cells column by column, and the rows that do not split.
 
     `commented` gets the lines of the rows that are commented out.
     """
-    table, width = reading.table, len(reading.table.headers)
+    table, width = mapping.table, len(mapping.table.headers)
     unclosed: list[Line] = []
     for first, block in table.text.blocks():
         comments = [line for line in numbered(first, block) if table.is_comment(line[1])] if _has_marks(block) else []
-        left_out = {number for number, line in comments if reading.is_row(line)}
+        left_out = {number for number, line in comments if mapping.is_row(line)}
         commented += left_out
-        table_metadata.refuse_change(reading, [line for line in comments if line[0] not in left_out])
+        table_metadata.refuse_change(mapping, [line for line in comments if line[0] not in left_out])
         above = max(table.first_line - first, 0)
         first, block = first + above, block[above:]
         has_comments = comments and comments[-1][0] >= first
-        if not (unclosed or has_comments) and (plain := plain_block(reading, block)):
+        if not (unclosed or has_comments) and (plain := plain_block(mapping, block)):
             yield list(range(first, first + len(block))), plain, []
             continue
         records = list(table.records(numbered(first, block), unclosed))
@@ -94,17 +94,17 @@ def _has_marks(block: list[str]) -> bool:
 
 
 def _batches(
-    reading: ColumnMapping, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool, warnings: list[str]
+    mapping: ColumnMapping, others: list[int], stating: list[tuple[int, ...]], wants_epoch: bool, warnings: list[str]
 ) -> Iterator[PointBatch]:
-    table, epoch, read_coordinates = reading.table, reading.epoch, coordinate_reader(reading)
+    table, epoch, read_coordinates = mapping.table, mapping.epoch, coordinate_reader(mapping)
     parse_epochs = epoch and epoch.parser(
-        lambda: (cell for _, each, _ in _split(reading, []) for cell in each[epoch.columns[0]])
+        lambda: (cell for _, each, _ in _split(mapping, []) for cell in each[epoch.columns[0]])
     )
     misplaced = tr("The row stands above the header. Move it down, or mark it as a comment with #.")
     titles = table.titles if table.format == "CSV" and table.header_lines else []
-    strays = [BadRow(*line, misplaced) for line in titles if not table.is_comment(line[1]) and reading.is_row(line[1])]
+    strays = [BadRow(*line, misplaced) for line in titles if not table.is_comment(line[1]) and mapping.is_row(line[1])]
     commented: list[int] = []
-    for lines, columns, bad in _split(reading, commented):
+    for lines, columns, bad in _split(mapping, commented):
         times, problems = np.full(len(lines), np.nan), {}
         if epoch and parse_epochs:
             times, refused = parse_epochs([columns[at] for at in epoch.columns])
@@ -115,7 +115,7 @@ def _batches(
             }
             parse_epochs = parse_epochs if wants_epoch else None  # the first block is enough to check a chosen epoch
         coordinates = read_coordinates(columns, problems)
-        names = [table.station] * len(lines) if reading.name is None else list(map(str.strip, columns[reading.name]))
+        names = [table.station] * len(lines) if mapping.name is None else list(map(str.strip, columns[mapping.name]))
         values = [list(map(str.strip, columns[at])) for at in others]
         batch = PointBatch(names, coordinates, times, lines, values, strays + bad, table.text.fraction_read)
         batch.stated, strays = [list(zip(*(columns[at] for at in each))) for each in stating], []
@@ -124,7 +124,7 @@ def _batches(
             batch = batch.without(problems, texts.__getitem__)
         if batch.bad_rows:
             batch.bad_rows = [row for row in batch.bad_rows if not table_metadata.repeats_header(table, row.text)]
-            table_metadata.refuse_change(reading, [(row.line, row.text) for row in batch.bad_rows])
+            table_metadata.refuse_change(mapping, [(row.line, row.text) for row in batch.bad_rows])
         yield batch
     if commented:
         cause = tr(
@@ -135,15 +135,15 @@ def _batches(
         warnings.append(Message(Code.FILE_REMARK, cause))
 
 
-def coordinate_reader(reading: ColumnMapping) -> Callable[[Any, dict[int, str]], np.ndarray]:
+def coordinate_reader(mapping: ColumnMapping) -> Callable[[Any, dict[int, str]], np.ndarray]:
     """A function from columns of text to (n, 3) coordinates. Its second argument gets the bad rows."""
-    mark = _decimal_mark(reading)
-    return lambda columns, problems: _coordinates(reading, columns, mark, problems)
+    mark = _decimal_mark(mapping)
+    return lambda columns, problems: _coordinates(mapping, columns, mark, problems)
 
 
-def _decimal_mark(reading: ColumnMapping) -> str:
+def _decimal_mark(mapping: ColumnMapping) -> str:
     """The mark that most coordinates have last."""
-    texts = reading.table.cells_of(reading.east[-1]) + reading.table.cells_of(reading.north[-1])
+    texts = mapping.table.cells_of(mapping.east[-1]) + mapping.table.cells_of(mapping.north[-1])
     marks = Counter(match[1] for text in texts if (match := re.search(r"([.,])\d+\D*$", text)))
     return marks.most_common(1)[0][0] if marks else ""
 
@@ -181,27 +181,27 @@ def _height(cell: str, mark: str) -> float:
     return math.nan if cell.strip().lower() in _NO_VALUE else _metres(cell, mark)
 
 
-def _hemisphere_column(reading: ColumnMapping, parts: tuple[int, ...]) -> list[int]:
+def _hemisphere_column(mapping: ColumnMapping, parts: tuple[int, ...]) -> list[int]:
     """A column of N and S, or of E and W, right after an angle; if there is one."""
-    after, letters = max(parts) + 1, set("EWØV" if parts == reading.east else "NS")
-    found = set(reading.table.cells_of(after)) if after < len(reading.table.headers) else set()
+    after, letters = max(parts) + 1, set("EWØV" if parts == mapping.east else "NS")
+    found = set(mapping.table.cells_of(after)) if after < len(mapping.table.headers) else set()
     return [after] if found and found <= letters else []
 
 
-def _coordinates(reading: ColumnMapping, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
-    coordinates = np.full((len(columns[reading.east[0]]), 3), np.nan)
-    if reading.height is not None:
-        parse = _metres if reading.axes is Axes.GEOCENTRIC else _height
-        coordinates[:, 2] = _numbers(columns[reading.height], mark, partial(parse, mark=mark), problems)
-    geographic, roles = reading.axes is Axes.GEOGRAPHIC, columns_by_role(reading.table.headers)
-    for axis, (parts, kind) in enumerate(((reading.east, "longitude"), (reading.north, "latitude"))):
+def _coordinates(mapping: ColumnMapping, columns: _Columns, mark: str, problems: dict[int, str]) -> np.ndarray:
+    coordinates = np.full((len(columns[mapping.east[0]]), 3), np.nan)
+    if mapping.height is not None:
+        parse = _metres if mapping.axes is Axes.GEOCENTRIC else _height
+        coordinates[:, 2] = _numbers(columns[mapping.height], mark, partial(parse, mark=mark), problems)
+    geographic, roles = mapping.axes is Axes.GEOGRAPHIC, columns_by_role(mapping.table.headers)
+    for axis, (parts, kind) in enumerate(((mapping.east, "longitude"), (mapping.north, "latitude"))):
         texts = list(map(" ".join, zip(*(columns[part] for part in parts)))) if parts[1:] else columns[parts[0]]
-        if geographic and (packing := reading.table.packing_of(parts[0])) and not parts[1:]:
+        if geographic and (packing := mapping.table.packing_of(parts[0])) and not parts[1:]:
             coordinates[:, axis] = _each(texts, partial(parse_packed, packing=packing, kind=kind), problems)
         else:
             parse_cell = partial(parse_angle, kind=kind) if geographic else partial(_metres, mark=mark)
             coordinates[:, axis] = _numbers(texts, mark, parse_cell, problems)
-    signs = [_hemisphere_column(reading, parts) for parts in (reading.east, reading.north)] + [[]]
+    signs = [_hemisphere_column(mapping, parts) for parts in (mapping.east, mapping.north)] + [[]]
     for axis, role in enumerate(("lon_sign", "lat_sign", "height_sign")):  # EXIF keeps the signs apart
         for column in (roles.get(role) or signs[axis])[: int(geographic)]:
             negative = np.array(
@@ -211,7 +211,7 @@ def _coordinates(reading: ColumnMapping, columns: _Columns, mark: str, problems:
     if geographic:
         beyond = np.flatnonzero((np.abs(coordinates[:, :2]) > (360, 90)).any(axis=1)).tolist()
         problems.update(dict.fromkeys(beyond, tr("The latitude or longitude is out of range. Are they degrees?")))
-    if reading.inferred or reading.stays_in_norway:
-        for row in np.flatnonzero(~is_place(reading.axes, *coordinates.T)).tolist():
+    if mapping.inferred or mapping.stays_in_norway:
+        for row in np.flatnonzero(~is_place(mapping.axes, *coordinates.T)).tolist():
             problems.setdefault(row, str(cells.out_of_step()))
     return coordinates

@@ -20,21 +20,21 @@ _STRAY_DEVIATIONS = 6  # times the median one
 _FAR = math.log(50)
 
 
-def loosened(reading: ColumnMapping) -> ColumnMapping:
+def loosened(mapping: ColumnMapping) -> ColumnMapping:
     """The same reading, of a table that takes uneven rows."""
-    return replace(reading, table=replace(reading.table, fit=_Fit(reading)))
+    return replace(mapping, table=replace(mapping.table, fit=_Fit(mapping)))
 
 
-def plain_block(reading: ColumnMapping, block: list[str]) -> list[list[str]] | None:
+def plain_block(mapping: ColumnMapping, block: list[str]) -> list[list[str]] | None:
     """A block's columns in one go, if each line simply has the usual cells, and none of them may be cut or shifted."""
-    table, width, usual = reading.table, len(reading.table.headers), reading.table.usual_width
+    table, width, usual = mapping.table, len(mapping.table.headers), mapping.table.usual_width
     columns = None if table.own_cut or usual > width else cells.plain_columns(block, table.delimiter, usual)
     if not columns or not all(map(str.strip, columns[0])):  # no empty row
         return None
     if usual == width or not table.fit:
         return columns if usual == width else None
     try:  # if the most unusual rows fit, all do
-        numbers = [np.array([cell.replace(",", ".") for cell in columns[at]], dtype=float) for at in reading.position]
+        numbers = [np.array([cell.replace(",", ".") for cell in columns[at]], dtype=float) for at in mapping.position]
         spellings = [np.array(list(map(measure, columns[-1]))) for measure in (_decimals, len)]
         for row in {int(pick(each)) for each in (*numbers, *spellings) for pick in (np.argmin, np.argmax)}:
             table.fit([column[row] for column in columns], len(block) == 1)
@@ -75,15 +75,15 @@ class _Column:
 class _Fit:
     """Holds a row against the sampled ones, and gives it the table's width."""
 
-    def __init__(self, reading: ColumnMapping) -> None:
-        table = self._table = reading.table
-        self._width, self._usual, self._position = len(table.headers), table.usual_width, reading.position
-        self._has_header, self._horizontal = table.has_header, reading.east + reading.north
-        used = (*reading.position, *(reading.epoch.columns if reading.epoch else ()))
+    def __init__(self, mapping: ColumnMapping) -> None:
+        table = self._table = mapping.table
+        self._width, self._usual, self._position = len(table.headers), table.usual_width, mapping.position
+        self._has_header, self._horizontal = table.has_header, mapping.east + mapping.north
+        used = (*mapping.position, *(mapping.epoch.columns if mapping.epoch else ()))
         self._least = max(self._horizontal if table.has_header else used) + 1
         # With nothing but spaces between the cells, a remark at the end may be several words.
         self._folds = self._width > max(used) + 1 and (not table.has_header or table.delimiter == cells.SPACES)
-        self._epoch = reading.epoch.columns if reading.epoch else ()
+        self._epoch = mapping.epoch.columns if mapping.epoch else ()
 
     @cached_property
     def _rows(self) -> list[list[str]]:

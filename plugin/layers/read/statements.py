@@ -55,7 +55,7 @@ def record_of(layer: QgsVectorLayer | None, remarks: list[Message] | None = None
 
 
 def label_statement(definition: str, record: Record | None) -> Statement | None:
-    """A layer's CRS. A record that is believed has the whole of it, and how the import came by it."""
+    """A layer's CRS. A record that is trusted has the whole of it, and how the import came by it."""
     if record is None or record.is_result or not record.crs:
         definition = (record and record.crs) or definition
         return Statement(Topic.CRS, definition, tr("the CRS")) if definition else None
