@@ -42,9 +42,8 @@ class OwnResult:
             shift_m = cell if cell is None or isinstance(cell, float) else optional_number(str(cell))
             if shift_m is not None:
                 arrived = column in self.of_heights or shift_m < _SOUTHWARD_M
-                return (
-                    (Statement(Topic.FRAME, Datum.EUREF89, tr("the attributes of an earlier run")),) if arrived else ()
-                )
+                source = tr("the attributes of an earlier run")
+                return (Statement(Topic.FRAME, Datum.EUREF89, source, is_our_result=True),) if arrived else ()
         return ()
 
 

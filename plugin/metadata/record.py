@@ -51,6 +51,7 @@ class Record:
     heights_are_open: bool = False  # nothing was done with what the import assumed, so the next step may choose
     file: str = ""  # its name, where the record lies beside it, and may be a namesake's
     runs: list[dict[str, Any]] = field(default_factory=list)  # for people, the oldest first
+    holds_result: bool = False  # an import of one of our results
 
     def to_json(self) -> str:
         """For a format that has room for it."""
@@ -67,6 +68,7 @@ class Record:
             "origins": origins,
             "lost_rows": self.lost_rows,
             "is_result": self.is_result,
+            "holds_result": self.holds_result,
             "heights_are_certain": self.heights_are_certain,
             "heights_are_open": self.heights_are_open,
             "file": self.file,
@@ -97,6 +99,7 @@ class Record:
                 bool(document.get("heights_are_open", False)),
                 str(document.get("file", "")),
                 list(document["runs"]),
+                bool(document.get("holds_result", False)),
             )
         except (AttributeError, KeyError, TypeError, OverflowError, RecursionError) as error:
             raise ValueError from error
@@ -154,7 +157,10 @@ class Record:
     def added_to(self, metadata: Metadata) -> Metadata:
         """With what it states, ahead of all else. What an import only assumed is open to the next step's choices."""
         are_open = self.heights_are_open and not self.is_result
-        statements = [self.statement(Topic.FRAME, self.datum)] if self.datum else []
+        is_euref89 = self.datum is Datum.EUREF89 and not self.assumes(Topic.FRAME)
+        is_our_result = is_euref89 and (self.is_result or self.holds_result)
+        frame = self.statement(Topic.FRAME, self.datum)._replace(is_our_result=is_our_result)
+        statements = [frame] if self.datum else []
         if are_open:
             source = self.origins.get(Topic.HEIGHTS, Origin()).source
             metadata = replace(metadata, height_source=source or metadata.height_source)

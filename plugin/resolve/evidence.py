@@ -26,6 +26,7 @@ class Evidence:
         self.findings: list[Finding] = []
         self.rules: list[RowRule] = []
         self.crs_statements: list[Statement] = []  # of the whole and of the leading rows: a CRS tells of every topic
+        self.is_our_result = False  # a run of ours left it in EUREF89. Known once the datum is resolved
 
     def stated(self, *topics: Topic) -> list[Statement]:
         """The statements about the input as a whole."""
@@ -72,16 +73,24 @@ class Evidence:
 class StatingColumn:
     """One topic in one column of statements. Its leading rows stand for the whole, and the others are held to that."""
 
-    def __init__(self, evidence: Evidence, index: int, read: ReadStatements, score: Callable[[str], Any]) -> None:
-        """`score` ranks the values that the rows come to, an empty one for silence. Of equals, the commonest leads."""
-        self._evidence, self._index = evidence, index
+    def __init__(
+        self, evidence: Evidence, index: int, read: ReadStatements, score: Callable[[str], Any], bars_results: bool
+    ) -> None:
+        """`score` ranks the values that the rows come to, an empty one for silence. Of equals, the commonest leads.
+
+        With `bars_results`, a row that is our own result is rejected whatever the others say, and is the last to lead.
+        """
+        self._evidence, self._index, self._bars_results = evidence, index, bars_results
         rows: RowStatements = evidence.metadata.by_row[index]
         self._read = lambda cell: read(rows.read(cell))
         counts: Counter[Statement | None] = Counter()
         for cell, count in Counter(rows.sample).items():
             counts[self._read(cell)] += count
-        ranked = [statement for statement, _ in counts.most_common()]
+        ranked = sorted((statement for statement, _ in counts.most_common()), key=self._is_barred)
         self.leading = max(ranked, key=lambda statement: score(statement.value if statement else ""), default=None)
+
+    def _is_barred(self, statement: Statement | None) -> bool:
+        return self._bars_results and statement is not None and statement.is_our_result
 
     def require(
         self, accepts: Callable[[str], bool], resolved: str, show: Callable[[str], str], about_heights: bool = False
@@ -94,7 +103,8 @@ class StatingColumn:
     def _objection(self, accepts: Callable[[str], bool], resolved: str, show: Callable[[str], str], cell: Any) -> str:
         statement = self._read(cell)
         value = statement.value if statement else ""
-        if value == (self.leading.value if self.leading else "") or accepts(value):
+        agrees = value == (self.leading.value if self.leading else "") or accepts(value)
+        if agrees and not self._is_barred(statement):
             return ""
         if statement is None:
             return tr(
@@ -109,9 +119,11 @@ class StatingColumn:
         )
 
 
-def columns(evidence: Evidence, read: ReadStatements, score: Callable[[str], Any]) -> list[StatingColumn]:
+def columns(
+    evidence: Evidence, read: ReadStatements, score: Callable[[str], Any], bars_results: bool = False
+) -> list[StatingColumn]:
     """A topic in every column of statements."""
-    return [StatingColumn(evidence, index, read, score) for index in range(len(evidence.metadata.by_row))]
+    return [StatingColumn(evidence, index, read, score, bars_results) for index in range(len(evidence.metadata.by_row))]
 
 
 def weightiest(statements: Sequence[Statement]) -> list[Statement]:

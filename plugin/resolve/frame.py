@@ -135,7 +135,8 @@ def _datum_statement(statement: Statement) -> Statement | None:
 
 
 def _datum_in(statements: Sequence[Statement]) -> Statement | None:
-    return max(filter(None, map(_datum_statement, statements)), key=lambda statement: statement.weight, default=None)
+    datums = filter(None, map(_datum_statement, statements))
+    return max(datums, key=lambda statement: (statement.is_our_result, statement.weight), default=None)
 
 
 def _chosen_datum(evidence: Evidence, crs: Crs | None) -> Datum:
@@ -147,7 +148,7 @@ def _chosen_datum(evidence: Evidence, crs: Crs | None) -> Datum:
 
 
 def resolve_datum(evidence: Evidence, crs: Crs | None) -> tuple[Crs | None, Datum]:
-    """The datum, and the CRS that the coordinates are then in."""
+    """The datum, and the CRS that the coordinates are then in. No choice takes our own result for an ITRF's."""
     choices = evidence.choices
     if crs and crs.datum.is_foreign:  # no choice of frame makes its numbers an ITRF's
         return crs, crs.datum
@@ -165,8 +166,12 @@ def resolve_datum(evidence: Evidence, crs: Crs | None) -> tuple[Crs | None, Datu
         wanted = known in FRAMES if known else choices.wants_itrf
         return bool(known) and value == known, wanted and is_itrf, (wanted or bool(known)) and is_vague, bool(value)
 
-    by_row = columns(evidence, _datum_in, score)
+    bars_results = (choices.wants_itrf or bool(chosen.frame) or chosen is _WGS84) and not choices.is_control
+    by_row = columns(evidence, _datum_in, score, bars_results)
     stated += [each.leading for each in by_row if each.leading]
+    evidence.is_our_result = any(statement.is_our_result for statement in stated)
+    if evidence.is_our_result and bars_results:
+        raise _already_transformed(evidence.metadata.name)
     datum = _weigh(evidence, stated, chosen)
     resolved = PLAIN_WGS84.name if datum is _WGS84 else datum
 
@@ -177,6 +182,12 @@ def resolve_datum(evidence: Evidence, crs: Crs | None) -> tuple[Crs | None, Datu
     for column in by_row:
         column.require(accepts, datum, str)
     return _labelled(evidence, crs, datum), datum
+
+
+def _already_transformed(name: str) -> Euref89Error:
+    cause = tr("{name} holds the record of an earlier run, so it is in EUREF89 already.", name=name)
+    remedy = tr("Start from the original file. To go back to an ITRF, use the inverse.")
+    return refused(Code.ALREADY_EUREF89, cause, remedy)
 
 
 def _weigh(evidence: Evidence, stated: list[Statement], chosen: Datum) -> Datum:

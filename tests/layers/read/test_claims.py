@@ -123,10 +123,13 @@ def test_a_field_that_may_be_the_height_of_a_flat_layer_is_warned_of():
 def test_our_result_relabelled_as_wgs84_is_not_transformed_twice(tmp_path, suffix):
     result = transform(layer(), OUTPUT=str(tmp_path / f"once.{suffix}"))
     result.layer().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
-    for source, parameters in ((result.layer(), {}), (result["OUTPUT"], {"SOURCE_CRS": "EPSG:4326"})):
-        with pytest.raises(QgsProcessingException, match="transformed already"):
+    for source, parameters in (
+        (result.layer(), {}),
+        (result["OUTPUT"], {"SOURCE_CRS": "EPSG:4326"}),
+        (result.layer(), {"SOURCE_FRAME": "ITRF2014"}),
+    ):
+        with pytest.raises(QgsProcessingException, match="in EUREF89 already"):
             transform(source, **parameters)
-    assert "as chosen" in transform(result.layer(), SOURCE_FRAME="ITRF2014").warnings
 
 
 def test_the_inverses_result_in_wgs84_is_no_euref89_and_has_its_own_epoch(tmp_path):
