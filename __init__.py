@@ -3,6 +3,8 @@
 import sys
 from typing import Any
 
+__version__ = "1.2.0"
+
 if sys.version_info < (3, 9):  # noqa: UP036  # before the imports, which would fail in Python's own words
     raise ImportError(
         f"EUREF89 Transform needs Python 3.9 or later, and found {sys.version_info[0]}.{sys.version_info[1]}. "
@@ -14,7 +16,6 @@ from .plugin.engine.transform import Result
 from .plugin.messages.errors import Euref89Error, Euref89Warning
 from .plugin.transformer import Coordinates, Transformer
 
-__version__ = "1.2.0"
 __all__ = [
     "Coordinates",
     "Euref89Error",

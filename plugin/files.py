@@ -13,7 +13,9 @@ import uuid
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
+from itertools import combinations, product
 from pathlib import Path
+from typing import TextIO
 
 from .messages.codes import Code, Message
 from .messages.errors import Euref89Error, refused
@@ -143,6 +145,12 @@ class Replacement:
             raise write_error(target, error) from None
         self.add({target: staged})
 
+    @contextmanager
+    def new_text(self, target: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+        """The same, opened for text."""
+        with self.new_file(target) as staged, staged.open("w", encoding=encoding, newline="") as file:
+            yield file
+
     @property
     def targets(self) -> list[Path]:
         """The main file of each data set."""
@@ -266,3 +274,11 @@ def overwrite_error(path: Path | str) -> Euref89Error:
         Code.CANNOT_WRITE,
         tr("The output {path} would overwrite an input or another output. Choose another name.", path=path),
     )
+
+
+def refuse_overwrites(inputs: Iterable[Path | str], outputs: Iterable[Path | str]) -> None:
+    """No output may be an input or another output. An empty name is no file."""
+    read, written = ([each for each in paths if each] for paths in (inputs, outputs))
+    for output, other in (*product(written, read), *combinations(written, 2)):
+        if same_file(output, other):
+            raise overwrite_error(output)

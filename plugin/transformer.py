@@ -1,4 +1,4 @@
-"""`euref89.Transformer`: coordinates in any CRS, through the same job as the algorithm."""
+"""`euref89.Transformer`: coordinates in any CRS, through the same operation as the algorithm."""
 
 from __future__ import annotations
 
@@ -10,18 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from .engine.epochs import EARLIEST, parse_epochs
+from .engine.epochs import parse_epochs
 from .engine.points import Points
-from .messages.codes import Code, Topic
+from .formats.arrays import ArrayReader
+from .messages.codes import Code
 from .messages.errors import Euref89Warning, refused
 from .messages.log import Log, counted
-from .messages.translation import tr
+from .messages.translation import options_named, tr
 from .metadata import attributes
-from .metadata.model import Metadata, Statement
-from .operation.job import Options
-from .operation.transform import TransformJob
-from .resolve import AUTO, Reference
+from .operation.protocols import Writer
+from .operation.summary import Summary
+from .pipeline import FrontEnd, prepare
+from .resolve import AUTO
+from .resolve.request import Conversion, Request
 
+_KEYWORDS = {
+    **{name: name.lower() for name in ("SOURCE_CRS", "TARGET_CRS", "SOURCE_HEIGHTS", "HEIGHT_SYSTEM", "EPOCH")},
+    "SOURCE_FRAME": "frame",
+    "DOWNLOAD_TASK": "euref89 grids --download",
+}
 _BATCH_POINTS = 65_536
 _OF_THE_SOURCE = (Code.FRAME_ASSUMED, Code.HEIGHTS_KEPT, Code.HEIGHTS_DOUBTED)
 
@@ -50,17 +57,6 @@ class Coordinates:
         return [self.rejections.get(row, "") for row in range(np.size(self.x))]
 
 
-@dataclass
-class _Arrays:
-    """The caller's numbers, as a job's source."""
-
-    metadata: Metadata
-    chosen_crs: str = ""
-
-    def adopt(self, description: Reference) -> None:
-        """They make no statements row by row."""
-
-
 class Transformer:
     """Between an ITRF or WGS 84 CRS and a EUREF89 one, each an EPSG code, a WKT or a pyproj CRS.
 
@@ -85,17 +81,19 @@ class Transformer:
         uncertainty: bool = False,
     ) -> None:
         self._source_crs = _definition(source_crs)
-        self._options = Options(
-            frame=frame or AUTO,
+        self._request = Request(
+            source_frame=frame or AUTO,
             source_heights=source_heights or AUTO,
-            strategy="CUSTOM" if strategy_file and strategy == AUTO else strategy,
+            strategy=strategy,
             strategy_file=str(strategy_file or ""),
             target_crs=_definition(target_crs),
-            height_system=height_system or AUTO,
+            target_heights=height_system or AUTO,
             uncertainty=uncertainty,
         )
         # A fault in the choices shows here, and not at the first point.
-        self._forward = self._job(np.ones(1), EARLIEST, Log())
+        forward = _prepared(ArrayReader(self._source_crs, np.ones(1), has_own_epochs=True), self._request)
+        self._forward = forward.operation
+        self._source_warnings = [each for each in forward.log.warnings if each.code in _OF_THE_SOURCE]
 
     def transform(self, x: Any, y: Any, z: Any = None, epoch: Any = None) -> Coordinates:
         """From the source CRS at `epoch` to EUREF89.
@@ -109,25 +107,23 @@ class Transformer:
         """From EUREF89 back to the source CRS at `epoch`, with the checks of euref89:inverse."""
         return self._run(x, y, z, epoch, inverse=True)
 
-    def _job(self, z: np.ndarray | None, epoch: Any, log: Log, inverse: bool = False) -> TransformJob:
-        """`epoch` is one for all points, or an array of each one's."""
-        crs = self._options.target_crs or self._forward.target.crs.definition if inverse else self._source_crs
-        metadata = Metadata(None, [Statement(Topic.CRS, crs, tr("the CRS"))], has_z=z is not None, name=tr("The input"))
-        metadata.every_z_is_zero = lambda: z is not None and z.size > 0 and not np.nan_to_num(z).any()
-        metadata.epoch_source = "epoch" if np.ndim(epoch) else ""
-        options = replace(self._options, epoch=None if np.ndim(epoch) else epoch)
-        return self._job_back(metadata, options, log) if inverse else TransformJob(_Arrays(metadata), options, log)
-
-    def _job_back(self, metadata: Metadata, options: Options, log: Log) -> TransformJob:
+    def _prepared_back(self, z: np.ndarray | None, request: Request, has_own_epochs: bool) -> Summary:
         """Unlike the algorithm, it ends in the source's own kind of height, also where that is above sea level."""
-        start = self._forward.source
-        metadata.has_z = metadata.has_z and not start.kept
-        target = start.crs.with_heights(None) if start.crs.vertical_name else start.crs
-        options = replace(options, inverse=True, frame=self._forward.frame.name, source_heights=AUTO)
-        job = TransformJob(_Arrays(metadata), replace(options, target_crs=target.definition), log)
-        job.source, job.target = replace(job.source, kept=start.kept), start
-        log.warnings += [each for each in self._forward.log.warnings if each.code in _OF_THE_SOURCE]
-        return job
+        forward, start = self._forward, self._forward.source.space
+        crs = request.target_crs or forward.target.space.crs.definition
+        reader = ArrayReader(crs, None if start.kept else z, has_own_epochs)
+        back = Request(
+            Conversion.INVERSE,
+            source_height_system=request.target_heights,
+            target_crs=(start.crs.with_heights(None) if start.crs.vertical_name else start.crs).definition,
+            target_frame=forward.frame.name,
+            **{name: getattr(request, name) for name in ("epoch", "strategy", "strategy_file", "uncertainty")},
+        )
+        summary = _prepared(reader, back)
+        operation = summary.operation
+        source = operation.source.placed(replace(operation.source.space, kept=start.kept))
+        summary.log.warnings += self._source_warnings
+        return Summary(replace(operation, source=source, target=operation.target.placed(start)), back, summary.log)
 
     def _run(self, x: Any, y: Any, z: Any, epoch: Any, inverse: bool) -> Coordinates:
         columns = [_numbers(x, "x"), _numbers(y, "y"), np.array(np.nan) if z is None else _numbers(z, "z")]
@@ -141,31 +137,43 @@ class Transformer:
                     shapes=sorted(shapes),
                 ),
             )
-        shape, log = next(iter(shapes), ()), Log()
-        job = self._job(None if z is None else columns[2], epoch, log, inverse)
+        shape, heights, has_own_epochs = next(iter(shapes), ()), None if z is None else columns[2], bool(np.ndim(epoch))
+        request = replace(self._request, epoch=None if has_own_epochs else epoch)
+        if inverse:
+            summary = self._prepared_back(heights, request, has_own_epochs)
+        else:
+            summary = _prepared(ArrayReader(self._source_crs, heights, has_own_epochs), request)
         given = np.column_stack([np.broadcast_to(each, shape).ravel() for each in columns])
-        epochs, undated = parse_epochs(epoch.ravel()) if np.ndim(epoch) else (np.full(len(given), job.input.epoch), {})
-        values, rejections = _in_batches(job, given, epochs)
+        epochs, undated = (
+            parse_epochs(epoch.ravel()) if np.ndim(epoch) else (np.full(len(given), summary.operation.source.epoch), {})
+        )
+        values, rejections = _in_batches(summary, given, epochs)
         rejections.update(undated)
-        for message in (*log.warnings, *counted(job.counts.cautions, Code.CAUTION), *job.gap_warning()):
+        for message in (*summary.log.warnings, *counted(summary.counts.cautions, Code.CAUTION), *summary.gap_warning()):
             warnings.warn(Euref89Warning(message), stacklevel=3)
         new_x, new_y, new_z = (np.ascontiguousarray(values[:, axis]).reshape(shape)[()] for axis in range(3))
         shift, vres, *sigma = (values[:, at : at + 3].reshape(*shape, 3) for at in range(3, values.shape[1], 3))
-        return Coordinates(
-            new_x, new_y, None if z is None else new_z, shift, vres, job.strategy.name, rejections, *sigma
-        )
+        strategy = summary.operation.strategy.name if summary.operation.strategy else ""
+        return Coordinates(new_x, new_y, None if z is None else new_z, shift, vres, strategy, rejections, *sigma)
 
 
-def _in_batches(job: TransformJob, given: np.ndarray, epochs: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
+def _prepared(reader: ArrayReader, request: Request) -> Summary:
+    with options_named(_KEYWORDS.get):
+        return prepare(reader, Writer(), request, FrontEnd(Log()))
+
+
+def _in_batches(summary: Summary, given: np.ndarray, epochs: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
     """Coordinates, shifts, residual velocities and any sigmas, side by side; and the reasons by rejected row."""
     trios = (*attributes.SHIFT, *attributes.VRES, *attributes.SIGMA)
-    wanted = [job.attributes.index(each) for each in trios if each in job.attributes]
+    operation = summary.operation
+    wanted = [each for each in trios if each in operation.attributes]
     values = np.empty((len(given), 3 + len(wanted)))
     rejections: dict[int, str] = {}
     for start in range(0, len(given), _BATCH_POINTS):
         rows = slice(start, start + _BATCH_POINTS)
-        outcome = job.run(Points(given[rows], epochs[rows], [], job.input.placeholders(given[rows, 2])))
-        values[rows] = np.column_stack([outcome.coordinates, *(outcome.columns[at] for at in wanted)])
+        points = Points(given[rows], epochs[rows], [], operation.source.placeholders(given[rows, 2]))
+        outcome = summary.add(points, operation.apply(points))
+        values[rows] = np.column_stack([outcome.coordinates, *(outcome.columns[each] for each in wanted)])
         rejections.update({start + row: reason for row, reason in outcome.reasons.items()})
     values[list(rejections)] = np.nan
     return values, rejections

@@ -46,7 +46,9 @@ def test_runs_a_stored_model_and_a_stored_strategy_file_give_the_same_fields_and
 
 
 def test_the_command_lines_csv_is_the_same(grids, tmp_path):
-    assert released.command_output(tmp_path) == (FOLDER / "command.csv").read_text(encoding="utf-8")
+    """But for a last column, which is there since these heights are only assumed."""
+    header, row = (FOLDER / "command.csv").read_text(encoding="utf-8").splitlines()
+    assert released.command_output(tmp_path) == f"{header},z_basis\n{row},assumed\n"
 
 
 def test_layers_from_before_the_record_give_the_same_results(grids, tmp_path):

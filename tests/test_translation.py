@@ -40,7 +40,7 @@ def test_no_sentence_bypasses_the_translation(path):
     assert bypassing == []
     for call in calls(source):
         if call.keywords:
-            assert set(re.findall(r"{(\w+)}", call.args[0].value)) == {keyword.arg for keyword in call.keywords}
+            assert set(re.findall(r"{([a-z]\w*)}", call.args[0].value)) == {keyword.arg for keyword in call.keywords}
 
 
 @pytest.mark.parametrize(("locale", "expected"), [("nb_NO", "Lukk"), ("nn", "Lukk"), ("no", "Lukk"), ("nl", "Close")])

@@ -82,6 +82,13 @@ def _states(user: Any) -> Iterator[str]:
     if has_grids:
         user.click(dialog.run)
     yield "cpos-heights"
+    user.click(form.fold)
+    form.control.setLayer(user.add_layer("Bolts", ["597868.39 6642681.52 59.1"], "EPSG:5972"))
+    if has_grids:
+        user.click(dialog.run)
+    yield "cpos-control"
+    form.control.setLayer(None)
+    user.click(form.fold)
     user.pick(form.direction, "euref89:inverse")
     user.type(form.epochText, "2025-07-02")
     yield "inverse"

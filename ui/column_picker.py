@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QWidget
 
-from ..plugin.formats.tables.first_rows import FirstRows
+from ..plugin.formats.first_rows import FirstRows
 from ..plugin.messages.translation import mark, tr
 from .widgets import Cells, button, choose, column, combo, pass_on_the_wheel, row, text_label
 

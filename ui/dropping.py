@@ -7,9 +7,9 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import QMimeData
 
-from ..plugin.formats.raster import is_raster
+from ..plugin.formats.raster.signatures import is_raster
 from ..plugin.formats.signatures import is_cloud
-from ..plugin.formats.survey_suffixes import is_survey_file
+from ..plugin.formats.survey_reader import survey_suffix
 from ..plugin.messages.errors import Euref89Error
 from .algorithms import CLOUD, RASTER, SURVEY_FILE
 
@@ -50,7 +50,7 @@ def is_layer_file(path: Path) -> bool:
 
 def file_algorithm(path: Path) -> str:
     """The algorithm that writes a file anew in its own format, if there is one for it."""
-    tests = {CLOUD: is_cloud, RASTER: is_raster, SURVEY_FILE: is_survey_file}
+    tests = {CLOUD: is_cloud, RASTER: is_raster, SURVEY_FILE: survey_suffix}
     try:
         return next((algorithm_id for algorithm_id, takes in tests.items() if takes(path)), "")
     except Euref89Error:  # it is locked, which the import says

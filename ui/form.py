@@ -27,7 +27,8 @@ from ..plugin.messages.codes import Code, Topic
 from ..plugin.messages.errors import Euref89Error
 from ..plugin.messages.log import Log
 from ..plugin.messages.translation import tr
-from ..plugin.resolve import AUTO, Basis, strategies
+from ..plugin.metadata.model import Basis
+from ..plugin.resolve import AUTO, strategies
 from .algorithms import HEIGHTS, INVERSE, TRANSFORM
 from .input_tabs import InputTabs
 from .plan import Plan, id_fields
@@ -87,10 +88,10 @@ def _unchosen_heights(state: State, plan: Plan) -> str:
 
 def _options_in_use(state: State) -> str:
     """The fold's label, so that nothing under it works unseen."""
-    data, moves = state.data, state.task != HEIGHTS
+    data = state.data
     used = {
         tr("selection"): data.selected_only,
-        tr("control layer"): moves and data.control_id,
+        tr("control layer"): data.control_id,
         tr("output"): data.output or data.report,
     }
     names = ", ".join(name for name, is_used in used.items() if is_used)
@@ -301,9 +302,9 @@ class Form(QWidget):
         data, moves, is_open = state.data, state.task != HEIGHTS, state.unfolded
         shown = {
             **dict.fromkeys((self._epoch, self.strategy, self.advice, self.target), moves),
-            **dict.fromkeys((self._ids, self.controlHeights, self._tolerances), is_open and moves and data.control_id),
+            **dict.fromkeys((self._ids, self.controlHeights, self._tolerances), is_open and data.control_id),
             **dict.fromkeys((self.output, self.report), is_open and not data.files),  # one file cannot hold them all
-            self.control: is_open and moves,
+            self.control: is_open,
             self.strategyFile: moves and state.strategy == CUSTOM,
             self.targetFrame: state.task == INVERSE,
             self.heightsTarget: not moves,

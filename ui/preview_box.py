@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QApplication, QGroupBox, QWidget
 
 from ..plugin.formats.tables.csv_writer import spreadsheet_text
 from ..plugin.messages.translation import tr
-from ..plugin.operation.transform import uncertainty_note
+from ..plugin.operation.wording import uncertainty_note
 from .preview import Cell, Preview
 from .saving import uses_decimal_comma
 from .widgets import Cells, Rows, button, column, row, text_label

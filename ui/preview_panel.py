@@ -8,7 +8,8 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..plugin.formats.tables.choose_columns import UnresolvedColumnsError
 from ..plugin.messages.codes import Code, Message, Topic
 from ..plugin.messages.translation import tr
-from ..plugin.resolve import AUTO, Basis
+from ..plugin.metadata.model import Basis
+from ..plugin.resolve import AUTO
 from ..plugin.resolve.height_choices import ANY_HEIGHT_CHOICES
 from .algorithms import INVERSE, SURVEY_FILE, TRANSFORM, options
 from .column_picker import ColumnPicker

@@ -14,7 +14,8 @@ from ..plugin.engine.frames import FRAME_NAMES, FRAMES, Datum
 from ..plugin.engine.heights import EGM96, ELLIPSOIDAL, HEIGHT_SYSTEMS, KEEP
 from ..plugin.layers.values import crs_definition
 from ..plugin.messages.translation import mark, tr
-from ..plugin.resolve import Basis, Finding
+from ..plugin.metadata.model import Basis
+from ..plugin.resolve import Finding
 from ..plugin.resolve.zones import SOURCE_ZONES
 from .widgets import INFORMATION, WARNING, button, icon, text_label
 

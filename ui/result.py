@@ -11,7 +11,7 @@ from ..plugin.engine.heights import HeightKind
 from ..plugin.layers.compat import plain_values
 from ..plugin.messages.codes import Code, Topic
 from ..plugin.messages.translation import tr
-from ..plugin.operation.transform import describe_rms
+from ..plugin.operation.wording import describe_rms
 from ..plugin.resolve.space import Space
 from .algorithms import HEIGHTS
 from .plan import Plan

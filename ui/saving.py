@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..plugin.engine.frames import Datum
 from ..plugin.engine.heights import ELLIPSOIDAL, HEIGHT_SYSTEMS, NN2000
+from ..plugin.formats.tables.coordinate_list import POINTS, TABLE
 from ..plugin.grids import store
 from ..plugin.messages.codes import Code, Topic
 from ..plugin.messages.errors import refused
@@ -67,9 +68,9 @@ def deliveries(result: Result) -> list[Delivery]:
     """The likeliest first. What loses or changes heights is never that."""
     if (layer := result.layer) is None:
         return []
-    layouts = {"POINTS": tr("Coordinate list")}
+    layouts = {POINTS: tr("Coordinate list")}
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:  # a table has room for one vertex
-        layouts["TABLE"] = tr("Full table")
+        layouts[TABLE] = tr("Full table")
     lists = [
         Delivery(label, ".csv", EXPORT_LIST, {"LAYOUT": layout, "DECIMAL_COMMA": uses_decimal_comma()})
         for layout, label in layouts.items()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,11 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..plugin.formats import first_rows
+from ..plugin.formats.first_rows import FirstRows
+from ..plugin.formats.point_reader import PointReader
 from ..plugin.formats.points import ColumnChoice
-from ..plugin.formats.tables import first_rows
 from ..plugin.formats.tables.choose_columns import UnresolvedColumnsError
-from ..plugin.formats.tables.first_rows import FirstRows
 from ..plugin.formats.tables.table import NO_COLUMN
 from ..plugin.layers.compat import plain_values
 from ..plugin.layers.progress import KeepingFeedback
@@ -22,8 +22,9 @@ from ..plugin.messages.codes import Code, Message, Topic
 from ..plugin.messages.errors import Euref89Error
 from ..plugin.messages.log import Log
 from ..plugin.messages.translation import tr
-from ..plugin.processing.import_file import open_file
-from ..plugin.resolve.roles import unstated_frame
+from ..plugin.operation.protocols import Writer
+from ..plugin.pipeline import FrontEnd, prepare
+from ..plugin.resolve.sources import unstated_frame
 from .algorithms import IMPORT, delete_layers, inputs_of, values_of
 from .dropping import file_algorithm
 from .state import Data
@@ -110,9 +111,11 @@ class Source:
         name, x, y, z, epoch = (self.parameters.get(role, "") for role in _FILE_ROLES)
         self.table = first_rows.of_file(path, ColumnChoice(name, x, y, z, epoch))
         try:
-            with ExitStack() as opened:
-                description = open_file(values_of(IMPORT, self.parameters), self.log, opened)[1]
-            if description.crs and not description.datum:  # a zone alone, which a run would go on to ask about
+            values = values_of(IMPORT, self.parameters)
+            request = values.algorithm.request(values)
+            with PointReader(request, self.log) as reader:
+                source = prepare(reader, Writer(), request, FrontEnd(self.log)).operation.source
+            if source.crs and not source.datum:  # a zone alone, which a run would go on to ask about
                 raise unstated_frame(path.name)
         except Euref89Error as error:
             self.refusal = error

@@ -37,9 +37,9 @@ def icon(kind: QStyle.StandardPixmap) -> QPixmap:
     return QgsApplication.style().standardIcon(kind).pixmap(_ICON_SIZE, _ICON_SIZE)
 
 
-def text_label(text: str = "") -> QLabel:
+def text_label() -> QLabel:
     """It wraps and can be selected, and never reads its text as HTML. A long word does not widen it."""
-    label = QLabel(text)
+    label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -5,14 +5,13 @@ from __future__ import annotations
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import combinations, product
+from argparse import Namespace
 from pathlib import Path
-from typing import TextIO
 
-from ..files import Replacement, overwrite_error, same_file
 from ..messages.log import Log
+from ..operation.protocols import Reader
+from ..pipeline import FrontEnd
+from ..resolve.request import Request
 
 STANDARD = "-"
 
@@ -53,37 +52,47 @@ class Console:
             self._show_progress(f"{min(fraction, 1):4.0%}")
 
 
-def refuse_overwrites(inputs: Sequence[str], outputs: Sequence[str]) -> None:
-    """No output may be an input or another output."""
-    outputs = [name for name in outputs if name]
-    files = [name for name in inputs if name and name != STANDARD]
-    for output, other in [*product(outputs, files), *combinations(outputs, 2)]:
-        if same_file(output, other):
-            raise overwrite_error(output)
+def front_end(arguments: Namespace, console: Console) -> FrontEnd:
+    """The command's side of a run."""
+
+    def open_control(request: Request) -> Reader:
+        from ..formats.point_reader import PointReader  # slow to import
+
+        return PointReader(request, console.log)
+
+    def command() -> str:
+        from ..report.run import command_line
+
+        return command_line(["euref89", *arguments.argv])
+
+    return FrontEnd(console.log, progress=console.progress, open_control=open_control, command=command)
 
 
-@contextmanager
-def output_file(files: Replacement, name: str) -> Iterator[TextIO]:
-    """A text output that is delivered only if the block ends well. That goes for standard output too."""
-    if name == STANDARD:
-        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool:
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool.buffer, sys.stdout.buffer)
-            sys.stdout.flush()
-    else:
-        with files.new_file(Path(name)) as staged, staged.open("w", encoding="utf-8", newline="") as file:
-            yield file
+class StandardStreams:
+    """Files that stand for "-". Readers look at a file twice, and a result is printed only if the run ends well."""
 
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="euref89-")
+        self._input, self._output = (Path(self._folder.name, name) for name in ("stdin", "stdout"))
 
-@contextmanager
-def input_file(name: str) -> Iterator[Path]:
-    """Readers look at a file twice, so standard input is kept in one first."""
-    if name != STANDARD:
-        yield Path(name)
-        return
-    with tempfile.TemporaryDirectory(prefix="euref89-") as folder:
-        path = Path(folder, "stdin")
-        with path.open("wb") as file:
+    def input(self, name: str) -> str:
+        """A path to read."""
+        if name != STANDARD:
+            return name
+        with self._input.open("wb") as file:
             shutil.copyfileobj(sys.stdin.buffer, file)
-        yield path
+        return str(self._input)
+
+    def output(self, name: str) -> str:
+        """A path to write."""
+        return str(self._output) if name == STANDARD else name
+
+    def __enter__(self) -> StandardStreams:
+        return self
+
+    def __exit__(self, failure: type | None, *_: object) -> None:
+        with self._folder:
+            if not failure and self._output.exists():
+                with self._output.open("rb") as file:
+                    shutil.copyfileobj(file, sys.stdout.buffer)
+                sys.stdout.flush()

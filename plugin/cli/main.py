@@ -7,18 +7,20 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from ..crs import database, libraries
 from ..messages.errors import Euref89Error
-from .arguments import build_parser
+from ..messages.translation import options_named
+from .arguments import build_parser, name_in_command
 from .console import Console, escape_what_cannot_be_printed
 
 # Each command's module and function. Only the one that runs is imported, since imports are much of a small run.
 _COMMANDS = {
-    "transform": ("cloud", "run_by_content"),
-    "inverse": ("cloud", "run_by_content"),
-    "heights": ("cloud", "run_by_content"),
+    "transform": ("convert", "run_conversion"),
+    "inverse": ("convert", "run_conversion"),
+    "heights": ("convert", "run_conversion"),
     "compare": ("study", "run_compare"),
     "fit": ("study", "run_fit"),
     "strategies": ("catalogue", "run_strategies"),
@@ -39,7 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         database.ignore_older()
         libraries.refuse_older(libraries.versions())
         module, function = _COMMANDS[arguments.command]
-        status = getattr(import_module(f".{module}", __package__), function)(arguments, console)
+        with options_named(partial(name_in_command, arguments.task)):
+            status = getattr(import_module(f".{module}", __package__), function)(arguments, console)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141

@@ -14,15 +14,16 @@ from pathlib import Path
 import numpy as np
 
 from ..crs.labels import as_wkt
-from ..formats.point_reader import ImportedFile
-from ..formats.points import ColumnChoice
+from ..formats.point_reader import PointReader
 from ..formats.raster.layout import Band, Layout, Piece
 from ..formats.raster.raster_file import GeoTiffWriter, RasterFile
 from ..messages.log import Log
+from ..resolve.copies import imported
+from ..resolve.request import Conversion, Request
 from ..tasks import selfcheck
 from .arguments import build_parser
-from .cloud import run_by_content
 from .console import Console
+from .convert import run_conversion
 
 _SUFFIXES = {"CSV": ".csv", "KOF": ".kof", "SOSI": ".sos"}
 _NAME = "Bærøy"
@@ -62,8 +63,9 @@ def _round_trip(path: Path) -> str:
     source = path.with_name("in.csv")
     source.write_text(f"name,lon,lat\n{_NAME},{selfcheck.OSLO[0]},{selfcheck.OSLO[1]}\n", encoding="utf-8")
     _transform(source, path)
-    with ImportedFile(path, "", ColumnChoice(wants_epoch=False), Log()) as written:
-        (batch,) = written.batches()
+    request = Request(Conversion.IMPORT, str(path))
+    with PointReader(request, Log()) as written:
+        (batch,) = written.batches(imported(written.metadata, request, Log()))
     if batch.names != [_NAME]:
         raise ValueError(f"{_NAME!r} came back as {batch.names}")
     return _judge(batch.coordinates[0, :2].tolist(), selfcheck.OSLO_UTM32[:2])
@@ -86,7 +88,7 @@ def _raster_round_trip(path: Path) -> str:
 def _transform(source: Path, path: Path) -> None:
     options = f"--frame ITRF2014 --epoch {selfcheck.OSLO_EPOCH} --strategy COMPACT --target-crs 25832".split()
     argv = ["transform", str(source), str(path), *options]
-    run_by_content(build_parser().parse_args(argv, Namespace(argv=argv)), _Silent())
+    run_conversion(build_parser().parse_args(argv, Namespace(argv=argv)), _Silent())
 
 
 def _judge(found: Sequence[float], answer: Sequence[float]) -> str:

@@ -16,7 +16,7 @@ OLDEST = {"GDAL": (3, 3), "PROJ": (8, 1), "pyproj": (3, 2), "numpy": (1, 20)}
 
 
 def versions() -> dict[str, str]:
-    """Of those that every job needs."""
+    """Of those that every run needs."""
     try:
         return {"PROJ": proj.version(), "pyproj": proj.pyproj_version(), "numpy": np.__version__}
     except ImportError as error:

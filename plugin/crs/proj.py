@@ -83,6 +83,13 @@ def _definition(crs: Any) -> str:
     return f"EPSG:{code}" if code else crs.to_wkt()
 
 
+def _datum_name(geodetic: Any) -> str:
+    """GDAL reads the ITRF of a projected GeoTIFF as a datum with no name, beside the right code."""
+    code = geodetic.to_json_dict().get("id") if geodetic.datum.name == "unnamed" else None
+    by_code = code and _crs(f"{code['authority']}:{code['code']}")
+    return (by_code or geodetic).datum.name
+
+
 @_on_own_thread
 def facts(definition: str) -> dict[str, Any] | None:
     """What PROJ knows of a CRS; None if it is unknown, or not tied to an ellipsoid."""
@@ -98,7 +105,7 @@ def facts(definition: str) -> dict[str, Any] | None:
         "name": _name(_crs(definition)),
         "geocentric": horizontal.is_geocentric,
         "projected": horizontal.is_projected,
-        "datum": geodetic.datum.name,
+        "datum": _datum_name(geodetic),
         "semi_major_m": geodetic.ellipsoid.semi_major_metre,
         "inverse_flattening": geodetic.ellipsoid.inverse_flattening,
         "greenwich_degrees": in_degrees and geodetic.prime_meridian.longitude == 0,

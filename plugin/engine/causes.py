@@ -63,7 +63,7 @@ class Matches:
     shifts_mm: np.ndarray
     drifts_mm_per_year: np.ndarray  # what a later epoch does to the result
     gaps_mm: np.ndarray  # the strategy minus the best one at hand; 0 where there is none
-    epochs: np.ndarray
+    epochs: np.ndarray  # NaN within EUREF89
     lon_deg: np.ndarray
     lat_deg: np.ndarray
     weights: np.ndarray  # how many matches each stands for
@@ -132,6 +132,8 @@ def _multiple(part: _Part, residuals_mm: np.ndarray, pattern: np.ndarray) -> tup
 
 def _already_euref89(part: _Part) -> Iterator[_Guess]:
     shifts = part.shifts_mm
+    if not shifts.any():  # the run has moved nothing
+        return
     finding = Finding(CauseCode.ALREADY_EUREF89, part.mean(np.hypot(*shifts[:, :2].T)))
     yield _Guess([finding], shifts[:, :2], up_mm=shifts[:, 2])
 
@@ -261,7 +263,7 @@ def _with_other_side(guess: _Guess, rivals: list[_Guess]) -> _Guess:
 def _doubts_mm(matches: Matches) -> tuple[np.ndarray, np.ndarray]:
     """Off the mainland there is no strategy to hold another against, and Svalbard rises. Horizontal, and up."""
     offshore = _OFFSHORE_MM * ~coverage.on_mainland(matches.lon_deg, matches.lat_deg)
-    uplift = _SVALBARD_UPLIFT_MM_PER_YEAR * np.abs(matches.epochs - REFERENCE_EPOCH)
+    uplift = _SVALBARD_UPLIFT_MM_PER_YEAR * np.nan_to_num(np.abs(matches.epochs - REFERENCE_EPOCH))
     return offshore, offshore + uplift * (matches.lat_deg > coverage.SVALBARD_SOUTH)
 
 

@@ -119,7 +119,7 @@ def _times(matrix: np.ndarray, xyz: np.ndarray) -> np.ndarray:
     return np.einsum("ij,jn->in", matrix, xyz)
 
 
-def plate_rotation(vector_mas_per_year: Vector, to_epoch: float, citation: str = "") -> Helmert:
+def plate_rotation(vector_mas_per_year: Vector, to_epoch: float) -> Helmert:
     """Carry a point along the rigid plate, V = w × X, from its epoch to `to_epoch` (the paper's eq. 3-5)."""
     backwards = vector(np.negative(vector_mas_per_year))
-    return Helmert(rotation_mas_per_year=backwards, epoch=to_epoch, citation=citation)
+    return Helmert(rotation_mas_per_year=backwards, epoch=to_epoch)

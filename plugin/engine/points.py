@@ -1,22 +1,13 @@
-"""What a front end hands to a job: its input's statements, then batches of coordinates."""
+"""A batch of features, as coordinates, epochs and names."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
-from ..resolve import PointSource
 from .transform import Velocities
-
-
-class WholeSource(PointSource, Protocol):
-    """A source that is needed all at once: control, or observations to compare or fit."""
-
-    def all_points(self) -> Points:
-        """Every feature, as one point each."""
 
 
 @dataclass
@@ -49,9 +40,16 @@ class Points:
         owners = self.for_vertices(np.arange(len(self))).tolist()
         return {owners[vertex]: reasons[vertex] for vertex in sorted(reasons, reverse=True)}
 
+    def judged(self, by_vertex: dict[int, str]) -> tuple[dict[int, str], np.ndarray]:
+        """The reasons by rejected feature, its own problems first; and which features are accepted."""
+        reasons = {**self.by_feature(by_vertex), **self.problems}
+        accepted = np.ones(len(self), dtype=bool)
+        accepted[list(reasons)] = False
+        return reasons, accepted
+
 
 def gather(batches: Iterable[Points]) -> Points:
-    """All batches as one, a point a feature, for the jobs that must see everything at once."""
+    """All batches as one, a point a feature, for the work that must see everything at once."""
     coordinates, epochs, velocities = [np.empty((0, 3))], [np.empty(0)], []
     ids: list[str] = []
     problems: dict[int, str] = {}

@@ -1,4 +1,4 @@
-"""What the label of a cloud or a raster statements."""
+"""What the label of a cloud or a raster states."""
 
 from __future__ import annotations
 
@@ -26,23 +26,23 @@ def kind_of_vertical(name: str) -> str:
 class CrsLabel:
     """All that a file says of its CRS."""
 
-    metadata: list[Statement] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
     metres_per_z: list[float] = field(default_factory=list)  # each statement of it; NaN for an unknown unit
 
     @property
     def systems(self) -> list[Crs]:
         """The CRSs that can be read."""
         return [
-            crs for statement in self.metadata if statement.topic is Topic.CRS and (crs := known_crs(statement.value))
+            crs for statement in self.statements if statement.topic is Topic.CRS and (crs := known_crs(statement.value))
         ]
 
     def add_wkt(self, wkt: str, source: str) -> None:
-        """Hear a WKT of either version."""
+        """Read a WKT of either version."""
         if not wkt.strip("'\""):
             return
         if dated := _WITH_EPOCH.fullmatch(wkt):
             wkt = dated[1].strip()
-            self.metadata.append(Statement(Topic.EPOCH, dated[2], source))
+            self.statements.append(Statement(Topic.EPOCH, dated[2], source))
         crs, vertical = known_crs(wkt), _VERTICAL.search(wkt)
         if crs and not crs.geocentric:
             self.metres_per_z += filter(None, [labels.metres_per_z(wkt)])
@@ -52,5 +52,5 @@ class CrsLabel:
             kind = next((each for each in kinds if each not in ("", ABOVE_SEA)), max(kinds))
             if kind in ("", ELLIPSOIDAL) or not (crs and crs.vertical_name) or not kinds[0]:
                 wkt = crs.horizontal if crs else wkt
-                self.metadata += [Statement(Topic.HEIGHTS, kind, source)] if kind else []
-        self.metadata.append(Statement(Topic.CRS, wkt, source))
+                self.statements += [Statement(Topic.HEIGHTS, kind, source)] if kind else []
+        self.statements.append(Statement(Topic.CRS, wkt, source))

@@ -9,8 +9,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..messages.translation import tr
 from ..metadata.model import Axes, Metadata
+from ..operation.summary import BadRow
 
 
 class ExtraColumn(NamedTuple):
@@ -18,17 +18,6 @@ class ExtraColumn(NamedTuple):
 
     name: str
     type: type
-
-
-class BadRow(NamedTuple):
-    """A row that should have been a point, and why it is not."""
-
-    line: int
-    text: str
-    reason: str
-
-    def __str__(self) -> str:
-        return tr("Line {line}: {reason}", line=self.line, reason=self.reason)
 
 
 @dataclass(frozen=True)
@@ -72,6 +61,11 @@ class PointBatch:
             self.fraction_read,
             [list(compress(column, keep)) for column in self.stated],
         )
+
+    def texts(self, column: int | None) -> list[str]:
+        """One of `values` as text; empty for no column."""
+        cells = [None] * len(self.names) if column is None else self.values[column]
+        return ["" if cell is None else str(cell) for cell in cells]
 
     def text_of(self, row: int) -> str:
         """A point as a line of text."""

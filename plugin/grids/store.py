@@ -89,6 +89,6 @@ def load(names: Iterable[str], needed_by: str, warnings: list[Message]) -> dict[
         cause = tr(
             "{needed_by} needs a grid that was not found: {names}.", needed_by=needed_by, names=", ".join(missing)
         )
-        remedy = tr("Get it with “Download grids” in QGIS, or with “euref89 grids --download”.")
+        remedy = tr("Get it with “Download grids” ({DOWNLOAD_TASK}).")
         raise MissingGridError(Message(Code.GRID_MISSING, " ".join([cause, *passed_over]), remedy))
     return grids

@@ -26,7 +26,8 @@ class _Released:
         bands = range(1, layer.bandCount() + 1) if is_valid and isinstance(layer, QgsRasterLayer) else ()
         self._no_data = {band: (provider.userNoDataValues(band), provider.useSourceNoDataValue(band)) for band in bands}
         is_vector = is_valid and isinstance(layer, QgsVectorLayer)
-        self._encoding, self._selection = (provider.encoding(), layer.selectedFeatureIds()) if is_vector else ("", [])
+        self._encoding: str = provider.encoding() if is_vector else ""
+        self._selection: list[int] = layer.selectedFeatureIds() if is_vector else []
         _set_source(layer, "")
 
     def open_again(self, has_changed: bool) -> None:
@@ -59,7 +60,7 @@ class LoadedLayers:
         return [layer.name() for layer in (*released, *loaded_from(FilePlace(path), self._project))]
 
     def release(self, paths: Sequence[Path]) -> None:
-        """The layers stay in the project, with their styles, but have no data until `renew`."""
+        """The layers stay in the project, with their styles, but have no data until `open_again`."""
         if loaded := [path for path in paths if loaded_from(FilePlace(path), self._project)]:
             _on_main_thread(lambda: self._release(loaded)).cancel()  # if it has not begun by now, it is too late
 
@@ -69,21 +70,24 @@ class LoadedLayers:
                 if not layer.isEditable():
                     self._released.append(_Released(layer, path))
 
-    def renew(self, tables: Sequence[FilePlace] = (), has_changed: bool = False) -> None:
-        """Open the released layers again, and those of tables that are replaced inside their files."""
+    def open_again(self, has_changed: bool = False) -> None:
+        """The released layers."""
         released, self._released = self._released, []
-        tables = [table for table in tables if loaded_from(table, self._project)]
 
-        def open_again() -> None:
-            for layer in (each for table in tables for each in loaded_from(table, self._project)):
-                if isinstance(layer, QgsVectorLayer) and not layer.isEditable():  # a raster there is no table
-                    _set_source(layer, layer.source())
+        def open_each() -> None:
             for each in released:
                 if not sip.isdeleted(each.layer):
                     each.open_again(has_changed)
 
-        if released or tables:
-            _on_main_thread(open_again)
+        if released:
+            _on_main_thread(open_each)
+
+
+def renew_table(table: FilePlace, project: QgsProject | None) -> None:
+    """On the main thread, for a table that is replaced inside its file. Its fields and CRS may have been others."""
+    for layer in loaded_from(table, project):
+        if isinstance(layer, QgsVectorLayer) and not layer.isEditable():  # a raster there is no table
+            _set_source(layer, layer.source())
 
 
 def free_removed_results(removed: Sequence[str | QgsMapLayer]) -> None:

@@ -24,12 +24,6 @@ class Progress:
 
     def __init__(self, feedback: QgsProcessingFeedback, log: Log) -> None:
         self.feedback, self._log = feedback, log
-        self.total, self.done = 0, 0
-
-    def advance(self, count: int) -> None:
-        """`count` more of `total` are done."""
-        self.done += count
-        self.show(self.done / self.total if self.total > 0 else 0)
 
     def show(self, fraction: float) -> None:
         """So much of the whole is done."""

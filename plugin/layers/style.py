@@ -58,17 +58,18 @@ def draw_arrows(layer: QgsVectorLayer, north: str, east: str, unit: str, large_v
         (f"{size} >= {low} AND {size} < {high}", f"{low:g} – {high:g} {unit}"),
         (f"{size} >= {high}", f"≥ {high:g} {unit}"),
     ]
+    # Only clones are handed on. Python is not told when QGIS deletes a rule of its making, and would write to it.
     group = QgsRuleBasedRenderer.Rule(None, label=title)
     for (condition, label), colour in zip(classes, _COLOURS):
         symbol = _plain_symbol(layer, colour)
         symbol.insertSymbolLayer(0, _arrow(north, east, 10 / per_cm, colour))
-        group.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
+        group.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label).clone())
     if unit == "mm":
-        symbol = _plain_symbol(layer, _NO_VALUE_COLOUR)
-        group.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=f"{size} IS NULL", label=tr("No control point")))
+        symbol, label = _plain_symbol(layer, _NO_VALUE_COLOUR), tr("No control point")
+        group.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=f"{size} IS NULL", label=label).clone())
     root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(group)
-    layer.setRenderer(QgsRuleBasedRenderer(root))
+    root.appendChild(group.clone())
+    layer.setRenderer(QgsRuleBasedRenderer(root.clone()))
 
 
 def _plain_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:

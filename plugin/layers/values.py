@@ -161,7 +161,9 @@ class Values:
     def is_spelt_out(self, name: str) -> bool:
         """Whether a CRS is text to be taken as it is. QGIS would guess a datum for a source's PROJ string."""
         value = self.raw(name)
-        is_definition = name == "SOURCE_CRS" and isinstance(value, str) and value.lstrip().startswith("+")
+        is_definition = (
+            name in ("SOURCE_CRS", "CONTROL_CRS") and isinstance(value, str) and value.lstrip().startswith("+")
+        )
         return isinstance(value, str) and (is_own_code(value) or bool(is_definition and known_crs(value)))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:

@@ -90,6 +90,7 @@ class Code(TextEnum):
     CANNOT_WRITE = "cannot_write", Topic.OUTPUT, "OUTPUT"
     OUTPUT_LOSS = "output_loss", Topic.OUTPUT
     BAD_ARGUMENT = "bad_argument"
+    OPTION_UNUSED = "option_unused"
     MISSING_SOFTWARE = "missing_software"
     SELFCHECK_FAILED = "selfcheck_failed"
     CANCELLED = "cancelled"

@@ -1,4 +1,4 @@
-"""What a job has to say besides its result."""
+"""What a run has to say besides its result."""
 
 from __future__ import annotations
 
@@ -61,14 +61,18 @@ class Counts:
         self.rejected += len(reasons)
         count_reasons(self.reasons, reasons)
 
-    def close(self, log: Log) -> None:
-        """Warn of what was rejected; fail if everything was."""
+    def refuse_if_all_rejected(self) -> None:
+        """With the commonest reason."""
         if self.rejected and not self.accepted:
             reason = self.reasons.most_common(1)[0][0]
             cause = tr(
                 "Every feature was rejected ({count}). Commonest reason: {reason}", count=self.rejected, reason=reason
             )
             raise refused(Code.REJECTED, cause)
+
+    def close(self, log: Log) -> None:
+        """Warn of what was rejected; fail if everything was."""
+        self.refuse_if_all_rejected()
         if self.rejected:
             total = self.rejected + self.accepted
             log.warn(Code.REJECTED, tr("Rejected: {count} of {total}.", count=self.rejected, total=total))

@@ -1,4 +1,4 @@
-"""The attributes that jobs add. Names have ten characters at most, for Shapefile; aliases carry the units."""
+"""The attributes that runs add. Names have ten characters at most, for Shapefile; aliases carry the units."""
 
 from __future__ import annotations
 

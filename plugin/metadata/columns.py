@@ -12,6 +12,7 @@ import numpy as np
 
 from ..crs.system import known_crs
 from ..engine.epochs import EARLIEST
+from ..engine.frames import Datum
 from ..engine.heights import ELLIPSOIDAL
 from ..messages.codes import Code, Message, Topic
 from ..messages.translation import tr
@@ -19,7 +20,7 @@ from .cells import read_cell, read_datum_only, role_of
 from .coordinates import HEIGHT_ROLES, height_statements, is_height_name, position_statements
 from .headers import read_header
 from .model import Basis, Metadata, RowStatements, Statement
-from .own_results import Z_ASSUMED, Z_BASIS, Z_STATED, OwnResult, geoid_columns
+from .own_results import Z_ASSUMED, Z_BASIS, Z_STATED, OwnResult, geoid_columns, is_listed_as_euref89
 from .record import Record
 from .sample import Sample, Stating
 
@@ -168,7 +169,18 @@ def _of_anyones(sample: Sample, metadata: Metadata) -> tuple[Metadata, Stating]:
     if z is not None and read_header(names[z]).heights is ELLIPSOIDAL:
         roles = {columns: role for columns, role in roles.items() if role != "geoid"}
     stating = _stating(sample, roles)
+    for (at, *_), role in roles.items():  # a coordinate list of ours has its CRS, and then its height system
+        is_list = role == "crs" and roles.get((at + 1,)) == "geoid"
+        if is_list and any(map(is_listed_as_euref89, sample.cells(at))):
+            frame = Statement(Topic.FRAME, Datum.EUREF89, sample.source(at), is_our_result=True)
+            metadata = metadata.stating(frame)
+        if is_list and _was_assumed(sample):
+            stating[(at + 1,)] = RowStatements(partial(_as_assumed, stating[(at + 1,)].read))
     return replace(metadata, spare={} if sample.own else _spare(sample, stating)), stating
+
+
+def _as_assumed(read: Callable[[Any], Sequence[Statement]], cells: Sequence[Any]) -> tuple[Statement, ...]:
+    return tuple(statement._replace(basis=Basis.ASSUMED) for statement in read(cells))
 
 
 def _stating(sample: Sample, roles: _Roles) -> Stating:
@@ -226,4 +238,4 @@ def _stating_attributes(names: tuple[str, ...]) -> Stating:
 def unused_height_warning(names: Sequence[str]) -> Message:
     """For numbers that are left aside."""
     cause = tr("“{names}” may be a height, but is not used as one.", names="”, “".join(names[:5]))
-    return Message(Code.HEIGHT_UNUSED, cause, tr("To use it, name it as the Z field (Z_FIELD, --z-field)."))
+    return Message(Code.HEIGHT_UNUSED, cause, tr("To use it, name it as the Z field ({Z_FIELD})."))

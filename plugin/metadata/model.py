@@ -75,7 +75,7 @@ class Metadata:
     date_fields: tuple[str, ...] = ()  # that may hold the epoch, but are used only if chosen
     height_source: str = "Z"
     heights_are_open: bool = False  # an import could only assume them, and its CRS has a height axis all the same
-    every_z_is_zero: Callable[[], bool] = lambda: False
+    every_z_is_zero: Callable[[], bool] = bool  # which gives False, and unlike a lambda can be pickled
     is_cloud_or_raster: bool = False  # a cloud or a raster, in which a height of 0 is nothing to remark on
     names_geoid: bool = False  # it has a `geoid` attribute, which a result must overrule
     is_leftover: bool = False  # its coordinates are the columns that an earlier transformation started from

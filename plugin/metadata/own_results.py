@@ -16,6 +16,7 @@ from .number_text import optional_number
 Z_BASIS, Z_STATED, Z_ASSUMED = "z_basis", "stated", "assumed"  # the label for where a record may be lost
 _COMMAND_LINE_AXES = r"(?:x,y,z|(?:east,north|longitude,latitude),(?:height|depth))"
 _COMMAND_LINE_START = re.compile(rf"((?:[^,]*,){{0,3}}){_COMMAND_LINE_AXES},crs,(frame,)?(?:obs_epoch|shift_h),")
+_LISTED_EUREF89 = re.compile(r"EUREF89( (UTM|NTM) \d+)? \(EPSG:\d+\)")
 _SOUTHWARD_M = -0.02  # the plate has carried Norway north, so the way to EUREF89 is south, and the way back is not
 
 
@@ -45,6 +46,11 @@ class OwnResult:
                 source = tr("the attributes of an earlier run")
                 return (Statement(Topic.FRAME, Datum.EUREF89, source, is_our_result=True),) if arrived else ()
         return ()
+
+
+def is_listed_as_euref89(cell: Any) -> bool:
+    """Whether a CRS is spelt as in our coordinate lists, which have none of a result's columns."""
+    return bool(_LISTED_EUREF89.fullmatch(str(cell)))
 
 
 def base_name(name: str) -> str:

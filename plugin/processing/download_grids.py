@@ -9,10 +9,6 @@ from typing import Any
 
 from qgis.core import (
     QgsNetworkAccessManager,
-    QgsProcessingOutputFolder,
-    QgsProcessingOutputNumber,
-    QgsProcessingParameterEnum,
-    QgsProcessingParameterFile,
     QgsSettings,
 )
 from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
@@ -20,13 +16,14 @@ from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from ..grids import install, store
 from ..grids.installing import install_grids
-from ..grids.registry import DEFAULT_ADDRESS, GRID_USERS, GridFile
+from ..grids.registry import DEFAULT_ADDRESS, GridFile
 from ..layers.progress import Progress
 from ..layers.values import Values
 from ..layers.write.outputs import Outputs
 from ..messages.log import Log
 from ..messages.translation import tr
 from ..quality.compare import split_names
+from ..tasks import algorithms
 from .base.algorithm import Algorithm
 
 ADDRESS_SETTING = "euref89/grid_address"
@@ -36,34 +33,7 @@ _BUFFER_BYTES = 1 << 18
 class DownloadGrids(Algorithm):
     """The only thing in the plugin that uses the network, and only when it is run."""
 
-    ID = "downloadgrids"
-
-    def displayName(self) -> str:
-        return tr("Download grids")
-
-    def shortHelpString(self) -> str:
-        return tr(
-            "Fetches the official grids of the Nordic Geodetic Commission and Kartverket (CC BY 4.0) and EGM96, about "
-            "10 MB in all, from the PROJ CDN into your QGIS profile, and checks each by SHA-256. QGIS's proxy settings "
-            "apply; the address is the setting euref89/grid_address. With no network, choose a folder that holds "
-            "the files."
-        )
-
-    def initAlgorithm(self, config: Any = None) -> None:
-        self.add(
-            QgsProcessingParameterEnum(
-                "GRIDS", tr("Grids for"), list(GRID_USERS), True, optional=True, usesStaticStrings=True
-            ),
-            tr("The strategies and height systems to get grids for. By default all."),
-        )
-        self.add(
-            QgsProcessingParameterFile(
-                "FOLDER", tr("Use a folder"), QgsProcessingParameterFile.Behavior.Folder, optional=True
-            ),
-            tr("Copy the grids from this folder instead of downloading them."),
-        )
-        self.addOutput(QgsProcessingOutputFolder("GRID_FOLDER", tr("Grid folder")))
-        self.addOutput(QgsProcessingOutputNumber("INSTALLED_COUNT", tr("Number installed")))
+    TASK = algorithms.DOWNLOAD_GRIDS
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         folder = values.text("FOLDER")

@@ -9,8 +9,7 @@ from pkgutil import iter_modules
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..formats.las.writer import CLOUD_SUFFIXES
-from ..formats.raster.writer import RASTER_SUFFIXES
+from ..formats.suffixes import CLOUD_SUFFIXES, RASTER_SUFFIXES
 from ..layers.file_formats import EXTENSIONS
 from .base.algorithm import Algorithm, plugin_icon
 from .example_model import ExampleModel
@@ -20,7 +19,7 @@ def _algorithms() -> list[type[Algorithm]]:
     """Those of the files in this folder."""
     modules = (import_module(f".{each.name}", __package__) for each in iter_modules([str(Path(__file__).parent)]))
     classes = (each for module in modules for each in vars(module).values() if isinstance(each, type))
-    return list(dict.fromkeys(each for each in classes if issubclass(each, Algorithm) and each.ID))
+    return list(dict.fromkeys(each for each in classes if issubclass(each, Algorithm) and hasattr(each, "TASK")))
 
 
 class Provider(QgsProcessingProvider):

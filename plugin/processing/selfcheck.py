@@ -15,7 +15,6 @@ from qgis.core import (
     QgsPoint,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingOutputString,
     QgsProcessingUtils,
     QgsVectorLayer,
 )
@@ -31,9 +30,9 @@ from ..messages.codes import Code
 from ..messages.errors import refused
 from ..messages.log import Log
 from ..messages.translation import tr
-from ..tasks import selfcheck
+from ..tasks import algorithms, selfcheck
 from .base.algorithm import Algorithm
-from .transform import Transform
+from .of_layers import Transform
 
 # By the type of a temporary layer's field, which is also its name here.
 _CELLS = {"string": "Blåbærøya", "integer": -7, "int8": 2**40, "double": 0.125, "date": dt.date(2024, 2, 29)}
@@ -42,20 +41,7 @@ _CELLS = {"string": "Blåbærøya", "integer": -7, "int8": 2**40, "double": 0.12
 class SelfCheck(Algorithm):
     """Whether this installation gives the known answers."""
 
-    ID = "selfcheck"
-
-    def displayName(self) -> str:
-        return tr("Check this installation")
-
-    def shortHelpString(self) -> str:
-        return tr(
-            "Computes Kartverket's benchmarks by each strategy and known heights by each installed grid, and writes a "
-            "small layer to each file format and reads it back. It takes a few seconds, and uses no network. The log "
-            "has the versions and a verdict, which you can paste into a bug report."
-        )
-
-    def initAlgorithm(self, config: Any = None) -> None:
-        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+    TASK = algorithms.SELF_CHECK
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))  # QGIS removes it when it quits

@@ -43,6 +43,7 @@ class Circumstances:
     """What the words depend on, besides the residuals."""
 
     inverse: bool
+    is_within_euref89: bool
     has_own_epochs: bool
     source: Space
     target: Space
@@ -69,10 +70,7 @@ def _already_euref89(finding: Finding, _: Diagnosis, run: Circumstances) -> _Wor
         "positions from CPOS are, unless the control is in an ITRF too.",
         size=_length(finding.value),
     )
-    remedy = tr(
-        "Use “Convert heights” (euref89:heights, euref89 heights) instead, with the source frame EUREF89 "
-        "(SOURCE_FRAME, --frame)."
-    )
+    remedy = tr("Use “Convert heights” ({HEIGHTS_TASK}) instead, with the source frame EUREF89 ({SOURCE_FRAME}).")
     return _Words(cause, remedy, [(tr("The data is in EUREF89"), {"SOURCE_FRAME": Datum.EUREF89.value})])
 
 
@@ -85,13 +83,13 @@ def _epoch(finding: Finding, _: Diagnosis, run: Circumstances) -> _Words:
             years=f"{finding.value:+.1f}",
             error=error,
         )
-        return _Words(cause, tr("Check the dates, and the epoch field (EPOCH_FIELD, --epoch-field)."))
+        return _Words(cause, tr("Check the dates, and the epoch field ({EPOCH_FIELD})."))
     cause = tr(
         "The residuals follow the plate's motion: the epoch that fits is {epoch} ± {error}.", epoch=epoch, error=error
     )
     if not run.inverse and finding.value - 2 * finding.error > parse_epoch(dt.date.today()) + 1:
         return _Words(f"{cause} " + tr("That lies in the future, so check the control's frame."))
-    remedy = tr("Look up when the coordinates apply, and set that epoch (EPOCH, --epoch).")
+    remedy = tr("Look up when the coordinates apply, and set that epoch ({EPOCH}).")
     values = {"EPOCH": epoch, **({"EPOCH_FIELD": ""} if run.has_own_epochs else {})}
     return _Words(cause, remedy, [(tr("Use the epoch {epoch}", epoch=epoch), values)])
 
@@ -115,7 +113,7 @@ def _control_heights(misreading: Misreading, run: Circumstances) -> _Words:
             cause, tr("Check the control's height system, and correct its CRS or its header if that is wrong.")
         )
     remedy = tr(
-        "Check the control's height system: CONTROL_HEIGHT_SYSTEM (--control-height-system) = {value} would fit.",
+        "Check the control's height system: {CONTROL_HEIGHT_SYSTEM} = {value} would fit.",
         value=misreading.kind,
     )
     label = tr("The control's heights are {kind}", kind=misreading.kind.label)
@@ -136,9 +134,9 @@ def _input_heights(misreading: Misreading, is_euref89: bool, run: Circumstances)
         values["HEIGHT_SYSTEM"] = AUTO
     elif is_euref89:
         values["SOURCE_FRAME"] = Datum.EUREF89.value
-    elif kind not in (ELLIPSOIDAL, HeightKind.EGM96):
+    elif kind not in (ELLIPSOIDAL, HeightKind.EGM96) and not run.is_within_euref89:
         return _kept_heights(cause, misreading, run.target)
-    remedy = tr("Check the input's heights: SOURCE_HEIGHTS (--source-heights) = {value} would fit.", value=kind)
+    remedy = tr("Check the input's heights: {SOURCE_HEIGHTS} = {value} would fit.", value=kind)
     return _Words(cause, remedy, [(label, values)])
 
 
@@ -149,8 +147,8 @@ def _kept_heights(cause: str, misreading: Misreading, target: Space) -> _Words:
     if target.heights or target.crs.geocentric:
         values["TARGET_CRS"] = "EPSG:4258" if target.crs.geocentric else target.crs.with_heights(None).definition
     remedy = tr(
-        "If the input's are above sea level, use the survey's ellipsoidal heights; or set SOURCE_HEIGHTS "
-        "(--source-heights) to KEEP, with a target that has no heights of its own."
+        "If the input's are above sea level, use the survey's ellipsoidal heights; or set {SOURCE_HEIGHTS} "
+        "to KEEP, with a target that has no heights of its own."
     )
     return _Words(
         cause, remedy, [(tr("Keep the input's heights"), values)], "" if misreading.needs_no_shift else caution
@@ -219,13 +217,16 @@ def _blunder(finding: Finding, diagnosis: Diagnosis, run: Circumstances) -> _Wor
     return _Words(" ".join([*sentences, text]), tr("Check their ids and coordinates, or measure them again."))
 
 
-def _unexplained(finding: Finding, _: Diagnosis, __: Circumstances) -> _Words:
+def _unexplained(finding: Finding, _: Diagnosis, run: Circumstances) -> _Words:
     size = _length(finding.value)
     if finding.is_vertical:
         cause = tr("The height residuals are large, {size} rms, and fit no known cause.", size=size)
         return _Words(cause, tr("Check the heights' column and unit, and the control's height system."))
     cause = tr("The horizontal residuals are large, {size} rms, and fit no known cause.", size=size)
-    return _Words(cause, tr("Check the control's CRS and the ids."))
+    remedy = tr("Check the control's CRS and the ids.")
+    if run.is_within_euref89:
+        remedy += " " + tr("Positions in an ITRF are about 0.8 m off, and must be transformed ({TRANSFORM_TASK}).")
+    return _Words(cause, remedy)
 
 
 _WORDS = {

@@ -63,7 +63,7 @@ def split_names(names: str | Sequence[str]) -> list[str]:
 
 def compare(observations: Observations, names: Sequence[str], log: Log) -> Comparison:
     """Run every strategy on every observation. A strategy file joins the comparison as CUSTOM."""
-    file = observations.options.strategy_file
+    file = observations.request.strategy_file
     names = [*(names or DEFAULT_STRATEGIES), *(["CUSTOM"] if file else [])]
     chosen = [strategies.choose(name, file if name == "CUSTOM" else None, log) for name in names]
     by_name = {strategy.name: strategy for strategy in chosen}

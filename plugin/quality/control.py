@@ -1,22 +1,40 @@
-"""Turn a batch of known points into the engine's `Control`."""
+"""Known points that a run is held against."""
 
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..engine.points import Points
-from ..engine.residuals import Control
+from ..engine.residuals import Control, local_mm
 from ..messages.codes import Code
 from ..messages.errors import refused
 from ..messages.log import Log
 from ..messages.translation import tr
-from ..resolve.space import Space
+from ..metadata.attributes import RES, RES_H, Attribute
+from ..resolve import Reference
 
 
-def build_control(points: Points, space: Space, with_heights: bool, log: Log) -> Control:
+@dataclass(frozen=True)
+class ControlPoints:
+    """Their geocentric positions by name, and what they were read as."""
+
+    known: Control
+    reference: Reference
+
+    def residuals_mm(self, points: Points, result_xyz: np.ndarray) -> dict[Attribute, np.ndarray]:
+        """By feature, at its first vertex; NaN without a match. `result_xyz` is by vertex."""
+        first = points.first_vertices
+        known, known_height = self.known.matching(points.ids)
+        residuals = local_mm(result_xyz[first], known, known_height & ~np.isnan(points.coordinates[first, 2]))
+        return {**dict(zip(RES, residuals.T)), RES_H: np.hypot(*residuals[:, :2].T)}
+
+
+def control_points(points: Points, reference: Reference, log: Log) -> ControlPoints:
     """A repeated id is an error. A point that cannot be used is warned of, and matches nothing."""
+    space, with_heights = reference.space, reference.has_z
     if repeated := [name for name, count in Counter(points.ids).items() if name and count > 1]:
         raise refused(
             Code.CONTROL,
@@ -44,4 +62,4 @@ def build_control(points: Points, space: Space, with_heights: bool, log: Log) ->
     rows = {name: row for row, name in enumerate(points.ids) if row not in problems}
     if not rows:
         raise refused(Code.CONTROL, " ".join([tr("The control has no usable point."), *set(problems.values())]))
-    return Control(rows, xyz, np.isfinite(points.coordinates[:, 2]) & with_heights)
+    return ControlPoints(Control(rows, xyz, np.isfinite(points.coordinates[:, 2]) & with_heights), reference)

@@ -54,10 +54,10 @@ class FittedStrategy:
 
 def fit(observations: Observations, model: str, exclude_blunders: bool, title: str, log: Log) -> FittedStrategy:
     """Fit on top of the chosen strategy. The file names the one that really ran, never AUTO."""
-    options, points = observations.options, observations.points
+    request, points = observations.request, observations.points
     if observations.control is None:
         raise refused(Code.CONTROL, tr("A fit needs control points. Choose a control layer."))
-    base = strategies.choose(options.strategy, options.strategy_file, log)
+    base = strategies.choose(request.strategy, request.strategy_file, log)
     xyz, counts = observations.transformed(base)
     counts.close(log)
     known, known_height = observations.control.matching(points.ids)
@@ -90,8 +90,8 @@ def fit(observations: Observations, model: str, exclude_blunders: bool, title: s
         "version": strategy_file.VERSION,
         "name": title,
     }
-    if options.strategy_file:
-        document = {**strategy_file.read(Path(options.strategy_file))[1], **document}
+    if request.strategy_file:
+        document = {**strategy_file.read(Path(request.strategy_file))[1], **document}
     else:
         document["base"] = base.name
     document["helmert"] = [*document.get("helmert", []), strategy_file.helmert_entry(result.step)]

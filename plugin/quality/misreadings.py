@@ -44,12 +44,14 @@ def misreadings(side: Side, xyz: np.ndarray, likeliest: HeightKind) -> Iterator[
     """For one side's (n, 3) positions as they were read. No grid is required: one that is missing gives NaN."""
     site, taken_as = GRS80.locate(xyz.T), side.space.height_kind
     z, _ = side.space.from_ellipsoid(site.lon_deg, site.lat_deg, site.height_m)
+    # A Z that is kept was never taken to the ellipsoid.
+    height_m = z + next(_surfaces_m(taken_as, site)) if side.space.kept else site.height_m
     kinds = [ELLIPSOIDAL, *sorted(_SYSTEMS, key=lambda kind: kind is not likeliest)]
     if side.is_itrf and taken_as is ELLIPSOIDAL:
         kinds.append(HeightKind.EGM96)
     for kind in kinds:
         for surface_m in _surfaces_m(kind, site) if kind is not taken_as else ():
-            too_high_mm = (site.height_m - (surface_m + z)) * 1000
+            too_high_mm = (height_m - (surface_m + z)) * 1000
             yield Misreading(
                 side.is_control, taken_as, kind, -too_high_mm if side.is_control else too_high_mm, side.is_itrf
             )

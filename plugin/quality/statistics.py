@@ -17,7 +17,7 @@ MOST_LISTED, MOST_PLOTTED = 200, 2000
 
 
 @dataclass
-class Summary:
+class Statistic:
     """Statistics of one column, over every value that it has had."""
 
     count: int = 0
@@ -79,7 +79,7 @@ class RunStatistics:
 
     tolerance_h_mm: float | None = None
     tolerance_u_mm: float | None = None
-    summaries: dict[Attribute, Summary] = field(default_factory=dict)
+    summaries: dict[Attribute, Statistic] = field(default_factory=dict)
     listed: list[ListedPoint] = field(default_factory=list)
     has_lines: bool = False  # some feature has several vertices
     over_count: int = 0
@@ -99,9 +99,9 @@ class RunStatistics:
             self.listed.append(ListedPoint(name, first[row].tolist(), {each: numbers[each][at] for each in numbers}))
         self._feature_count += len(points)
         self.has_lines |= len(coordinates) > len(points)
-        seen = self.summaries.get(attributes.RES_H, Summary()).count
+        seen = self.summaries.get(attributes.RES_H, Statistic()).count
         for attribute, values in numbers.items():
-            self.summaries.setdefault(attribute, Summary()).add(values)
+            self.summaries.setdefault(attribute, Statistic()).add(values)
         if attributes.RES_H in numbers:
             matched = np.isfinite(numbers[attributes.RES_H])
             residuals = np.column_stack([numbers[each][matched] for each in (*attributes.RES, attributes.RES_H)])

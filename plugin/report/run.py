@@ -7,7 +7,6 @@ import math
 import os
 import platform
 import shlex
-from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
@@ -15,17 +14,16 @@ import numpy as np
 
 from ... import __version__
 from ..crs import proj
-from ..engine.frames import Datum
 from ..grids.registry import GRID_FILES
 from ..messages.codes import Code, Message
 from ..messages.translation import tr
 from ..metadata import attributes
-from ..operation.heights import HeightsJob
-from ..operation.job import Job
-from ..operation.transform import TransformJob, uncertainty_note
+from ..metadata.model import Basis
+from ..operation.summary import Summary
+from ..operation.wording import uncertainty_note
 from ..quality.causes import one_point_caveat
 from ..quality.statistics import RunStatistics
-from ..resolve import Basis
+from ..resolve import Reference
 from .page import render
 from .windows_command import quote_for_cmd
 
@@ -38,44 +36,41 @@ def command_line(words: Sequence[str], remarks: Sequence[str] = ()) -> str:
     return "\n".join([*(f"{mark} {' '.join(remark.split())}" for remark in remarks), quote(words)])
 
 
-def run_report(
-    job: Job,
-    record: RunStatistics,
-    command: str,
-    versions: Mapping[str, str],
-    unread: Counter[str] | None = None,
-) -> str:
-    """The page, for a job that is closed. `unread` counts, by reason, the rows that never reached it."""
-    reasons = job.counts.reasons + (unread or Counter())
-    rejected = sum(reasons.values())
+def run_report(summary: Summary, command: str, versions: Mapping[str, str]) -> str:
+    """The page, for a summary that is closed."""
+    operation, record = summary.operation, summary.statistics or RunStatistics()
+    reasons = summary.counts.reasons + summary.unread
+    rejected = summary.lost_count
     listed = [(Message.of(reason).cause, count) for reason, count in reasons.most_common(_REASONS_LISTED)]
     if rest := rejected - sum(count for _, count in listed):
         listed.append((tr("Other reasons."), rest))
     summaries = {attribute: each for attribute, each in record.summaries.items() if each.count}
-    if isinstance(job, HeightsJob) and job.changes_zone_only:
+    if operation.target.keeps_z:
         summaries.pop(attributes.SHIFT_H, None)
     ranges = [attributes.OBS_EPOCH, *attributes.SHIFT, attributes.SHIFT_H, *attributes.SIGMA]
-    control = job.control if isinstance(job, TransformJob) else None
-    causes = [cause.message for cause in job.log.causes]
+    control = summary.control
+    causes = [cause.message for cause in summary.log.causes]
     has_tolerance = (record.tolerance_h_mm, record.tolerance_u_mm) != (None, None)
     return render(
         "run.html",
         None,
         [
             message
-            for message in job.log.warnings
+            for message in summary.log.warnings
             if message.code is not Code.REJECTION_REASON and message not in causes
         ],
-        title=tr("Transformation report: {name}", name=job.input.metadata.name),
+        title=tr("Transformation report: {name}", name=operation.source.metadata.name),
         causes=[message.cause for message in causes],
         caveat=one_point_caveat() if control and control.rests_on_one_point and not causes else "",
-        control=control,
-        strategy=job.strategy if isinstance(job, TransformJob) else None,
-        point_table=_point_table(job, record, summaries),
-        verdict=" ".join(_outcome(job, rejected)),
-        findings=[(each, each.basis is Basis.ASSUMED) for each in job.input.findings],
-        job=job,
-        grids=[GRID_FILES[name] for name in job.grid_names],
+        control=operation.control,
+        strategy=operation.strategy,
+        point_table={} if summary.is_sampled else _point_table(operation.target, record, summaries),
+        verdict=" ".join(_outcome(summary)),
+        findings=[(each, each.basis is Basis.ASSUMED) for each in operation.source.findings],
+        summary=summary,
+        source=operation.source,
+        target=operation.target.space,
+        grids=[GRID_FILES[name] for name in operation.grid_names],
         versions={
             "EUREF89 Transform": __version__,
             **versions,
@@ -87,7 +82,7 @@ def run_report(
         rejected=rejected,
         reasons=listed,
         ranges=[(each, summaries[each]) for each in ranges if each in summaries],
-        uncertainty=uncertainty_note() if job.options.uncertainty else "",
+        uncertainty=uncertainty_note() if operation.gives_uncertainty else "",
         statistics=[(each, summaries[each]) for each in (*attributes.RES, attributes.RES_H) if each in summaries],
         record=record,
         has_tolerance=has_tolerance,
@@ -97,61 +92,51 @@ def run_report(
     )
 
 
-def _outcome(job: Job, rejected: int) -> list[str]:
+def _outcome(summary: Summary) -> list[str]:
     """The total has the rows that an earlier step lost, such as an import."""
-    done, total = job.counts.accepted, job.counts.accepted + rejected + job.input.metadata.lost_rows
-    if isinstance(job, TransformJob):
-        return _transformation(job, done, total)
-    if isinstance(job, HeightsJob) and job.changes_zone_only:
-        source, target = job.source.crs.name, job.target.crs.name
-        return [
-            tr(
-                "{done} of {total} features were converted from {source} to {target}.",
-                done=done,
-                total=total,
-                source=source,
-                target=target,
-            )
-        ]
-    return [
-        tr(
-            "The heights of {done} of {total} features were converted from {source} to {target}.",
-            done=done,
-            total=total,
-            source=job.source.heights_label,
-            target=job.target.heights_label,
-        )
-    ]
-
-
-def _transformation(job: TransformJob, done: int, total: int) -> list[str]:
-    ends = [job.frame.name, Datum.EUREF89][:: -1 if job.options.inverse else 1]
-    sentences = [
-        tr(
+    operation, done = summary.operation, summary.counts.accepted
+    source, target = operation.source.space, operation.target.space
+    total = done + summary.lost_count + operation.source.metadata.lost_rows
+    if operation.strategy:
+        lead = tr(
             "{done} of {total} features were transformed from {source} to {target} by {strategy}.",
             done=done,
             total=total,
-            source=ends[0],
-            target=ends[1],
-            strategy=job.strategy.label,
+            source=operation.frames[0],
+            target=operation.frames[1],
+            strategy=operation.strategy.label,
         )
-    ]
-    if job.control and not job.matched_count:
-        sentences.append(tr("No id matches a control point."))
-    return sentences + job.tolerance_verdict()
+    elif operation.target.keeps_z:
+        lead = tr(
+            "{done} of {total} features were converted from {source} to {target}.",
+            done=done,
+            total=total,
+            source=source.crs.name,
+            target=target.crs.name,
+        )
+    else:
+        lead = tr(
+            "The heights of {done} of {total} features were converted from {source} to {target}.",
+            done=done,
+            total=total,
+            source=source.heights_label,
+            target=target.heights_label,
+        )
+    unmatched = [tr("No id matches a control point.")] if operation.control and not summary.matched_count else []
+    return [lead, *summary.remarks, *unmatched, *summary.tolerance_verdict()]
 
 
-def _point_table(job: Job, record: RunStatistics, known: Container[attributes.Attribute]) -> dict[str, Any]:
+def _point_table(target: Reference, record: RunStatistics, known: Container[attributes.Attribute]) -> dict[str, Any]:
     """The first points as a surveyor lists them, north first, with their residuals or their change of height."""
-    crs = job.target.crs
+    crs = target.space.crs
     if crs.geocentric:
         axes = [(0, "X (m)", 3), (1, "Y (m)", 3), (2, "Z (m)", 3)]
     elif crs.projected:
         axes = [(1, tr("North"), 3), (0, tr("East"), 3)]
     else:
         axes = [(1, tr("Latitude (°)"), 9), (0, tr("Longitude (°)"), 9)]
-    if job.input.has_z and not crs.geocentric:
-        axes.append((2, tr("Depth") if job.target.is_depth else tr("Height"), 3))
+    if target.has_z and not crs.geocentric:
+        axes.append((2, tr("Depth") if target.space.is_depth else tr("Height"), 3))
     beside = [each for each in (attributes.RES_H, attributes.RES[2], attributes.SHIFT_H) if each in known]
     return {
         "headers": [*(header for _, header, _ in axes), *(tr(each.alias) for each in beside)],

@@ -12,7 +12,7 @@ from ..messages.codes import Code, Message, Topic
 from ..messages.errors import Euref89Error, refused
 from ..messages.log import Log
 from ..messages.translation import tr
-from ..metadata.model import Basis, Statement, Weight
+from ..metadata.model import Basis, Metadata, Statement, Weight
 from .evidence import Evidence, columns, weightiest
 from .leftovers import other_epochs
 from .reference import Choices, Reference
@@ -20,9 +20,9 @@ from .reference import Choices, Reference
 _SAME_YEARS = 0.04  # a point moves a millimetre in this time
 
 
-def resolve_epoch(description: Reference, chosen: Any, log: Log, needed: bool = True) -> Reference:
-    """The description with its epoch. This comes last, since a missing epoch is the least of an input's faults."""
-    evidence = Evidence(description.metadata, Choices(), log)
+def resolve_epoch(reference: Reference, chosen: Any, log: Log, needed: bool = True) -> Reference:
+    """The reference with its epoch. This comes last, since a missing epoch is the least of an input's faults."""
+    evidence = Evidence(reference.metadata, Choices(), log)
     by_row = columns(evidence, _epoch_in, bool)
     stated = evidence.stated(Topic.EPOCH) + [each.leading for each in by_row if each.leading]
     epoch = _chosen(evidence, stated, chosen) if chosen is not None else _stated(evidence, stated, needed)
@@ -35,14 +35,14 @@ def resolve_epoch(description: Reference, chosen: Any, log: Log, needed: bool = 
                 source=source[0].upper() + source[1:],
                 epoch=_span((first, last)),
             )
-            remedy = tr("If it is, name it as the epoch field (EPOCH_FIELD, --epoch-field).")
+            remedy = tr("If it is, name it as the epoch field ({EPOCH_FIELD}).")
             log.warnings.append(Message(Code.EPOCH_DOUBTED, cause, remedy, "EPOCH_FIELD"))
-    findings, rules = description.findings + evidence.findings, description.rules + evidence.rules
-    return replace(description, epoch=epoch, findings=findings, rules=rules)
+    findings, rules = reference.findings + evidence.findings, reference.rules + evidence.rules
+    return replace(reference, epoch=epoch, findings=findings, rules=rules)
 
 
-def _epoch_in(metadata: Sequence[Statement]) -> Statement | None:
-    return next((statement for statement in metadata if statement.topic is Topic.EPOCH), None)
+def _epoch_in(statements: Sequence[Statement]) -> Statement | None:
+    return next((statement for statement in statements if statement.topic is Topic.EPOCH), None)
 
 
 def _span(years: Sequence[float]) -> str:
@@ -80,9 +80,14 @@ def _chosen(evidence: Evidence, stated: list[Statement], chosen: Any) -> float:
     return epoch
 
 
-def missing_epoch(date_fields: Sequence[str] = ()) -> Euref89Error:
-    """For data that gives none. `date_fields` may hold it."""
-    remedy = tr("Enter the date or decimal year, or choose an epoch field.")
+def _missing_epoch(metadata: Metadata) -> Euref89Error:
+    if metadata.undated_reason:
+        remedy = tr(
+            "The file's creation date is not the epoch. Enter the date that the ITRF coordinates apply at ({EPOCH}): "
+            "for a survey, the day it was made."
+        )
+        return refused(Code.EPOCH_MISSING, metadata.undated_reason, remedy)
+    remedy, date_fields = tr("Enter the date or decimal year, or choose an epoch field."), metadata.date_fields
     if date_fields:
         remedy += " " + tr("“{names}” may be that field.", names="”, “".join(date_fields[:3]))
     return refused(
@@ -94,7 +99,7 @@ def _stated(evidence: Evidence, every: list[Statement], needed: bool) -> float:
     """NaN where each row has its own."""
     metadata = evidence.metadata
     stated = {statement: parse_epoch(statement.value) for statement in weightiest(every)}
-    remedy = tr("Enter the epoch that the coordinates apply at (EPOCH, --epoch).")
+    remedy = tr("Enter the epoch that the coordinates apply at ({EPOCH}).")
     if metadata.epoch_source and (metadata.epoch_sample or not stated):
         for statement, epoch in stated.items():
             if statement.weight >= Weight.STATED and not _is_among_rows(evidence, epoch):
@@ -105,7 +110,7 @@ def _stated(evidence: Evidence, every: list[Statement], needed: bool) -> float:
         return math.nan
     if not stated:
         if needed:
-            raise missing_epoch(metadata.date_fields)
+            raise _missing_epoch(metadata)
         return math.nan
     first, epoch = next(iter(stated.items()))
     if rival := next((statement for statement, other in stated.items() if abs(other - epoch) > _SAME_YEARS), None):

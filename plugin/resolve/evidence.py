@@ -36,7 +36,7 @@ class Evidence:
     def find(self, topic: Topic, value: str, basis: Basis, source: str = "", weight: Weight | None = None) -> None:
         """Record a finding. The log gets it at once, so that it is there even if a later step refuses."""
         self.findings.append(finding := Finding(topic, str(value), basis, source, weight))
-        if not self.choices.is_control:
+        if not self.choices.stays_in_place:
             self.log.findings.append(finding)
             self.log.notes.append(str(finding))
 
@@ -108,14 +108,14 @@ class StatingColumn:
             return ""
         if statement is None:
             return tr(
-                "The row does not say, as others do, that it is {settled}. Correct it, or split the data.",
-                settled=show(resolved),
+                "The row does not say, as others do, that it is {kind}. Correct it, or split the data.",
+                kind=show(resolved),
             )
         return tr(
-            "The row is {found} by {source}, but the data is read as {settled}. Split the data.",
+            "The row is {found} by {source}, but the data is read as {kind}. Split the data.",
             found=statement.spelling or show(value),
             source=statement.source,
-            settled=show(resolved),
+            kind=show(resolved),
         )
 
 

@@ -106,7 +106,7 @@ def _refuse_rival_crs(evidence: Evidence, winner: Statement, rivals: list[Statem
     """Only a file's CRS of less weight gives way. A zone does not, and in a layer nothing does."""
     for rival in rivals:
         if rival.weight >= winner.weight or rival.topic is Topic.ZONE or evidence.metadata.label:
-            remedy = tr("Choose the source CRS (SOURCE_CRS, --source-crs).")
+            remedy = tr("Choose the source CRS ({SOURCE_CRS}).")
             raise evidence.disagreement(Code.CRS_CONFLICT, winner, rival, _name, remedy)
 
 
@@ -166,12 +166,15 @@ def resolve_datum(evidence: Evidence, crs: Crs | None) -> tuple[Crs | None, Datu
         wanted = known in FRAMES if known else choices.wants_itrf
         return bool(known) and value == known, wanted and is_itrf, (wanted or bool(known)) and is_vague, bool(value)
 
-    bars_results = (choices.wants_itrf or bool(chosen.frame) or chosen is _WGS84) and not choices.is_control
+    bars_results = (choices.wants_itrf or bool(chosen.frame) or chosen is _WGS84) and not choices.stays_in_place
     by_row = columns(evidence, _datum_in, score, bars_results)
     stated += [each.leading for each in by_row if each.leading]
     evidence.is_our_result = any(statement.is_our_result for statement in stated)
     if evidence.is_our_result and bars_results:
         raise _already_transformed(evidence.metadata.name)
+    record = evidence.metadata.record
+    if chosen is _EUREF89 and record and record.is_result and record.datum.frame:
+        raise _result_of_the_inverse(evidence.metadata.name, record.datum)
     datum = _weigh(evidence, stated, chosen)
     resolved = PLAIN_WGS84.name if datum is _WGS84 else datum
 
@@ -186,8 +189,14 @@ def resolve_datum(evidence: Evidence, crs: Crs | None) -> tuple[Crs | None, Datu
 
 def _already_transformed(name: str) -> Euref89Error:
     cause = tr("{name} holds the record of an earlier run, so it is in EUREF89 already.", name=name)
-    remedy = tr("Start from the original file. To go back to an ITRF, use the inverse.")
+    remedy = tr("Start from the original file. To go back to an ITRF, use the inverse ({INVERSE_TASK}).")
     return refused(Code.ALREADY_EUREF89, cause, remedy)
+
+
+def _result_of_the_inverse(name: str, frame: Datum) -> Euref89Error:
+    cause = tr("{name} holds the record of an earlier run, which put it in {frame}.", name=name, frame=frame)
+    remedy = tr("Transform it to EUREF89 ({TRANSFORM_TASK}), with no source frame chosen.")
+    return refused(Code.NOT_EUREF89, cause, remedy)
 
 
 def _weigh(evidence: Evidence, stated: list[Statement], chosen: Datum) -> Datum:
@@ -231,7 +240,7 @@ def _weigh(evidence: Evidence, stated: list[Statement], chosen: Datum) -> Datum:
 
 
 def _conflict(evidence: Evidence, first: Statement, rival: Statement) -> Euref89Error:
-    remedy = tr("Correct the one that is wrong, or choose the source frame (SOURCE_FRAME, --frame).")
+    remedy = tr("Correct the one that is wrong, or choose the source frame ({SOURCE_FRAME}).")
     if _EUREF89 in (first.value, rival.value) and evidence.choices.wants_itrf:
         remedy = f"{tr('It may be transformed already.')} {remedy}"
     return evidence.disagreement(Code.FRAME_CONFLICT, first, rival, str, remedy)

@@ -35,7 +35,7 @@ def given_as_both(name: str, first: HeightKind, second: HeightKind) -> str:
 
 def say_what_they_are() -> str:
     """The remedy for heights that cannot be resolved."""
-    return tr("Say what the heights are (SOURCE_HEIGHTS, --source-heights).")
+    return tr("Say what the heights are ({SOURCE_HEIGHTS}).")
 
 
 def _label(kind: str) -> str:
@@ -66,15 +66,35 @@ def _statements(evidence: Evidence) -> list[Statement]:
     ]
 
 
+def _of_geocentric(evidence: Evidence) -> Statement:
+    """They are ellipsoidal for certain, unless we made them from heights that were only assumed."""
+    earlier = [*evidence.stated(Topic.HEIGHTS), *(each.leading for each in columns(evidence, _heights_in, bool))]
+    basis = Basis.ASSUMED if any(each and each.basis is Basis.ASSUMED for each in earlier) else Basis.STATED
+    return Statement(Topic.HEIGHTS, ELLIPSOIDAL, tr("the geocentric coordinates"), Weight.CERTAIN, basis=basis)
+
+
+def rests_on_an_assumption() -> Message:
+    """The warning for heights that an earlier step, or this one, has only assumed."""
+    cause = tr(
+        "The heights rest on an assumption: nothing stated what the first input's heights were. If it was wrong, "
+        "they are about 40 m off."
+    )
+    return Message(Code.HEIGHTS_ASSUMED, cause)
+
+
+def _found_by(evidence: Evidence, statement: Statement) -> HeightKind:
+    evidence.find_by(statement, _label(statement.value))
+    if statement.basis is Basis.ASSUMED:
+        evidence.log.warnings.append(rests_on_an_assumption())
+    return HeightKind(statement.value)
+
+
 def resolve_heights(evidence: Evidence, crs: Crs | None) -> HeightKind:
     """The kind of height; NONE if there is no Z, or if nothing tells and the task has no default."""
     metadata, choices, is_geocentric = evidence.metadata, evidence.choices, bool(crs and crs.geocentric)
     if not metadata.has_z:
         return HeightKind.NONE
-    if is_geocentric:
-        stated = [Statement(Topic.HEIGHTS, ELLIPSOIDAL, tr("the geocentric coordinates"), Weight.CERTAIN)]
-    else:
-        stated = _statements(evidence)
+    stated = [_of_geocentric(evidence)] if is_geocentric else _statements(evidence)
     chosen = HeightKind(
         next((each for each in (choices.heights, choices.height_system) if each not in (AUTO, KEEP)), "")
     )
@@ -134,7 +154,7 @@ def _weigh(evidence: Evidence, stated: list[Statement], chosen: HeightKind) -> H
         ]
         if other := next((kind for kind in (chosen, *firm) if not _agree(kind, choices.height_system)), None):
             cause = given_as_both(evidence.metadata.name, HeightKind(other), HeightKind(choices.height_system))
-            remedy = tr("If what the data says is wrong, overrule it with SOURCE_HEIGHTS (--source-heights).")
+            remedy = tr("If what the data says is wrong, overrule it with {SOURCE_HEIGHTS}.")
             raise refused(Code.HEIGHTS_CONFLICT, cause, remedy if other != chosen else "")
     if certain := next((statement for statement in leading if statement.weight is Weight.CERTAIN), None):
         if choices.heights not in (AUTO, ELLIPSOIDAL):
@@ -144,25 +164,21 @@ def _weigh(evidence: Evidence, stated: list[Statement], chosen: HeightKind) -> H
                 chosen=choices.heights,
             )
             evidence.log.warn(Code.HEIGHTS_DOUBTED, text)
-        evidence.find_by(certain, ELLIPSOIDAL.label)
-        return ELLIPSOIDAL
+        return _found_by(evidence, certain)
     if chosen or choices.heights == KEEP:
         named = (statement.value for statement in leading if statement.value not in (ELLIPSOIDAL, ABOVE_SEA))
         kind = chosen or HeightKind(next(named, ABOVE_SEA))
+        assumed = (each for each in leading if each.value == kind and each.basis is Basis.ASSUMED)
+        if not chosen and (statement := next(assumed, None)):  # to keep heights is not to know more of them
+            return _found_by(evidence, statement)
         for statement in leading:
-            if statement.weight >= Weight.STATED and not _agree(statement.value, kind):
+            # A hint is worth a word where it names another system than the chosen one.
+            is_firm = statement.weight >= Weight.STATED or (kind.system and HeightKind(statement.value).system)
+            if is_firm and not _agree(statement.value, kind):
                 evidence.warn_overruled(Code.HEIGHTS_OVERRULED, _label(statement.value), statement.source, kind.label)
         evidence.find(Topic.HEIGHTS, kind.label, Basis.CHOSEN)
         return kind
-    first = _agreed(evidence, stated)
-    evidence.find_by(first, _label(first.value))
-    if first.basis is Basis.ASSUMED:
-        cause = tr(
-            "The heights rest on an assumption: nothing stated what the first input's heights were. If it was wrong, "
-            "they are about 40 m off."
-        )
-        evidence.log.warn(Code.HEIGHTS_ASSUMED, cause)
-    return HeightKind(first.value)
+    return _found_by(evidence, _agreed(evidence, stated))
 
 
 def _agreed(evidence: Evidence, stated: list[Statement]) -> Statement:
@@ -205,10 +221,10 @@ def _assume(evidence: Evidence, crs: Crs | None) -> HeightKind:
     kind = ELLIPSOIDAL if default and crs and crs.ellipsoidal_heights else default
     if kind:
         evidence.find(Topic.HEIGHTS, kind.label, Basis.ASSUMED, source)
-    if kind and not evidence.choices.is_control:
+    if kind and not evidence.choices.stays_in_place:
         cause = tr("Nothing states what {source} is, so the heights are taken as ellipsoidal.", source=source)
         if evidence.choices.wants_itrf:
-            remedy = tr("If they are above sea level, set SOURCE_HEIGHTS (--source-heights).")
+            remedy = tr("If they are above sea level, set {SOURCE_HEIGHTS}.")
         else:
             remedy = tr("If they are NN2000, choose that height system.")
         evidence.log.warnings.append(Message(Code.HEIGHTS_ASSUMED, cause, remedy))

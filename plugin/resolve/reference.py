@@ -1,11 +1,11 @@
-"""What goes into the resolving besides the statements, and what comes out of it."""
+"""One side of a run as it is decided, and the choices that go into deciding it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Callable, NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..messages.translation import mark, tr
 from ..metadata.model import Basis, Metadata, Weight
 from ..metadata.number_text import placeholder_rows
 from ..metadata.record import Origin, Record
+from .space import Space
 
 AUTO = "AUTO"
 _TOPICS = {
@@ -30,7 +31,7 @@ _TOPICS = {
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user has chosen, and what the task does where nothing speaks. AUTO and empty text are no choice."""
+    """What the user has chosen, and what the task does where nothing is stated. AUTO and empty text are no choice."""
 
     crs: str = ""
     frame: str = AUTO
@@ -39,7 +40,7 @@ class Choices:
     wants_itrf: bool = False  # of rows that differ, prefer those that can be transformed to EUREF89
     default_datum: Datum = Datum.UNKNOWN
     default_heights: HeightKind = ELLIPSOIDAL
-    is_control: bool = False
+    stays_in_place: bool = False  # control, or what is exported: no coordinate of it is converted
 
 
 class Finding(NamedTuple):
@@ -75,7 +76,7 @@ class RowRule(NamedTuple):
 
 @dataclass(frozen=True)
 class Reference:
-    """The resolved input. The log, the dialog and the report all show its `findings`."""
+    """The source, the target or the control. The log, the dialog and the report all show the source's `findings`."""
 
     metadata: Metadata
     crs: Crs | None
@@ -84,6 +85,34 @@ class Reference:
     findings: list[Finding]
     rules: list[RowRule]
     epoch: float = math.nan  # of every row; NaN where each has its own
+    is_our_result: bool = False  # one of our runs has put it in EUREF89
+    keeps_z: bool = False  # of a target within EUREF89: only the zone changes
+    _space: Space | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rules and most of the metadata are the open reader's, and cannot follow to another process."""
+        kept = ("name", "has_z", "lost_rows", "names_geoid")
+        return {
+            **vars(self),
+            "rules": [],
+            "metadata": Metadata(None, **{name: getattr(self.metadata, name) for name in kept}),
+        }
+
+    @property
+    def space(self) -> Space:
+        """Its coordinates, with the model of its heights. Only an import has none, since it may lack a CRS."""
+        if self._space is None:
+            raise TypeError("an import has no space")
+        return self._space
+
+    def placed(self, space: Space) -> Reference:
+        """The same, with its space."""
+        return replace(self, _space=space)
+
+    def result_in(self, space: Space, datum: Datum = Datum.EUREF89) -> Reference:
+        """The target that this source is converted to."""
+        heights = space.height_kind if self.has_z else HeightKind.NONE
+        return Reference(Metadata(None, has_z=self.has_z), space.crs, datum, heights, [], [], _space=space)
 
     @property
     def has_z(self) -> bool:
@@ -110,6 +139,7 @@ class Reference:
             origins,
             self.metadata.lost_rows + lost_rows,
             is_result=False,
+            holds_result=self.is_our_result,
             heights_are_certain=any(each.weight is Weight.CERTAIN for each in heights),
             heights_are_open=any(each.basis is Basis.ASSUMED and not each.weight for each in heights),
         )
@@ -138,16 +168,3 @@ class Reference:
             )
             for row in marked
         }
-
-
-class PointSource(Protocol):
-    """A file, a layer, a cloud or some arrays."""
-
-    chosen_crs: str  # the user's, as an authority code or WKT; empty if none is chosen
-
-    @property
-    def metadata(self) -> Metadata:
-        """What it says of itself."""
-
-    def adopt(self, description: Reference) -> None:
-        """From now on, give the resolved epoch, and reject the rows that are not as resolved."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Space:
     heights: HeightSystem | None = None
     geoid: Field | None = None
     kept: HeightKind = HeightKind.NONE  # the kind of a Z that is not ellipsoidal, and passes through unchanged
+    differences: Field | None = None  # where the heights go by their tie: `geoid` is then the other system's
 
     @classmethod
     def load(cls, crs: Crs, heights: HeightSystem | None, log: Log) -> Space:
@@ -46,6 +48,24 @@ class Space:
     def heights_label(self) -> str:
         """The same, for people."""
         return self.height_kind.label
+
+    @property
+    def height_model(self) -> str:
+        """What the `geoid` attribute says."""
+        return self._tie.model if self._tie else self.height_kind.model
+
+    @property
+    def grid_names(self) -> list[str]:
+        """The files that its heights need."""
+        return [each.grid_name for each in (self._geoids_system, self._tie) if each]
+
+    @property
+    def _tie(self) -> Any:
+        return self.heights.tie if self.heights and self.differences is not None else None
+
+    @property
+    def _geoids_system(self) -> HeightSystem | None:
+        return HeightKind(self._tie.system).system if self._tie else self.heights
 
     @property
     def is_depth(self) -> bool:
@@ -107,13 +127,19 @@ class Space:
     def _surface(
         self, system: HeightSystem, lon: np.ndarray, lat: np.ndarray, z: np.ndarray
     ) -> tuple[np.ndarray, dict[int, str]]:
-        surface = self.geoid.sample(lon, lat)[0]  # type: ignore[union-attr]
+        """The ellipsoidal height of what the heights count from. A tie counts only where its geoid has a value."""
+        surface, system = self.geoid.sample(lon, lat)[0], self._geoids_system or system  # type: ignore[union-attr]
         reason = tr(
             "The model {model} has no value here, so there is no Z in {system}. Use ellipsoidal heights.",
             model=system.model,
             system=system.label,
         )
-        return surface, dict.fromkeys(rows_where(np.isnan(surface) & np.isfinite(z) & np.isfinite(lon)), reason)
+        gaps = dict.fromkeys(rows_where(np.isnan(surface) & np.isfinite(z) & np.isfinite(lon)), reason)
+        if self.differences is None:
+            return surface, gaps
+        difference = self.differences.sample(lon, lat)[0]
+        reason = tr("The model {model} has no value here.", model=self.height_model)
+        return surface + difference, {**dict.fromkeys(rows_where(np.isnan(difference)), reason), **gaps}
 
     def _mix_ups(self, x: np.ndarray, y: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> dict[int, str]:
         """Name the usual mistakes, among the points that land outside EUREF89's extent."""

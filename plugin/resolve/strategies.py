@@ -34,7 +34,7 @@ def define(name: str, file: str | Path | None) -> Strategy | None:
         raise refused(
             Code.STRATEGY_UNUSABLE, tr("The strategy “{name}” is unknown. Use one of: {known}.", name=name, known=known)
         )
-    if name == "CUSTOM":
+    if name == "CUSTOM" or (file and name == "AUTO"):
         if not file:
             raise refused(Code.STRATEGY_UNUSABLE, tr("The strategy CUSTOM needs a strategy file. Choose one."))
         return strategy_file.read(Path(file))[0]
@@ -63,3 +63,9 @@ def choose(name: str, file: str | Path | None, log: Log) -> Strategy:
             ),
         )
     return strategy
+
+
+def best_to_compare_with(strategy: Strategy | None) -> Strategy | None:
+    """What a strategy is measured against; None for the best ones themselves."""
+    is_other = strategy and strategy.name not in (catalogue.NKG2020.name, catalogue.COMPACT.name)
+    return best_at_hand(Log()) if is_other else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..crs.system import Crs, describe
-from ..engine.frames import Datum, Frame, get_frame
+from ..engine.frames import Datum, get_frame
 from ..engine.heights import EGM96, ELLIPSOIDAL, HeightKind
 from ..messages.codes import Code, Topic
 from ..messages.errors import Euref89Error, refused
@@ -13,12 +13,13 @@ from ..metadata.model import Basis
 from .height_choices import height_choice
 from .heights import given_as_both
 from .reference import AUTO, Reference
-from .roles import require_ellipsoidal, require_euref89, require_global, unsupported_heights
+from .request import Request
+from .sources import require_ellipsoidal, require_euref89, require_global, unsupported_heights
 from .space import Space, modelled
 
 
 def target_heights(crs: Crs, chosen: str) -> HeightKind:
-    """The one kind of height that a target's CRS and the user agree on; NONE if neither speaks."""
+    """The one kind of height that a target's CRS and the user agree on; NONE if neither names one."""
     if crs.vertical_name and (not crs.height_system or crs.height_system is EGM96):
         raise unsupported_heights(crs.vertical_name, Code.TARGET_UNUSABLE)
     by_crs = crs.height_system.name if crs.height_system else ELLIPSOIDAL if crs.geocentric else AUTO
@@ -28,16 +29,17 @@ def target_heights(crs: Crs, chosen: str) -> HeightKind:
     return kinds[0] if kinds else HeightKind.NONE
 
 
-def euref89_output(given: Reference, source: Space, definition: str, chosen_heights: str, log: Log) -> Space:
+def euref89_output(given: Reference, request: Request, log: Log) -> Reference:
     """The target of a transformation to EUREF89; geographic if none is given."""
-    crs = describe(definition or ("EPSG:4937" if given.has_z and not source.kept else "EPSG:4258"))
+    kept = given.space.kept
+    crs = describe(request.target_crs or ("EPSG:4937" if given.has_z and not kept else "EPSG:4258"))
     require_euref89(crs, tr("The target"), Code.TARGET_UNUSABLE)
-    kind = target_heights(crs, chosen_heights)
-    if source.kept:
-        return _keeping(given, crs, kind, log)
+    kind = target_heights(crs, request.target_heights)
+    if kept:
+        return given.result_in(_keeping(given, crs, kind, log))
     if kind.system or crs.geocentric:
         require_heights(given, kind.label if kind.system else crs.name)
-    return Space.load(crs.with_heights(kind.system) if kind.system else crs, kind.system, log)
+    return given.result_in(Space.load(crs.with_heights(kind.system) if kind.system else crs, kind.system, log))
 
 
 def _keeping(given: Reference, crs: Crs, wanted: HeightKind, log: Log) -> Space:
@@ -70,7 +72,7 @@ def unconvertible(given: Reference, wanted: HeightKind) -> Euref89Error:
         wanted=wanted.label,
     )
     remedy = tr(
-        "Set SOURCE_HEIGHTS (--source-heights) to ELLIPSOIDAL or EGM96 if that is what they are. "
+        "Set {SOURCE_HEIGHTS} to ELLIPSOIDAL or EGM96 if that is what they are. "
         "Or choose a target with no heights of its own, such as EPSG:25833, to keep Z."
     )
     return refused(Code.HEIGHTS_UNUSABLE, cause, remedy)
@@ -88,20 +90,20 @@ def require_heights(given: Reference, target: str) -> None:
             "Every Z is 0, and the CRS has no height axis, so the input seems to have no heights for {target}.",
             target=target,
         )
-        remedy = tr("Choose a 2D target, or set SOURCE_HEIGHTS (--source-heights) if 0 is their real height.")
+        remedy = tr("Choose a 2D target, or set {SOURCE_HEIGHTS} if 0 is their real height.")
         raise refused(Code.ZERO_Z, cause, remedy, "SOURCE_HEIGHTS")
 
 
-def itrf_output(given: Reference, definition: str, frame_name: str, log: Log) -> tuple[Space, Frame]:
+def itrf_output(given: Reference, request: Request, log: Log) -> Reference:
     """The target of the inverse. It is always labelled as the ITRF it is in, never as EUREF89."""
-    role, crs = tr("The target"), describe(definition or "EPSG:4937")
+    role, crs = tr("The target"), describe(request.target_crs or "EPSG:4937")
     require_global(crs, role, Code.TARGET_UNUSABLE)
     require_ellipsoidal(crs.height_kind, role, Code.TARGET_UNUSABLE)
     if crs.geocentric and not given.has_z:
         require_heights(given, crs.name)
-    frame = crs.frame if frame_name == AUTO else get_frame(frame_name)
+    frame = crs.frame if request.target_frame == AUTO else get_frame(request.target_frame)
     if frame is None:
-        raise refused(Code.TARGET_FRAME, tr("The target CRS names no frame. Choose the target frame."))
+        raise refused(Code.TARGET_FRAME, tr("The target CRS names no frame. Choose the target frame ({TARGET_FRAME})."))
     if crs.frame not in (None, frame):
         cause = tr(
             "The target CRS is {crs}, but the target frame is {frame}. Make them agree.", crs=crs.name, frame=frame.name
@@ -109,5 +111,6 @@ def itrf_output(given: Reference, definition: str, frame_name: str, log: Log) ->
         raise refused(Code.TARGET_FRAME, cause)
     if crs.datum in (Datum.EUREF89, Datum.UNKNOWN):
         crs = crs.in_frame(frame)
-    log.notes.append(tr("The result is in {crs}, with ellipsoidal heights.", crs=crs.name))
-    return Space(crs), frame
+    if given.has_z:
+        log.notes.append(tr("The result is in {crs}, with ellipsoidal heights.", crs=crs.name))
+    return given.result_in(Space(crs), Datum(frame.name))

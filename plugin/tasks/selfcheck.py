@@ -5,7 +5,6 @@ from __future__ import annotations
 import platform
 import sqlite3
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Callable, NamedTuple
 
@@ -13,18 +12,17 @@ import numpy as np
 
 from ... import __version__
 from ..crs import libraries
+from ..crs.system import Crs
 from ..engine.catalogue import STRATEGIES
 from ..engine.points import Points
+from ..formats.arrays import ArrayReader
 from ..grids import store
 from ..grids.registry import GRID_FILES
-from ..messages.codes import Topic
 from ..messages.log import Log
 from ..messages.translation import tr
-from ..metadata.model import Metadata, Statement
-from ..operation.heights import HeightsJob
-from ..operation.job import Job, Options
-from ..operation.transform import TransformJob
-from ..resolve import Reference
+from ..operation.protocols import Writer
+from ..pipeline import FrontEnd, prepare
+from ..resolve.request import Conversion, Request
 
 Check = Callable[[], str]  # says what it found, or raises an error
 Position = tuple[float, float, float]
@@ -64,15 +62,6 @@ class Verdict(NamedTuple):
     text: str  # the versions, a line for each check, and the summary
 
 
-@dataclass
-class _Source:
-    metadata: Metadata
-    chosen_crs: str = ""
-
-    def adopt(self, description: Reference) -> None:
-        """It makes no statements row by row."""
-
-
 def within(miss_mm: float, limit_mm: float) -> str:
     """Fail unless a result is near enough to the known answer."""
     found = tr("{miss} mm from the known answer; the limit is {limit}", miss=f"{miss_mm:.2f}", limit=limit_mm)
@@ -81,27 +70,29 @@ def within(miss_mm: float, limit_mm: float) -> str:
     return found
 
 
-def _moved(kind: Callable[..., Job], epsg: int, position: Position, options: Options) -> tuple[Job, np.ndarray]:
-    job = kind(_Source(Metadata(None, [Statement(Topic.CRS, f"EPSG:{epsg}", "")], has_z=True)), options, Log())
-    outcome = job.run(Points(np.array([position], float), np.full(1, options.epoch or np.nan), []))
+def _moved(epsg: int, position: Position, request: Request) -> tuple[Crs, np.ndarray]:
+    """The target, and the position in it."""
+    given = np.array([position], float)
+    operation = prepare(ArrayReader(f"EPSG:{epsg}", given[:, 2], False), Writer(), request, FrontEnd(Log())).operation
+    outcome = operation.apply(Points(given, np.full(1, operation.source.epoch), []))
     if outcome.reasons:
         raise ValueError(outcome.reasons[0])
-    return job, outcome.coordinates[0]
+    return operation.target.space.crs, outcome.coordinates[0]
 
 
 def _strategy(name: str, cases: Sequence[tuple[int, Position, float, Position, int]], limit_mm: float) -> str:
     misses_m = []
     for source, position, epoch, answer, target in cases:
-        options = Options(epoch=epoch, source_heights="ELLIPSOIDAL", strategy=name, target_crs=f"EPSG:{target}")
-        job, result = _moved(TransformJob, source, position, options)
+        request = Request(epoch=epoch, source_heights="ELLIPSOIDAL", strategy=name, target_crs=f"EPSG:{target}")
+        crs, result = _moved(source, position, request)
         both = np.column_stack([result, answer])
-        both = both if job.target.crs.geocentric else job.target.crs.ellipsoid.geocentric(*both)
+        both = both if crs.geocentric else crs.ellipsoid.geocentric(*both)
         misses_m.append(np.linalg.norm(both[:, 0] - both[:, 1]))
     return within(1000 * np.max(misses_m), limit_mm)
 
 
 def _height(source: str, position: Position, target: str, answer_m: float) -> str:
-    _, result = _moved(HeightsJob, 4258, position, Options(source_heights=source, height_system=target))
+    _, result = _moved(4258, position, Request(Conversion.HEIGHTS, source_heights=source, target_heights=target))
     return within(1000 * abs(result[2] - answer_m), 0.2)
 
 

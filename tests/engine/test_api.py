@@ -66,7 +66,7 @@ def test_no_points_give_no_points():
         ({"frame": "WGS 84"}, "unknown"),
         ({"strategy": "NKG2030"}, "unknown"),
         ({"strategy": "CUSTOM"}, "needs a strategy file"),
-        ({"strategy_file": "mine.json"}, "Choose CUSTOM"),
+        ({"strategy": "NKG2020", "strategy_file": "mine.json"}, "Choose CUSTOM"),
         ({"velocity": (0, 0, 0), "velocity_neu": (0, 0, 0)}, "not both"),
     ],
 )

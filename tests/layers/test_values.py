@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from euref89.plugin.processing.transform import Transform
+from euref89.plugin.processing.of_layers import Transform
 from support.layers import layer, save
 
 WAYS = {

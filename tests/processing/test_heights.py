@@ -103,7 +103,7 @@ def test_the_inverse_takes_nn2000(grids, crs, system):
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 def test_heights_keep_their_meaning_through_files_there_and_back_again(grids, tmp_path, suffix):
     there = transform(layer(), TARGET_CRS="EPSG:5972", OUTPUT=str(tmp_path / f"nn2000.{suffix}"))["OUTPUT"]
-    with pytest.raises(QgsProcessingException, match="NN2000"):
+    with pytest.raises(QgsProcessingException, match="in EUREF89 already"):
         transform(there, SOURCE_FRAME="ITRF2014")
     back = run("inverse", INPUT=there, EPOCH="2025", TARGET_FRAME="ITRF2014", OUTPUT=str(tmp_path / f"itrf.{suffix}"))
     assert worst_mm(geocentric(back.vertices()), geocentric(OSLO)) < 0.01

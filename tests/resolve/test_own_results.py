@@ -11,9 +11,9 @@ from euref89.plugin.messages.errors import Euref89Error
 from euref89.plugin.messages.log import Log
 from euref89.plugin.metadata.model import Axes, Basis, Metadata, RowStatements, Statement
 from euref89.plugin.metadata.record import Origin, Record
-from euref89.plugin.resolve import Choices
 from euref89.plugin.resolve.evidence import Evidence
 from euref89.plugin.resolve.frame import resolve_datum
+from euref89.plugin.resolve.reference import Choices
 
 FORWARD = Choices(frame="ITRF2020", wants_itrf=True)
 THEIRS = Statement(Topic.FRAME, "EUREF89", "a column")

@@ -9,11 +9,12 @@ import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingUtils, QgsVectorLayer
 
 from euref89 import Euref89Error
-from euref89.plugin.cli.arguments import build_parser
+from euref89.plugin.cli.arguments import build_parser, request_of
 from euref89.plugin.cli.console import Console
-from euref89.plugin.cli.inputs import Input, read_options
+from euref89.plugin.formats.point_reader import PointReader
 from euref89.plugin.messages.codes import Topic
-from euref89.plugin.operation.transform import TransformJob
+from euref89.plugin.operation.protocols import Writer
+from euref89.plugin.pipeline import FrontEnd, prepare
 from support.layers import attempt, vertices
 from support.oracle import mainland_places
 
@@ -91,13 +92,13 @@ def by_command(survey):
     ]
     arguments, console = build_parser().parse_args(["transform", str(survey.path), *flags]), Console()
     try:
-        points = Input(survey.path, arguments, options := read_options(arguments), console)
-        job = TransformJob(points, options, console.log)
-        moved = np.vstack([(done := job.run(each)).coordinates[done.accepted] for _, each in points.with_points()])
-        job.close()
+        with PointReader(request := request_of(arguments, input=arguments.input), console.log) as reader:
+            summary = prepare(reader, Writer(), request, FrontEnd(console.log))
+            moved = np.vstack([done.coordinates[done.accepted] for _, done in reader.converted(summary)])
+        summary.close()
     except Euref89Error as error:
         return error.message
-    return moved[:, : 2 + job.input.has_z], described(console.log)
+    return moved[:, : 2 + summary.operation.source.has_z], described(console.log)
 
 
 def by_qgis(survey, route):

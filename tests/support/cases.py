@@ -24,7 +24,10 @@ def parameters(case, *names):
 
 
 def check_refusal(case, said):
-    assert "refused" in case and re.search(case["refused"], said, re.IGNORECASE), said
+    """A case names a flag, and an algorithm the same option's parameter."""
+    assert "refused" in case and re.search(
+        case["refused"].replace("source-heights", "source[-_]heights"), said, re.IGNORECASE
+    ), said
 
 
 def check_points(case, points):

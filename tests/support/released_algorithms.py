@@ -17,7 +17,7 @@ from qgis.core import (
 
 from .layers import Feedback, attempt, rows, vertices
 from .layers import run as run_algorithm
-from .released_scripts import FORWARD_FILES, INVERSE_FILES, lasting, read, zone_of
+from .released_scripts import lasting, read, zone_of
 
 
 def type_of(definition):
@@ -156,16 +156,6 @@ def run_stored_model():
     return _run_model(model, {**inputs, **outputs})
 
 
-# Each began as in/rough.csv, whose heights nothing states, and which loses a row in the import and one after it.
-STEPS = ("forward", "inverse")
-FORMATS = ("shp", "geojson", "fgb", "gml", "csv", "xlsx", "ods")
-STORED = (
-    *(f"layers.gpkg|layername={step}" for step in ("import", *STEPS)),
-    *(f"{each}/{step}.{each}" for each in FORMATS for step in STEPS),
-    *(f"project.qgs|{step}" for step in STEPS),  # SpatiaLite has no place for the record, so the project keeps it
-    *FORWARD_FILES,
-    *INVERSE_FILES,
-)
 _BY_SUFFIX = {".las": "cloud", ".laz": "cloud", ".tif": "raster", ".kof": "surveyfile", ".sos": "surveyfile"}
 
 

@@ -263,7 +263,6 @@ STORING_COMMANDS = (
 )
 FORWARD_FILES = tuple(f"forward.{each}" for each in ("las", "laz", "tif", "kof", "sos"))
 INVERSE_FILES = ("inverse.kof", "inverse.sos")
-STORED_FILES = (*FORWARD_FILES, *INVERSE_FILES, "csv/inverse.csv")
 
 
 def command(line):

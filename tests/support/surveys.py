@@ -10,8 +10,9 @@ from euref89.plugin.engine.coverage import on_mainland
 from euref89.plugin.engine.points import Points
 from euref89.plugin.messages.log import Log
 from euref89.plugin.metadata.model import Axes, Metadata
-from euref89.plugin.operation.job import Options
-from euref89.plugin.operation.transform import TransformJob
+from euref89.plugin.operation.protocols import CONTROL_OPTIONS, Reader, Writer
+from euref89.plugin.pipeline import FrontEnd, prepare
+from euref89.plugin.resolve.request import Conversion, Request
 
 from .oracle import geocentric, geographic, mainland_places, proj
 
@@ -54,16 +55,15 @@ def country():
     return places, itrf, {name: surface_m(name, places) for name in _GRIDS}
 
 
-class _Source:
-    def __init__(self, places, crs, names):
-        self.chosen_crs, self.metadata = crs, Metadata(Axes.GEOGRAPHIC, name="points")
-        self._places, self._names, self._epoch = places, names, np.nan
+class _Places(Reader):
+    options = CONTROL_OPTIONS
 
-    def adopt(self, description):
-        self._epoch = description.epoch
+    def __init__(self, places, names):
+        super().__init__()
+        self.metadata, self._places, self._names = Metadata(Axes.GEOGRAPHIC, name="points"), places, names
 
-    def all_points(self):
-        return Points(self._places.copy(), np.full(len(self._places), self._epoch), self._names)
+    def all_points(self, source):
+        return Points(self._places.copy(), np.full(len(self._places), source.epoch), self._names)
 
 
 @dataclass(frozen=True)
@@ -88,15 +88,21 @@ class Survey:
 
     def causes(self, inverse=False, **options):
         """What a run says."""
-        ends = [_Source(self.itrf, "EPSG:9000", self.names), _Source(self.euref89, "EPSG:4258", self.names)]
-        source, control = ends[:: -1 if inverse else 1]
-        heights = {"height_system" if inverse else "control_height_system": self.height_system}
-        job = TransformJob(source, Options("ITRF2014", self.epoch, inverse=inverse, **{**heights, **options}), Log())
-        job.set_control(control)
-        job.run(source.all_points())
-        job.close()
-        assert job.matched_count == len(self.names)
-        return job.log.causes
+        ends = [(_Places(self.itrf, self.names), "EPSG:9000"), (_Places(self.euref89, self.names), "EPSG:4258")]
+        (reader, crs), (control, control_crs) = ends[:: -1 if inverse else 1]
+        if inverse:
+            request = Request(Conversion.INVERSE, target_frame="ITRF2014", source_height_system=self.height_system)
+        else:
+            request = Request(source_frame="ITRF2014", control_height_system=self.height_system)
+        request = replace(
+            request, source_crs=crs, epoch=self.epoch, control="known", control_crs=control_crs, **options
+        )
+        summary = prepare(reader, Writer(), request, FrontEnd(Log(), open_control=lambda _: control))
+        points = reader.all_points(summary.operation.source)
+        summary.add(points, summary.operation.apply(points))
+        summary.close()
+        assert summary.matched_count == len(self.names)
+        return summary.log.causes
 
 
 def draw(random, count=None, noise_mm=None, up_factor=1.0, is_one_site=None):

@@ -109,6 +109,21 @@ def inverse(user, seen):
     set_target(user, "EPSG:5110")
 
 
+def heights_against_control(user, seen):
+    form = user.form
+    user.choose_layer(user.add_layer("CPOS", ["597867.888 6642680.879 101.6313"], "EPSG:25832"))
+    user.click(user.panel.convertHeights)
+    user.say("heights", "Ellips")
+    user.pick(form.heights, "NN2000")
+    form.control.setLayer(user.add_layer("bolts", ["597867.858 6642680.879 60.727"], "EPSG:5972"))
+    form.toleranceU.setValue(50)
+    seen["heights"] = [form.control.isVisible(), user.run(), user.look()["summary"]]
+    form.control.setLayer(None)
+    user.pick(form.heights, "AUTO")
+    user.pick(form.direction, "euref89:transform")
+    user.choose_layer(QgsProject.instance().mapLayersByName("control")[0])
+
+
 def processing_dialogs(user, seen):
     """The toolbox's dialog, batch mode and the model designer, with their widgets' own defaults."""
     import processing
@@ -228,5 +243,5 @@ def reload(user, seen):
 def main(iface, wait_until, pause):
     grid_cache = sys.modules["euref89.plugin.grids.store"]._read.cache_info()
     seen = {"loaded": entries(iface), "plugin file": sys.modules["euref89"].__file__, "grids read": grid_cache.misses}
-    steps = (main_job, grids, inverse, processing_dialogs, background, reload)
+    steps = (main_job, grids, inverse, heights_against_control, processing_dialogs, background, reload)
     return {**seen, **Observer(iface, wait_until, pause).do(*steps)}

@@ -89,6 +89,11 @@ def test_it_fits_a_small_screen_and_works_by_keyboard(seen):
     assert [name for name in seen["tab order"] if name in wanted] == wanted
 
 
+def test_a_conversion_of_heights_is_held_against_control(seen, official_grids):
+    is_offered, _, summary = seen["heights"]
+    assert is_offered and "30.0 mm horizontal, 1800." in summary and "1 of 1" in summary and "antenna height" in summary
+
+
 def test_a_missing_grid_is_one_click_away(seen, official_grids):
     assert seen["no grid"]["grids"] and not seen["no grid"]["run"]
     assert seen["no grid"]["error"].endswith("Get it with “Download grids”.")

@@ -1,1 +1,1 @@
-"""Point clouds: LAS and LAZ, and their job."""
+"""Point clouds: LAS and LAZ."""

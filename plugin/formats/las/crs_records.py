@@ -34,10 +34,10 @@ def read_label(records: Sequence[LasRecord]) -> CrsLabel:
     """Both WKT and keys are heard, whichever the header points to: where they differ, one of them is stale."""
     label, keys, source = CrsLabel(), GeoKeys(records), tr("the cloud's GeoTIFF keys")
     if definition := keys.crs():
-        label.metadata.append(Statement(Topic.CRS, definition, source))
-    label.metadata += keys.frames(source)
+        label.statements.append(Statement(Topic.CRS, definition, source))
+    label.statements += keys.frames(source)
     if kind := keys.heights():
-        label.metadata.append(Statement(Topic.HEIGHTS, kind, source))
+        label.statements.append(Statement(Topic.HEIGHTS, kind, source))
     label.metres_per_z += filter(None, [keys.metres_per_z()])
     for key in (*_PRIMARY, *_SPARE):
         if key in _PRIMARY or not label.systems:
@@ -45,8 +45,10 @@ def read_label(records: Sequence[LasRecord]) -> CrsLabel:
             for wkt in dict.fromkeys(each.text for each in records if (each.user, each.number) == key):
                 label.add_wkt(wkt, source)
     if label.systems:  # one that cannot be read is a refusal only where it stands alone
-        label.metadata = [
-            statement for statement in label.metadata if statement.topic is not Topic.CRS or known_crs(statement.value)
+        label.statements = [
+            statement
+            for statement in label.statements
+            if statement.topic is not Topic.CRS or known_crs(statement.value)
         ]
     return label
 

@@ -141,11 +141,12 @@ class GeoKeys:
 def geokey_records(crs: Crs, is_ellipsoidal: bool) -> list[LasRecord]:
     """The keys of a target. Ellipsoidal heights are named by their 3D geographic CRS, as GeoTIFF 1.1 has it."""
     flat = crs if crs.geocentric else crs.with_heights(None)
-    flat = flat.in_euref89() if flat.zone and not flat.code else flat
+    if flat.zone and not flat.code:  # no code has an ITRF in UTM, so WGS 84's stands in, and the record names the frame
+        flat = flat.in_euref89() if flat.datum is Datum.EUREF89 else flat.in_wgs84()
     code = int((flat.code or ":0").partition(":")[2])
     if not 0 < code < _USER_DEFINED:
         cause = tr("LAS before 1.4 names its CRS by an EPSG code, and {crs} has none.", crs=crs.name)
-        remedy = tr("Choose another target, such as EPSG:5972, or export the cloud as LAS 1.4.")
+        remedy = tr("Choose a UTM zone as the target, or export the cloud as LAS 1.4.")
         raise refused(Code.TARGET_UNUSABLE, cause, remedy)
     if crs.projected:
         keys = {_MODEL: _IS_PROJECTED, _PROJECTED: code, **({_UNIT: _METRE} if crs.metres_per_unit == 1 else {})}
@@ -154,7 +155,9 @@ def geokey_records(crs: Crs, is_ellipsoidal: bool) -> list[LasRecord]:
     else:
         keys = {_MODEL: _IS_GEOGRAPHIC, _GEODETIC: code, _ANGLE_UNIT: _DEGREE}
     if crs.height_system or is_ellipsoidal:
-        keys.update({_VERTICAL: crs.height_system.vertical_epsg if crs.height_system else 4937, _VERTICAL_UNIT: _METRE})
+        ellipsoid = 4937 if crs.datum is Datum.EUREF89 else 4979
+        vertical = crs.height_system.vertical_epsg if crs.height_system else ellipsoid
+        keys.update({_VERTICAL: vertical, _VERTICAL_UNIT: _METRE})
     citation = f"{crs.name}|".encode("ascii", "replace")
     entries = sorted([(_CITATION, _TEXTS, len(citation), 0), *((key, 0, 1, value) for key, value in keys.items())])
     directory = np.array([(1, 1, 0, len(entries)), *entries], "<u2").tobytes()

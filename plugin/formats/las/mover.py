@@ -1,26 +1,26 @@
-"""Put a cloud's points through a job: by interpolation where that is checked, and in full elsewhere."""
+"""Put a cloud's points through an operation: by interpolation where that is checked, and in full elsewhere."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...engine import coverage
-from ...operation.job import Job
-from ..sampling import HIGHEST_M, LARGEST_ERROR_M, FullComputation, unit_m
+from ...operation.summary import Summary
+from ..sampling import HIGHEST_M, LARGEST_ERROR_M, in_full, unit_m
 from .tiles import Tiles
 
 _AUDIT_STRIDE = 499
 
 
 class Mover:
-    """`cautions` has what the job said of real points."""
+    """The summary sees the real points that are computed in full."""
 
-    def __init__(self, job: Job) -> None:
-        self._job, self._in_full = job, FullComputation(job)
-        self.cautions = self._in_full.cautions
+    def __init__(self, summary: Summary) -> None:
+        self._summary, self._operation = summary, summary.operation
+        self._source, self._target = self._operation.source.space, self._operation.target.space
         # In the south a degree is longest, which errs towards small tiles and small errors.
-        self._unit_m = unit_m(job.target, coverage.SOUTH)
-        self._tiles = Tiles(self._probe, unit_m(job.source, coverage.SOUTH)[:2], self._unit_m)
+        self._unit_m = unit_m(self._target, coverage.SOUTH)
+        self._tiles = Tiles(self._probe, unit_m(self._source, coverage.SOUTH)[:2], self._unit_m)
 
     def move(self, given: np.ndarray, problems: dict[int, str]) -> tuple[np.ndarray, dict[int, str]]:
         """(4, n) x, y, z and epoch as (3, n) coordinates, and by row why a point is rejected."""
@@ -28,12 +28,12 @@ class Mover:
         rows = np.flatnonzero(np.isnan(moved[0]))
         if problems:
             rows = np.setdiff1d(rows, list(problems), assume_unique=True)
-        moved[:, rows], reasons = self._in_full(given[:, rows])
+        moved[:, rows], reasons = in_full(self._operation, given[:, rows], self._summary)
         return moved, {**dict(zip(rows[list(reasons)].tolist(), reasons.values())), **problems}
 
     def _interpolated(self, given: np.ndarray, problems: dict[int, str]) -> np.ndarray:
         """NaN for the points that are left."""
-        source, target = self._job.source, self._job.target
+        source, target = self._source, self._target
         farthest = (360, 90) if source.in_degrees else (1e8, 1e8)
         usable = np.full(given.shape[1], not (source.crs.geocentric or target.crs.geocentric))  # whose Z is not up
         for values, limit in zip(given, (*farthest, HIGHEST_M)):  # noise would stretch every tile's heights
@@ -52,8 +52,9 @@ class Mover:
         moved = self._tiles.interpolate(given)
         sample = np.append(np.arange(0, given.shape[1], _AUDIT_STRIDE), given.argmax(axis=1))
         sample = sample[~np.isnan(moved[0, sample])]
-        error_m = np.linalg.norm((self._in_full(given[:, sample])[0] - moved[:, sample]).T * self._unit_m, axis=1)
+        exact, _ = in_full(self._operation, given[:, sample], self._summary)
+        error_m = np.linalg.norm((exact - moved[:, sample]).T * self._unit_m, axis=1)
         return moved if (error_m < LARGEST_ERROR_M).all() else np.full_like(moved, np.nan)
 
     def _probe(self, probes: np.ndarray) -> np.ndarray:
-        return self._in_full(probes.T, are_real=False)[0].T
+        return in_full(self._operation, probes.T)[0].T

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...operation.job import Job
+from ...resolve.space import Space
 from ..sampling import unit_m
-from .reader import CloudSource
 
 _LARGEST = 2**31 - 2
 _MIDDLE_LATITUDE_DEG = 60
@@ -21,16 +20,16 @@ class Scaling(NamedTuple):
     offsets: np.ndarray
 
     @classmethod
-    def preferred(cls, source: CloudSource, job: Job) -> Scaling:
+    def preferred(cls, header: Any, metres_per_z: float, source: Space, target: Space) -> Scaling:
         """The input's own, so that what does not move keeps its integers. A new unit gets a millimetre or finer."""
-        header, to_metres = source.file.header, np.array([1, 1, source.metres_per_z])
+        to_metres = np.array([1, 1, metres_per_z])
         scales, offsets = np.abs(header.scales) * to_metres, header.offsets * to_metres
-        before_m, after_m = (unit_m(space, _MIDDLE_LATITUDE_DEG) for space in (job.source, job.target))
-        is_new = (before_m != after_m) | (job.source.crs.geocentric != job.target.crs.geocentric)
-        is_new[2] |= source.metres_per_z != 1 and not job.source.kept
+        before_m, after_m = (unit_m(space, _MIDDLE_LATITUDE_DEG) for space in (source, target))
+        is_new = (before_m != after_m) | (source.crs.geocentric != target.crs.geocentric)
+        is_new[2] |= metres_per_z != 1 and not source.kept
         steps = np.clip(scales * before_m, 1e-4, 1e-3) / after_m
         scales = np.where(is_new, 10 ** np.floor(np.log10(steps) + 1e-9), scales)
-        if job.target.in_degrees and is_new[0]:
+        if target.in_degrees and is_new[0]:
             scales[:2] = 1e-9
         return cls(scales, np.where(is_new, 0, offsets))
 
@@ -60,6 +59,6 @@ class Scaling(NamedTuple):
         """(n, 3) coordinates as they are read back."""
         return np.rint((coordinates - self.offsets) * (1 / self.scales)) * self.scales + self.offsets
 
-    def steps_m(self, job: Job) -> np.ndarray:
+    def steps_m(self, target: Space) -> np.ndarray:
         """The length of one integer step on each axis."""
-        return self.scales * unit_m(job.target, _MIDDLE_LATITUDE_DEG)
+        return self.scales * unit_m(target, _MIDDLE_LATITUDE_DEG)

@@ -1,4 +1,4 @@
-"""Stream a point cloud through a job, into a file that appears whole or not at all."""
+"""Stream a point cloud through an operation, into a file that appears whole or not at all."""
 
 from __future__ import annotations
 
@@ -13,21 +13,23 @@ import numpy as np
 from ...files import Replacement
 from ...messages.codes import Code, Message
 from ...messages.errors import refused
-from ...messages.log import Counts
+from ...messages.log import Log
 from ...messages.translation import tr
 from ...metadata.record import Record
-from ...operation.job import Job
-from ..sampling import record_of_run, require_distinct
+from ...operation.protocols import Writer, in_own_zone
+from ...operation.summary import Summary
+from ...resolve import Reference
+from ...resolve.request import Request
+from ..suffixes import CLOUD_SUFFIXES
 from .crs_records import crs_records, is_crs
 from .derived import warn_of_derived
 from .history import as_las_record, is_history
 from .las_file import COPC
 from .las_writer import LasWriter, portable
 from .mover import Mover
-from .reader import CloudSource
+from .reader import CloudReader, has_own_epochs
 from .scaling import Scaling
 
-CLOUD_SUFFIXES = (".laz", ".las")  # the first is a form's default
 _OPERATION = "TRANSFORMATION"  # the system identifier that LAS gives a file that is reprojected or rescaled
 _ROOM_FOR_TOTALS = 120  # bytes in the record, for what is known only at the end
 _Reject = Callable[[int, np.ndarray, dict[int, str]], None]  # a chunk's first number, its points, and the reasons
@@ -37,37 +39,53 @@ class _OverflowError(Exception):
     """The points have left the range that the first ones suggested."""
 
 
-def check_names(source: Path, output: Path, rejected: Path | None) -> None:
-    """Refuse names that cannot be used, before any work is done."""
-    if output.suffix.lower() not in CLOUD_SUFFIXES:
-        cause = tr("The input is a point cloud, so give the output a name that ends in .las or .laz.")
-        raise refused(Code.CANNOT_WRITE, cause)
-    if rejected and rejected.suffix.lower() not in (*CLOUD_SUFFIXES, ".csv"):
-        cause = tr("Give the file of rejected points a name that ends in .las, .laz or .csv.")
-        raise refused(Code.CANNOT_WRITE, cause, parameter="REJECTED")
-    require_distinct(source, output, rejected)
+class CloudWriter(Writer):
+    """Without a file for them, one rejected point is a refusal of the whole."""
+
+    options = ()
+
+    def paths(self, request: Request) -> list[Path]:
+        output, *rejected = paths = super().paths(request)
+        if output.suffix.lower() not in CLOUD_SUFFIXES:
+            cause = tr("The input is a point cloud, so give the output a name that ends in .las or .laz.")
+            raise refused(Code.CANNOT_WRITE, cause)
+        if rejected and rejected[0].suffix.lower() not in (*CLOUD_SUFFIXES, ".csv"):
+            cause = tr("Give the file of rejected points a name that ends in .las, .laz or .csv.")
+            raise refused(Code.CANNOT_WRITE, cause, parameter="REJECTED")
+        for path in (each for each in paths if each.name.lower().endswith(".copc.laz")):
+            cause = tr("{name} is named as COPC, but the result is plain LAZ, with no index.", name=path.name)
+            raise refused(Code.CANNOT_WRITE, cause, tr("Give it a name that ends in .laz alone."))
+        return paths
+
+    def fit_target(self, request: Request, source: Reference, log: Log) -> Request:
+        return in_own_zone(request, source)
+
+    def write(self, reader: CloudReader, summary: Summary, files: Replacement) -> None:
+        request = summary.request
+        _CloudRun(reader, summary).write(
+            files, Path(request.output), Path(request.rejected) if request.rejected else None
+        )
 
 
-class CloudRun:
-    """One cloud through one job. Afterwards the job's counts counts the points."""
+class _CloudRun:
+    """One cloud through one operation."""
 
-    def __init__(self, source: CloudSource, job: Job, progress: Callable[[float], None]) -> None:
-        """`progress` gets the fraction that is done, and cancels by raising."""
-        self._source, self._file, self._job, self._progress = source, source.file, job, progress
-        source.resolve_z_unit(job.source.crs)
+    def __init__(self, reader: CloudReader, summary: Summary) -> None:
+        self._reader, self._file, self._summary, self._progress = reader, reader.file, summary, summary.progress
+        self._source, self._target = summary.operation.source.space, summary.operation.target.space
+        self._metres_per_z = reader.metres_per_z(self._source.crs)
         self._start()
 
     def _start(self) -> None:
-        self._mover, self._tally = Mover(self._job), Counts()
-        self._epochs = [np.inf, -np.inf]
+        self._summary.restart()
+        self._mover, self._epochs = Mover(self._summary), [np.inf, -np.inf]
 
     def write(self, files: Replacement, output: Path, rejected: Path | None) -> None:
-        """Without a file for them, one rejected point is a refusal of the whole."""
-        self._job.log.notes.append(tr("The result is in {crs}.", crs=self._job.target.crs.name))
+        self._summary.log.notes.append(tr("The result is in {crs}.", crs=self._target.crs.name))
         self._remark_on_records(output)
         for path in filter(None, (output, rejected)):
-            warn_of_derived(path, self._job.log)
-        preferred = Scaling.preferred(self._source, self._job)
+            warn_of_derived(path, self._summary.log)
+        preferred = Scaling.preferred(self._file.header, self._metres_per_z, self._source, self._target)
         try:
             self._attempt(files, output, rejected, preferred)
         except _OverflowError:  # the header's bounds are often wrong, so the range has to be measured
@@ -82,7 +100,7 @@ class CloudRun:
             [record for record in portable(records) if not (is_crs(record) or is_history(record))]
             for records in (self._file.records, self._file.extended_records)
         )
-        before += crs_records(self._job.target, as_wkt)
+        before += crs_records(self._target, as_wkt)
         room = as_las_record(self._history()).size + _ROOM_FOR_TOTALS
         with ExitStack() as opened:
             reject = self._open_rejected(files, rejected, opened) if rejected else self._refuse
@@ -100,7 +118,7 @@ class CloudRun:
                     raise _OverflowError
                 scaling.store(moved, points)
                 writer.write(points, scaling.rounded(np.array([low, high])))
-            self._close_job(scaling)
+            self._remark_on_result(scaling)
             writer.finish([*before, as_las_record(self._history(), room)], after, lambda: self._progress(1))
             self._progress(1)
 
@@ -109,10 +127,10 @@ class CloudRun:
         done = 0
         self._progress(0)
         for points in self._file.chunks():
-            given, problems = self._source.coordinates(points)
+            given, problems = self._reader.coordinates(points, self._summary.operation.source, self._metres_per_z)
             moved, reasons = self._mover.move(given, problems)
             count, epochs = len(points), given[3]
-            self._tally.add(count, list(reasons.values()))
+            self._summary.counts.add(count, list(reasons.values()))
             if reasons:
                 reject(done, points, dict(sorted(reasons.items())))
                 accepted = ~np.isnan(moved[0])
@@ -136,7 +154,7 @@ class CloudRun:
             position=", ".join(f"{value:.11g}" for value in self._positions(points[row : row + 1])[0]),
             reason=reason.cause,
         )
-        remedy = tr("To go on without such points, name a file for them (REJECTED, --rejected).")
+        remedy = tr("To go on without such points, name a file for them ({REJECTED}).")
         raise refused(Code.REJECTED, cause, f"{reason.remedy} {remedy}".strip(), "REJECTED")
 
     def _open_rejected(self, files: Replacement, path: Path, opened: ExitStack) -> _Reject:
@@ -157,23 +175,19 @@ class CloudRun:
         return lambda _, points, reasons: writer.write(_rows(points, np.array(list(reasons))))
 
     def _history(self) -> Record:
-        counts, header = self._tally, self._file.header
+        counts, header = self._summary.counts, self._file.header
         epochs = self._epochs if counts.accepted else []
         system = header.system_identifier  # laspy leaves what is not ASCII as bytes
         system = system.decode("latin-1") if isinstance(system, bytes) else system
-        figures = {"points": counts.accepted, "rejected": counts.rejected, "input_system": system}
-        return record_of_run(self._job, self._source.history, epochs, **figures)
+        return self._summary.record_with_runs(epochs, points=counts.accepted, input_system=system)
 
-    def _close_job(self, scaling: Scaling) -> None:
-        job, log = self._job, self._job.log
-        job.counts = self._tally
-        job.close()
-        log.warn(Code.CAUTION, *self._mover.cautions)  # with no counts, since the job has seen only some of the points
-        if self._source.has_own_epochs and self._tally.accepted:
+    def _remark_on_result(self, scaling: Scaling) -> None:
+        log = self._summary.log
+        if has_own_epochs(self._summary.operation.source) and self._summary.counts.accepted:
             first, last = (f"{epoch:.4f}" for epoch in self._epochs)
             log.notes.append(tr("The points' epochs run from {first} to {last}.", first=first, last=last))
-        steps_mm = scaling.steps_m(job) * 1000
-        if self._tally.accepted and steps_mm.max() > 1.000001:
+        steps_mm = scaling.steps_m(self._target) * 1000
+        if self._summary.counts.accepted and steps_mm.max() > 1.000001:
             log.warn(
                 Code.OUTPUT_LOSS,
                 tr(
@@ -184,15 +198,13 @@ class CloudRun:
             )
 
     def _remark_on_records(self, output: Path) -> None:
-        header, job, log = self._file.header, self._job, self._job.log
+        header, log = self._file.header, self._summary.log
         if any(record.user == COPC for record in self._file.records):
             log.notes.append(
                 tr("The input is COPC. The result is plain LAS or LAZ, since the index does not fit the moved points.")
             )
-        if job.source.kept:
+        if self._source.kept:
             log.notes.append(tr("A cloud has no “geoid” attribute: the record of the run labels its heights."))
-        if output.name.lower().endswith(".copc.laz"):
-            log.warn(Code.OUTPUT_LOSS, tr("{name} is named as COPC, but is plain LAZ. Rename it.", name=output.name))
         if not header.point_format.has_waveform_packet:
             return
         if self._file.lacks_waveforms:
@@ -207,8 +219,8 @@ class CloudRun:
                     new=output.with_suffix(".wdp").name,
                 ),
             )
-        axes = [(end.crs.geocentric, end.crs.projection_terms, end.is_depth) for end in (job.source, job.target)]
-        if axes[0] != axes[1] or self._source.metres_per_z != 1:
+        axes = [(end.crs.geocentric, end.crs.projection_terms, end.is_depth) for end in (self._source, self._target)]
+        if axes[0] != axes[1] or self._metres_per_z != 1:
             log.warn(
                 Code.OUTPUT_LOSS,
                 tr("The waveforms' directions are still along the input's axes, which are not the result's."),

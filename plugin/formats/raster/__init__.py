@@ -1,4 +1,4 @@
-"""Rasters: elevation models and pictures, and their job."""
+"""Rasters: elevation models and pictures."""
 
 from .signatures import is_raster
 

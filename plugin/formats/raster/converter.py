@@ -1,4 +1,4 @@
-"""Put a raster's heights through a job: by interpolation where that is checked, and in full elsewhere."""
+"""Put a raster's heights through an operation: by interpolation where that is checked, and in full elsewhere."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...messages.translation import tr
-from ...operation.job import Job
-from ..sampling import HIGHEST_M, LARGEST_ERROR_M, FullComputation, unit_m
+from ...operation.summary import Summary
+from ..sampling import HIGHEST_M, LARGEST_ERROR_M, in_full, unit_m
 from . import lattice
 from .layout import Layout, Window
 
@@ -20,14 +20,13 @@ _NEGLIGIBLE_M = 0.005e-3
 class Converter:
     """A new height is the old one, with its sign turned for a depth, plus a correction that belongs to the place."""
 
-    def __init__(self, layout: Layout, job: Job) -> None:
-        self._layout, self._in_full = layout, FullComputation(job)
-        self.cautions = self._in_full.cautions
-        self._epoch = float(np.nan_to_num(job.input.epoch))  # heights need none
-        self._sign = -1 if job.source.is_depth != job.target.is_depth else 1
+    def __init__(self, layout: Layout, summary: Summary) -> None:
+        self._layout, self._summary, self._operation = layout, summary, summary.operation
+        source, self._epoch = self._operation.source.space, self._operation.source.epoch
+        self._sign = -1 if source.is_depth != self._operation.target.space.is_depth else 1
         self._scale: float | None = None  # of the datum step: parts in a billion, but maybe far more in a fitted one
         southmost = layout.places(np.zeros(2), np.array([0, layout.height]))[1].min()
-        steps_m = layout.steps * unit_m(job.source, southmost)[:2, None]
+        steps_m = layout.steps * unit_m(source, southmost)[:2, None]
         self._cell_size = lattice.cell_size(np.hypot(*steps_m).max())
 
     def convert(self, window: Window, heights_m: np.ndarray, is_height: np.ndarray) -> np.ndarray:
@@ -84,14 +83,15 @@ class Converter:
         heights_m: np.ndarray | float,
         are_real: bool = False,
     ) -> np.ndarray:
-        return self._in_full(self._given(window, rows, columns, heights_m), are_real)[0][2]
+        given = self._given(window, rows, columns, heights_m)
+        return in_full(self._operation, given, self._summary if are_real else None)[0][2]
 
     def explain(
         self, window: Window, rows: np.ndarray, columns: np.ndarray, heights_m: np.ndarray
     ) -> tuple[np.ndarray, list[str]]:
         """The (n, 3) coordinates of rejected pixels, and their reasons."""
         given = self._given(window, rows, columns, heights_m)
-        reasons = self._in_full(given)[1]
+        reasons = in_full(self._operation, given)[1]
         for row in np.flatnonzero(np.abs(given[2]) >= HIGHEST_M).tolist():
             reasons[row] = tr(
                 "{value} is no height on Earth. If it stands for none, make it the raster's no-data value.",

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...messages.codes import Code
 from ...messages.errors import refused
-from ...messages.log import Counts
 from ...messages.translation import tr
-from ...operation.job import Job
+from ...operation.summary import Summary
 from .converter import Converter
 from .layout import ALPHA, Layout, Piece, Window
 from .rejected import RejectedPixels
@@ -26,22 +25,24 @@ class NoDataIsHeightError(Exception):
 class HeightPixels:
     """Converts a raster piece by piece, from one layout to another."""
 
-    def __init__(self, given: Layout, made: Layout, metres_per_z: float, job: Job) -> None:
-        self._given, self._made, self._metres_per_z, self._job = given, made, metres_per_z, job
-        self._converter = Converter(given, job)
+    def __init__(self, given: Layout, made: Layout, metres_per_z: float, summary: Summary) -> None:
+        self._given, self._made, self._metres_per_z, self._log = given, made, metres_per_z, summary.log
+        self._converter = Converter(given, summary)
         self.rejected = RejectedPixels(self._converter)
         self._alphas = [at for at, band in enumerate(given.bands) if band.colour == ALPHA]
         self._bands = [at for at, band in enumerate(given.bands) if band.colour != ALPHA]
         self._count, self._lowest_m = 0, math.inf
         if given.dtype.kind != "f":
-            job.log.notes.append(tr("The heights are integers in the input, and floating-point metres in the result."))
+            self._log.notes.append(
+                tr("The heights are integers in the input, and floating-point metres in the result.")
+            )
         if len(self._bands) > 1:
             text = tr(
                 "Each of the {count} bands is converted as heights. That spoils one that holds anything else, such as "
                 "an uncertainty.",
                 count=len(self._bands),
             )
-            job.log.warn(Code.HEIGHTS_DOUBTED, text)
+            self._log.warn(Code.HEIGHTS_DOUBTED, text)
 
     def convert(self, given: Piece) -> tuple[Piece, np.ndarray]:
         """The new piece, and which of its pixels are rejected. What is no height stays as it is."""
@@ -94,18 +95,17 @@ class HeightPixels:
         with np.errstate(over="ignore", invalid="ignore"):
             return (numbers.astype(float) * band.scale + band.offset) * self._metres_per_z
 
-    def close(self) -> Counts:
-        """Sum up in the log; fail if every height was rejected."""
-        log, rejected = self._job.log, self.rejected
+    def close(self) -> tuple[int, int]:
+        """Sum up in the log, and return how many heights were converted and rejected. Fails if all were rejected."""
+        log, rejected = self._log, self.rejected
         if rejected.count and rejected.count == self._count:
             cause = tr("No part of the raster can be transformed. {reason}", reason=rejected.reasons[0])
             raise refused(Code.REJECTED, cause)
         log.warn(Code.REJECTION_REASON, *rejected.reasons)
-        log.warn(Code.CAUTION, *self._converter.cautions)  # with no counts, since the job has seen only some pixels
         if self._lowest_m == _USUAL_PLACEHOLDER_M:
             text = tr("The lowest height is exactly -999, and is converted as a height. It may stand for none.")
             log.warn(Code.HEIGHTS_DOUBTED, text)
-        return Counts(self._count - rejected.count, rejected.count)
+        return self._count - rejected.count, rejected.count
 
 
 def _no_data_among(

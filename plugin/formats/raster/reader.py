@@ -1,16 +1,18 @@
-"""A raster, as a job's source."""
+"""A raster: what it says of itself, and what its pixels are."""
 
 from __future__ import annotations
 
 import math
 import re
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ...crs import labels
 from ...crs.system import Crs, describe, known_crs
-from ...engine.frames import Datum
+from ...files import closed_on_error
 from ...messages.codes import Code, Topic
 from ...messages.errors import refused
 from ...messages.log import Log
@@ -18,12 +20,13 @@ from ...messages.text_enum import TextEnum
 from ...messages.translation import tr
 from ...metadata.model import Statement
 from ...metadata.record import Record
-from ...operation.job import Options
-from ...resolve import AUTO, roles
+from ...resolve import AUTO
+from ...resolve.request import Request
 from ..label import CrsLabel
-from ..labelled_reader import DenseSource
+from ..labelled_reader import LabelledReader
 from .layout import ALPHA, BLUE, GREEN, PALETTE, RED, Layout
 from .raster_file import RasterFile
+from .signatures import is_raster
 
 RECORD_ITEM = "EUREF89_RECORD"  # in the default metadata
 _METRES = {
@@ -43,25 +46,34 @@ class Content(TextEnum):
     PICTURE = "PICTURE"
 
 
-class RasterSource(DenseSource):
-    """Collects a raster's statements, and resolves what its pixels are."""
+class RasterReader(LabelledReader):
+    """Its `file` gives the pixels in pieces."""
 
-    def __init__(self, file: RasterFile, crs: str, content: str, log: Log) -> None:
-        """`crs` and `content` are the user's choices."""
-        self.file, layout = file, file.layout
-        _require_usable(layout, file.path.name)
-        super().__init__(file.path, _label(layout), layout.metadata[""].get(RECORD_ITEM), crs, log)
-        self.content = self._resolve_content(content)
-        self._undated = tr("A raster does not say when it was surveyed.")
-        self.metadata.has_z, self.metadata.height_source = self.content is Content.HEIGHTS, tr("the raster's height")
-        self.metadata.every_z_is_zero = lambda: not any(pixels.any() for _, pixels, _ in file.pieces())
-        self.metadata.layout = tr(
-            "{format}, {width} × {height} pixels, {type}, bands: {count}",
-            format=layout.format_name,
-            width=layout.width,
-            height=layout.height,
-            type=layout.dtype.name,
-            count=len(layout.bands),
+    options = ("CONTENT",)
+
+    def __init__(self, request: Request, log: Log) -> None:
+        super().__init__(request, log)
+        with closed_on_error(self):
+            self.file = file = self.enter_context(closing(open_raster(self.path)))
+            layout = file.layout
+            self.paths = [self.path, *map(Path, layout.files)]  # such as the tiles of a mosaic
+            _require_usable(layout, self.path.name)
+            self.metadata = self._read_label(_label(layout), layout.metadata[""].get(RECORD_ITEM))
+            self.content = self._resolve_content(request.content)
+        self.metadata = replace(
+            self.metadata,
+            has_z=self.content is Content.HEIGHTS,
+            height_source=tr("the raster's height"),
+            undated_reason=tr("A raster does not say when it was surveyed."),
+            every_z_is_zero=lambda: not any(pixels.any() for _, pixels, _ in file.pieces()),
+            layout=tr(
+                "{format}, {width} × {height} pixels, {type}, bands: {count}",
+                format=layout.format_name,
+                width=layout.width,
+                height=layout.height,
+                type=layout.dtype.name,
+                count=len(layout.bands),
+            ),
         )
 
     def _fits(self, record: Record, label: Crs) -> bool:
@@ -79,12 +91,12 @@ class RasterSource(DenseSource):
                 type=self.file.layout.dtype.name,
                 count=len(self.file.layout.bands),
             )
-            remedy = tr("Choose HEIGHTS or PICTURE as its content (CONTENT, --content).")
+            remedy = tr("Choose HEIGHTS or PICTURE as its content ({CONTENT}).")
             raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
         content = found if found and chosen == AUTO else Content(chosen)
         if content is Content.HEIGHTS and _has_colours(self.file.layout):
             cause = tr("{name} has colour bands, which cannot be converted as heights.", name=self.metadata.name)
-            remedy = tr("Use the elevation model itself, or choose PICTURE as the content (CONTENT, --content).")
+            remedy = tr("Use the elevation model itself, or choose PICTURE as the content ({CONTENT}).")
             raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
         shown = tr("heights") if content is Content.HEIGHTS else tr("a picture, whose pixels do not change")
         reason = reason if chosen == AUTO else tr("as chosen")
@@ -95,53 +107,32 @@ class RasterSource(DenseSource):
         layout = self.file.layout
         if _has_colours(layout):
             return Content.PICTURE, tr("it has colour bands")
-        if self.history and not self.history.heights:
+        if self.metadata.record and not self.metadata.record.heights:
             return Content.PICTURE, tr("from {source}", source=tr("the record of an earlier run"))
         if layout.dtype == np.uint8:
             return Content.PICTURE, tr("its pixels are bytes")
         is_heights = layout.dtype.kind == "f" and len(layout.bands) == 1
         return Content.HEIGHTS if is_heights else None, tr("it has one floating-point band")
 
-    def resolve_z_unit(self, crs: Crs) -> None:
+    def metres_per_z(self, crs: Crs) -> float:
         unknown = [unit for unit, length in _units_m(self.file.layout).items() if math.isnan(length)]
-        if unknown and not (self.chosen_crs and labels.metres_per_z(describe(self.chosen_crs).definition)):
+        if unknown and not (self._chosen_crs and labels.metres_per_z(describe(self._chosen_crs).definition)):
             cause = tr(
                 "The pixels of {name} are in “{unit}”, which is no known length.",
                 name=self.metadata.name,
                 unit=unknown[0],
             )
-            remedy = tr("Correct the band's unit. If they are no heights, choose PICTURE (CONTENT, --content).")
+            remedy = tr("Correct the band's unit. If they are no heights, choose PICTURE ({CONTENT}).")
             raise refused(Code.CONTENT_UNSETTLED, cause, remedy)
-        super().resolve_z_unit(crs)
+        return super().metres_per_z(crs)
 
-    def options_for(self, options: Options, heights_only: bool) -> Options:
-        """A raster stays in its own projection, and a picture gets no heights."""
-        crs = self.own_crs()
-        if crs is None or crs.datum.is_foreign:  # which the job refuses
-            return super().options_for(options, heights_only)
-        if crs.geocentric:
-            raise refused(Code.CRS_UNUSABLE, tr("A raster cannot be geocentric."), tr("Choose its real CRS."))
-        own = crs.in_euref89()
-        target = describe(options.target_crs) if options.target_crs else None
-        if target:
-            roles.require_euref89(target, tr("The target"), Code.TARGET_UNUSABLE)
-            _require_same_projection(own, target)
-        if self.content is Content.PICTURE:
-            options = self._for_picture(options, crs, target or own, heights_only)
-        elif not (target or heights_only) and crs.projected:
-            options = replace(options, target_crs=own.definition)
-        return super().options_for(options, heights_only)
 
-    def _for_picture(self, options: Options, crs: Crs, target: Crs, heights_only: bool) -> Options:
-        """The options of a survey's elevation model serve for its photo too."""
-        if heights_only and crs.datum is Datum.EUREF89:
-            cause = tr("{name} is taken as a picture, which has no heights to convert.", name=self.metadata.name)
-            remedy = tr("If its pixels are heights, choose HEIGHTS as its content (CONTENT, --content).")
-            raise refused(Code.NO_Z, cause, remedy, "CONTENT")
-        flat = target.with_heights(None)
-        if target.vertical_name or (options.height_system, options.source_heights) != (AUTO, AUTO):
-            self._log.notes.append(tr("A picture has no heights, so the result gets no vertical CRS."))
-        return replace(options, target_crs=flat.definition, height_system=AUTO, source_heights=AUTO)
+def open_raster(path: Path) -> RasterFile:
+    """The caller closes it."""
+    if not is_raster(path):
+        cause = tr("{name} is not a raster file in a format that is read.", name=path.name)
+        raise refused(Code.UNREADABLE, cause, tr("Export it as a GeoTIFF. For points, use euref89:import."))
+    return RasterFile(path)
 
 
 def _has_colours(layout: Layout) -> bool:
@@ -154,7 +145,7 @@ def _label(layout: Layout) -> CrsLabel:
     label, source = CrsLabel(), tr("the raster's CRS")
     label.add_wkt(layout.wkt, source)
     if layout.coordinate_epoch:
-        label.metadata.append(Statement(Topic.EPOCH, f"{layout.coordinate_epoch:.4f}", source))
+        label.statements.append(Statement(Topic.EPOCH, f"{layout.coordinate_epoch:.4f}", source))
     label.metres_per_z += _units_m(layout).values()
     return label
 
@@ -184,21 +175,3 @@ def _require_usable(layout: Layout, name: str) -> None:
     if len({str(band.no_data) for band in layout.bands}) > 1 and "NODATA_VALUES" not in layout.metadata[""]:
         cause = tr("The bands of {name} have different no-data values, and a GeoTIFF holds one.", name=name)
         raise refused(Code.UNREADABLE, cause, tr("Give each band a file of its own."))
-
-
-def _require_same_projection(own: Crs, target: Crs) -> None:
-    if target.has_numbers_of(own):
-        return
-    cause = tr(
-        "No pixel is resampled, so the raster stays in its own projection, {own}, and cannot be put in {target}.",
-        own=own.name,
-        target=target.name,
-    )
-    remedy = tr(
-        "Leave out the target CRS (TARGET_CRS, --target-crs), and choose the heights by HEIGHT_SYSTEM "
-        "(--height-system). Then warp the result with no vertical CRS on either side: gdalwarp -s_srs {own} "
-        "-t_srs {target} -r bilinear. A warp from a compound CRS to a plain one adds about 39 m to the heights.",
-        own=own.with_heights(None).code or "CRS",
-        target=(None if target.geocentric else target.with_heights(None).code) or "CRS",
-    )
-    raise refused(Code.TARGET_UNUSABLE, cause, remedy)

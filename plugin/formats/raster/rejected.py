@@ -63,7 +63,7 @@ class RejectedPixels:
                 position=", ".join(f"{value:.11g}" for value in places[0]),
                 reason=reasons[0],
             )
-            remedy = tr("To let such pixels become no-data, name a file for them (REJECTED, --rejected).")
+            remedy = tr("To let such pixels become no-data, name a file for them ({REJECTED}).")
             raise refused(Code.REJECTED, cause, remedy, "REJECTED")
 
     def keep(self, given: Piece, which: np.ndarray) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from typing import NamedTuple
 
@@ -11,10 +10,8 @@ import numpy as np
 from ...messages.codes import Code
 from ...messages.errors import refused
 from ...messages.translation import tr
-from ...operation.job import Job
-from ...operation.transform import TransformJob
-from ...resolve.space import Space
-from ..sampling import FullComputation, unit_m
+from ...operation.summary import Summary
+from ..sampling import in_full, unit_m
 from .layout import Layout
 
 _PROBES = 33  # along each side
@@ -34,14 +31,14 @@ class Shift(NamedTuple):
         return (geotransform[0] + self.x, *geotransform[1:3], geotransform[3] + self.y, *geotransform[4:])
 
 
-def find_shift(layout: Layout, job: Job) -> Shift:
+def find_shift(layout: Layout, summary: Summary) -> Shift:
     """The middle of what probes all over the raster get. A conversion of heights moves nothing."""
-    if not isinstance(job, TransformJob):
+    if not summary.operation.strategy:
         return Shift()
-    shifts = _probed(layout, job)
+    shifts = _probed(layout, summary)
     middle = (np.nanmin(shifts, axis=(1, 2, 3)) + np.nanmax(shifts, axis=(1, 2, 3))) / 2
     errors = (shifts - middle[:, None, None, None]).reshape(2, -1)
-    units_m = unit_m(job.source, min(layout.places(*_corners(layout))[1]))[:2]
+    units_m = unit_m(summary.operation.source.space, min(layout.places(*_corners(layout))[1]))[:2]
     error_m = np.nanmax(np.hypot(*(errors * units_m[:, None])))
     if np.isnan(shifts).any():  # the coverage ends somewhere between two probes
         error_m += sum(np.nan_to_num(np.hypot(*(np.diff(shifts, axis=axis).T * units_m).T)).max() for axis in (1, 2))
@@ -53,7 +50,7 @@ def find_shift(layout: Layout, job: Job) -> Shift:
         )
         raise refused(Code.REJECTED, cause, tr("Cut it into smaller tiles, and transform each."))
     east_m, north_m = middle * units_m
-    job.log.notes.append(
+    summary.remarks.append(
         tr(
             "The origin moves {east} m east and {north} m north, and no pixel is resampled. "
             "That one shift errs by at most {error} mm.",
@@ -62,6 +59,7 @@ def find_shift(layout: Layout, job: Job) -> Shift:
             error=f"{error_mm:.1f}",
         )
     )
+    summary.log.notes += summary.remarks
     return Shift(float(middle[0]), float(middle[1]), error_mm)
 
 
@@ -69,22 +67,19 @@ def _corners(layout: Layout) -> np.ndarray:
     return np.array([[0, layout.width] * 2, [0, 0, layout.height, layout.height]])
 
 
-def _probed(layout: Layout, job: TransformJob) -> np.ndarray:
+def _probed(layout: Layout, summary: Summary) -> np.ndarray:
     """(2, rows, columns, heights) shifts in x and y; NaN outside the strategy's coverage."""
-    flat = copy.copy(job)  # a geoid's gaps do not matter to a place
-    flat.source, flat.target = Space(job.source.crs), Space(job.target.crs)
+    source = summary.operation.source
+    is_alone = not source.has_z or source.space.kept  # heights that change are judged pixel by pixel
     along = np.linspace(0, 1, _PROBES)
     rows, columns, heights = np.meshgrid(along * layout.height, along * layout.width, _HEIGHTS_M, indexing="ij")
     places = layout.places(columns.ravel(), rows.ravel())
-    in_full = FullComputation(flat)
-    moved, reasons = in_full(np.vstack([places, heights.ravel(), np.full(heights.size, job.input.epoch)]))
+    probes = np.vstack([places, heights.ravel(), np.full(heights.size, source.epoch)])
+    moved, reasons = in_full(summary.operation.horizontal(), probes, summary if is_alone else None)
     reason = next(iter(reasons.values()), "")
     if len(reasons) == heights.size:
         raise refused(Code.REJECTED, tr("No part of the raster can be transformed. {reason}", reason=reason))
-    if not job.input.has_z or job.source.kept:  # heights that change are judged pixel by pixel
-        job.log.warn(Code.CAUTION, *in_full.cautions)
-        if reasons:
-            text = tr("A part of the raster has no shift of its own, and moves with the rest. {reason}", reason=reason)
-            job.log.warn(Code.CAUTION, text)
-    job.log.warnings += flat.gap_warning()
+    if is_alone and reasons:
+        text = tr("A part of the raster has no shift of its own, and moves with the rest. {reason}", reason=reason)
+        summary.log.warn(Code.CAUTION, text)
     return (moved[:2] - places).reshape(2, *heights.shape)

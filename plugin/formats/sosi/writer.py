@@ -239,7 +239,7 @@ class SosiWriter:
                 count=self._untyped_count,
                 name=DEFAULT_OBJTYPE,
             )
-            yield Message(Code.CAUTION, cause, tr("Give the type that the receiver asks for."), "OBJTYPE")
+            yield Message(Code.CAUTION, cause, tr("Give the type that the receiver asks for ({OBJTYPE})."), "OBJTYPE")
         if self._joined_count:
             text = tr("Texts whose line breaks or tabs became spaces: {count}.", count=self._joined_count)
             yield Message(Code.OUTPUT_LOSS, text)

@@ -14,7 +14,7 @@ from ...metadata.record import Record
 from ..points import BadRow
 from ..text.text_file import TextFile
 from .edits import Edit
-from .system_codes import system_code
+from .system_codes import system_code, with_a_code
 
 Vertex = Sequence[float]  # x, y, z; z is NaN where there is none
 
@@ -42,9 +42,8 @@ class Change:
     heights: HeightKind  # to label the file with; NONE where its labels stay
 
     def system(self, format_name: str) -> int:
-        """The target's code. An ITRF has none, and goes under WGS 84's, with its name in the record."""
-        is_itrf_utm = self.target.frame and self.target.zone and self.target.zone[0] == "UTM"
-        return system_code(self.target.in_wgs84() if is_itrf_utm else self.target, format_name)
+        """The target's code."""
+        return system_code(with_a_code(self.target), format_name)
 
     @property
     def topics(self) -> list[Topic]:

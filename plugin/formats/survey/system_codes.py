@@ -27,6 +27,14 @@ def system_statement(code: int, format_name: str, source: str) -> Statement:
     return Statement(Topic.FRAME, f"{_OLD_DATUMS[code]} ({name})" if code in _OLD_DATUMS else name, source)
 
 
+def with_a_code(crs: Crs) -> Crs:
+    """An ITRF has none, and goes under WGS 84's, with its name in the record."""
+    if crs.frame and not (crs.zone and crs.zone[0] == "UTM"):
+        cause = tr("KOF and SOSI can hold an ITRF only in UTM, and not as {crs}.", crs=crs.name)
+        raise refused(Code.TARGET_UNUSABLE, cause, tr("Choose a UTM zone as the target ({TARGET_CRS})."))
+    return crs.in_wgs84() if crs.frame else crs
+
+
 def system_code(crs: Crs, format_name: str) -> int:
     """By the zone and not by the EPSG code, of which newer registries have two for each zone."""
     if crs.zone and (system := _SYSTEM_BY_EPSG.get(_FIRST_EPSG.get((crs.datum, crs.zone[0]), 0) + crs.zone[1])):

@@ -36,7 +36,7 @@ class UnresolvedColumnsError(Euref89Error):
     """The user must say which column is which. The dialog answers this one by showing `table`'s first rows."""
 
     def __init__(self, cause: object, table: Table, has_points: bool = True) -> None:
-        remedy = tr("Name the columns (X_FIELD, Y_FIELD, Z_FIELD; --x-field and so on), by header or as column_2.")
+        remedy = tr("Name the columns with {X_FIELD}, {Y_FIELD} and {Z_FIELD}, by header or as column_2.")
         super().__init__(table.text.error(Message(Code.COLUMNS_UNSETTLED, str(cause), remedy)).message)
         self.table, self.has_points = table, has_points
 
@@ -73,7 +73,7 @@ def _as_named(text: TextFile, own_table: Table | None, choice: ColumnChoice) -> 
             "The columns are read as named: {names}. By their sizes or their headers, they are in another order.",
             names=mapping,
         )
-        remedy = tr("X_FIELD (--x-field) is east or longitude, and Y_FIELD (--y-field) is north or latitude.")
+        remedy = tr("{X_FIELD} is east or longitude, and {Y_FIELD} is north or latitude.")
         table.warnings.append(Message(Code.COLUMNS_DOUBTED, cause, remedy * (mapping.axes is not Axes.GEOCENTRIC)))
     return mapping
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any, Callable
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from qgis.core import QgsAbstractGeometry, QgsCurvePolygon, QgsGeometry, QgsGeometryCollection, QgsPoint
 from qgis.PyQt.QtCore import QDateTime, QTime
@@ -11,21 +11,22 @@ from qgis.PyQt.QtCore import QDateTime, QTime
 from ...formats.survey.shapes import Feature, Form, Shape, point_shape
 from ...messages.codes import Code
 from ...messages.errors import refused
+from ...messages.log import Log
 from ...messages.translation import tr
 from ..compat import plain_values
 from ..curves import Densifier, as_geometry
 from ..wkb import Geometries
-from .features import FeatureReader
+from .batch import Batch
 
 _LEAST = {Form.POINT: 1, Form.LINE: 2, Form.POLYGON: 4}  # vertices
 
 
 def survey_features(
-    reader: FeatureReader, name: int | None, code: int | None, fields: Sequence[int], advance: Callable[[int], None]
+    batches: Iterable[Batch], name: int | None, code: int | None, fields: Sequence[int], log: Log
 ) -> Iterator[Feature]:
     """Every feature, or a refusal. `name`, `code` and `fields` are indexes of fields."""
     densify, number = Densifier(in_degrees=False), 0
-    for batch in reader.batches():
+    for batch in batches:
         points = batch.points
         names, codes = ([""] * len(points) if at is None else batch.texts(at) for at in (name, code))
         are_points = points.vertex_counts is None
@@ -38,10 +39,9 @@ def survey_features(
                 label = f"“{names[row]}”" if names[row] else tr("Feature {number}", number=number)
                 raise refused(Code.REJECTED, f"{label}: {reason}")
             yield Feature(names[row], codes[row], shapes, plain_values([_by_its_clock(cells[at]) for at in fields]))
-        advance(len(points))
     if densify.count:
         text = tr("Features whose arcs became short straight lines, within 1 mm: {count}.", count=densify.count)
-        reader.log.warn(Code.OUTPUT_LOSS, text)
+        log.warn(Code.OUTPUT_LOSS, text)
 
 
 def _by_its_clock(value: Any) -> Any:

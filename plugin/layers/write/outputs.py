@@ -27,7 +27,7 @@ from ...messages.log import Log
 from ...messages.translation import tr
 from ...metadata.attributes import Attribute
 from ..file_formats import GEOPACKAGE, POSTGIS
-from ..loaded import LoadedLayers
+from ..loaded import LoadedLayers, renew_table
 from ..places import FilePlace, Place, loaded_from, places_read
 from ..postgres import Server
 from ..progress import Progress
@@ -53,20 +53,20 @@ class Outputs(ExitStack):
     def __init__(self, values: Values, log: Log, progress: Progress) -> None:
         super().__init__()
         libraries.refuse_older({"GDAL": gdal.__version__, **libraries.versions()})
-        self._values, self._log, self._progress = values, log, progress
-        self._project = values.context.project()  # a task's context is gone when the layers are dressed
+        self.values, self._log, self._progress = values, log, progress
+        self._project = values.context.project()  # a task's context is gone when the layers are styled
         self._sinks: list[Sink] = []
-        self._paths: dict[str, str] = {}
+        self.paths: dict[str, str] = {}
         self._written: list[Place] = []
         self._loaded = LoadedLayers(self._project)
-        self.callback(self._loaded.renew)
+        self.callback(self._loaded.open_again)
         self.files = Replacement()
         self.callback(self.files.close)
         self._read = self._inputs()
 
     def _inputs(self) -> list[Place]:
         """Found before the run, during which the user may remove a layer."""
-        values, places = self._values, list[Place]()
+        values, places = self.values, list[Place]()
         sinks = [each.name() for each in values.algorithm.destinationParameterDefinitions() if each.type() == "sink"]
         stored = list(filter(None, (destination_of(values.text(name)) for name in sinks)))
         in_postgres = any(each.format is POSTGIS for each in stored)
@@ -91,17 +91,17 @@ class Outputs(ExitStack):
 
     def sink(self, name: str, schema: Schema, added: Sequence[Attribute]) -> Sink:
         """Open a layer output. One that the user has not named is temporary."""
-        given = self._values.parameters.get(name)
+        given = self.values.parameters.get(name)
         if isinstance(given, QgsProcessingOutputLayerDefinition) and given.useRemapping():
             # QGIS would pick a datum step to that layer's CRS.
             raise refused(
                 Code.CANNOT_WRITE, tr("Appending to an existing layer is not supported. Write a new layer instead.")
             )
         sink: Sink
-        if destination := destination_of(self._values.text(name)):
-            sink = StoredSink(self._values, name, schema, added, destination, self._staging_path(destination))
+        if destination := destination_of(self.values.text(name)):
+            sink = StoredSink(self.values, name, schema, added, destination, self._staging_path(destination))
         else:
-            sink = MemorySink(self._values, name, schema, added)
+            sink = MemorySink(self.values, name, schema, added)
         self.callback(sink.release)
         self._sinks.append(sink)
         if isinstance(sink, StoredSink):
@@ -125,10 +125,13 @@ class Outputs(ExitStack):
 
     def path(self, name: str) -> Path:
         """A file output's place, for a writer that stages it in `files`."""
-        values = self._values
-        self._paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
-        path = Path(self._paths[name])
+        values = self.values
+        self.paths[name] = values.algorithm.parameterAsFileOutput(values.parameters, name, values.context)
+        path = Path(self.paths[name])
         self._claim(FilePlace(path.absolute()), path)
+        # Some versions of QGIS put a file among the layers to load as soon as they are asked for its name.
+        layers = values.context.layersToLoadOnCompletion()
+        values.context.setLayersToLoadOnCompletion({key: each for key, each in layers.items() if Path(key) != path})
         return path
 
     def text_file(self, name: str, text: str) -> None:
@@ -153,14 +156,13 @@ class Outputs(ExitStack):
             self._loaded.release(self.files.targets)
             self.files.swap()
             self._commit(distinct, dict(zip(stored, stores)))
-        tables = [sink.destination for sink in stored if sink.destination.format.tables]
-        self._loaded.renew([FilePlace(each.path, each.table) for each in tables], has_changed=True)
+        self._loaded.open_again(has_changed=True)
         for sink, source in zip(stored, sources):
             sink.register(source)
         for each in self._sinks:
             if each.name == "REJECTED" and not each.count:
                 each.skip_loading()
-        return {**{sink.name: sink.source for sink in self._sinks}, **self._paths}
+        return {**{sink.name: sink.source for sink in self._sinks}, **self.paths}
 
     def _stores(self, sinks: list[StoredSink]) -> list[Store]:
         """A store for each sink. Tables of one database share theirs, and so their transaction."""
@@ -214,4 +216,6 @@ class Outputs(ExitStack):
     def apply_styles(self, context: QgsProcessingContext) -> None:
         """Style the layers. This must run on the main thread."""
         for sink in self._sinks:
+            if isinstance(sink, StoredSink) and sink.destination.format.tables:
+                renew_table(FilePlace(sink.destination.path, sink.destination.table), self._project)
             sink.apply_style(context)

@@ -1,110 +1,152 @@
-"""Stream a layer through a job, into OUTPUT and REJECTED."""
+"""Stream a layer through an operation, into OUTPUT and REJECTED."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import compress, repeat
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
+from .... import __version__
+from ...files import Replacement
 from ...messages.codes import Code
 from ...messages.translation import tr
 from ...metadata import attributes
-from ...operation.job import Job, Outcome
+from ...operation.operation import Outcome
+from ...operation.protocols import Writer
+from ...operation.summary import Summary
+from ...operation.wording import provenance
+from ...resolve.request import Request
+from .. import style
 from ..curves import Densifier, straight_type
 from ..file_formats import GEOPACKAGE
-from ..progress import Progress
 from ..read.features import Batch, FeatureReader
 from ..read.geopackage import TableReader
 from ..read.reading import Rows, feature_rows, field_domains, has_key, unread_zones
 from ..schema import KEY, Kind, Schema, kind_of
 from ..stores.destination import destination_of
+from ..values import qgis_crs
 from .outputs import Outputs
 from .sink import Sink
 
 _ALIKE_IN_SQLITE_AND_QGIS = {Kind.INTEGER, Kind.LONG, Kind.REAL, Kind.TEXT}
 
 
-def transfer(
-    reader: FeatureReader,
-    job: Job,
-    crs: QgsCoordinateReferenceSystem,
-    outputs: Outputs,
-    progress: Progress,
-    with_columns: bool = False,
-) -> tuple[Sink, Sink]:
-    """Run and close the job. Returns the result, which is in `crs`, and the rejected features."""
-    values, log = reader.values, job.log
-    stored, stored_rejected = (destination_of(values.text(name)) for name in ("OUTPUT", "REJECTED"))
-    # Where the input's coordinates are columns, or the output can have no others, the new ones are too.
-    as_columns = with_columns or bool(reader.coordinate_fields) or job.target.crs.geocentric
-    as_columns |= bool(stored and not stored.format.geometry)
-    added = [
-        *job.attributes,
-        *(attributes.coordinates(job.target.in_degrees, job.target.is_depth) if as_columns else ()),
-    ]
-    table = TableReader.of(reader) if stored or set(map(kind_of, reader.fields)) <= _ALIKE_IN_SQLITE_AND_QGIS else None
-    log.warn(Code.OUTPUT_LOSS, *(() if table else unread_zones(reader)))
-    keyed = any(each and each.format is GEOPACKAGE for each in (stored, stored_rejected)) and (
-        bool(table and reader.fields.at(0).name().lower() == KEY) or has_key(reader)
-    )
-    unchanged = Schema(
-        reader.fields,
-        reader.features.wkbType(),
-        reader.features.sourceCrs(),
-        has_key=keyed,
-        domains=field_domains(reader),
-        in_columns=bool(reader.coordinate_fields),
-    )
-    # Three moved points make another arc than the moved arc, by up to a metre.
-    source, densify = job.source.crs, None
-    if QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point and not source.has_numbers_of(job.target.crs):
-        densify = Densifier(in_degrees=not (source.projected or source.geocentric))
-    wkb_type = straight_type(reader.wkb_type) if densify else reader.wkb_type
-    moved = replace(unchanged, wkb_type=wkb_type, crs=crs, definition=job.target.crs.definition, in_columns=as_columns)
-    output = outputs.sink("OUTPUT", moved, added)
-    rejected = outputs.sink("REJECTED", unchanged, [attributes.REASON])
+class LayerWriter(Writer):
+    """The result and the rejected features, each as a temporary layer, a file or a table."""
 
-    progress.total = reader.features.featureCount()
-    batches = table.batches() if table else feature_rows(reader)
-    progress.show(0)
-    with closing(batches):
-        for rows, wkbs in batches:
-            batch = reader.batch(rows, densify(wkbs) if densify else wkbs)
-            outcome = job.run(batch.points)
-            _write_transformed(batch, outcome, as_columns, output)
-            if bad := sorted(outcome.reasons):
-                left: Rows = [rows[row] for row in bad], [wkbs[row] for row in bad]
-                if table:
-                    left = table.as_qgis_has_them([row[0] for row in left[0]])
-                rejected.write(left[0], [[outcome.reasons[row] for row in bad]], left[1])
-            progress.advance(len(rows))
-    if densify and densify.count:
-        log.warn(
-            Code.OUTPUT_LOSS,
-            tr(
+    def __init__(self, outputs: Outputs) -> None:
+        self._outputs = outputs
+
+    def paths(self, request: Request) -> list[Path]:
+        """`Outputs` guards the places of layers, which may be tables."""
+        return []
+
+    def write(self, reader: FeatureReader, summary: Summary, files: Replacement) -> None:
+        _Transfer(reader, summary, self._outputs).run()
+
+
+class _Transfer:
+    """One layer through one operation."""
+
+    def __init__(self, reader: FeatureReader, summary: Summary, outputs: Outputs) -> None:
+        self._reader, self._summary, self._operation = reader, summary, summary.operation
+        source, target = self._operation.source.space, self._operation.target.space
+        self._stored = stored, _ = [destination_of(reader.values.text(name)) for name in ("OUTPUT", "REJECTED")]
+        # Where the input's coordinates are columns, or the output can have no others, the new ones are too.
+        self._as_columns = summary.request.coordinate_fields or bool(reader.coordinate_fields) or target.crs.geocentric
+        self._as_columns |= bool(stored and not stored.format.geometry)
+        is_alike = set(map(kind_of, reader.fields)) <= _ALIKE_IN_SQLITE_AND_QGIS
+        self._table = TableReader.of(reader) if stored or is_alike else None
+        summary.log.warn(Code.OUTPUT_LOSS, *(() if self._table else unread_zones(reader)))
+        # Three moved points make another arc than the moved arc, by up to a metre.
+        may_curve = QgsWkbTypes.flatType(reader.wkb_type) != QgsWkbTypes.Type.Point
+        self._densify = (
+            Densifier(source.in_degrees) if may_curve and not source.crs.has_numbers_of(target.crs) else None
+        )
+        unchanged = self._schema()
+        position = attributes.coordinates(target.in_degrees, target.is_depth) if self._as_columns else ()
+        self._output = outputs.sink("OUTPUT", self._moved(unchanged), [*self._operation.attributes, *position])
+        self._rejected = outputs.sink("REJECTED", unchanged, [attributes.REASON])
+
+    def _schema(self) -> Schema:
+        """The input's."""
+        reader = self._reader
+        is_keyed = any(each and each.format is GEOPACKAGE for each in self._stored) and (
+            bool(self._table and reader.fields.at(0).name().lower() == KEY) or has_key(reader)
+        )
+        return Schema(
+            reader.fields,
+            reader.features.wkbType(),
+            reader.features.sourceCrs(),
+            has_key=is_keyed,
+            domains=field_domains(reader),
+            in_columns=bool(reader.coordinate_fields),
+        )
+
+    def _moved(self, unchanged: Schema) -> Schema:
+        """The result's."""
+        target = self._operation.target
+        crs, definition = qgis_crs(target.space.crs.definition), target.space.crs.definition
+        if self._operation.is_inverse:
+            crs.setCoordinateEpoch(target.epoch)
+        wkb_type = straight_type(self._reader.wkb_type) if self._densify else self._reader.wkb_type
+        return replace(unchanged, wkb_type=wkb_type, crs=crs, definition=definition, in_columns=self._as_columns)
+
+    def run(self) -> None:
+        total, done = self._reader.features.featureCount(), 0
+        batches = self._table.batches() if self._table else feature_rows(self._reader)
+        self._summary.progress(0)
+        with closing(batches):
+            for rows, wkbs in batches:
+                self._write(rows, wkbs)
+                done += len(rows)
+                self._summary.progress(done / total if total > 0 else 0)
+        self._remark(total, done)
+        self._describe()
+
+    def _write(self, rows: Sequence[Sequence[Any]], wkbs: list[bytes]) -> None:
+        batch = self._reader.batch(rows, self._densify(wkbs) if self._densify else wkbs, self._operation.source)
+        outcome = self._summary.add(batch.points, self._operation.apply(batch.points))
+        _write_transformed(batch, outcome, self._as_columns, self._output)
+        if bad := sorted(outcome.reasons):
+            left: Rows = [rows[row] for row in bad], [wkbs[row] for row in bad]
+            if self._table:
+                left = self._table.as_qgis_has_them([row[0] for row in left[0]])
+            self._rejected.write(left[0], [[outcome.reasons[row] for row in bad]], left[1])
+
+    def _remark(self, total: int, done: int) -> None:
+        log = self._summary.log
+        if self._densify and self._densify.count:
+            text = tr(
                 "An arc is no arc in another projection. Features whose arcs became straight segments, within "
                 "1 mm: {count}.",
-                count=densify.count,
-            ),
-        )
-    job.close()
-    output.record = job.record()
-    if progress.total >= 0 and progress.total != progress.done:
-        log.warn(
-            Code.OUTPUT_LOSS,
-            tr(
-                "The layer reports {total} features, but {done} could be read. Check it.",
-                total=progress.total,
-                done=progress.done,
-            ),
-        )
+                count=self._densify.count,
+            )
+            log.warn(Code.OUTPUT_LOSS, text)
+        if 0 <= total != done:
+            text = tr("The layer reports {total} features, but {done} could be read. Check it.", total=total, done=done)
+            log.warn(Code.OUTPUT_LOSS, text)
 
-    return output, rejected
+    def _describe(self) -> None:
+        """Give the result its record, its history, and arrows of its residuals or else of its shifts."""
+        summary, output = self._summary, self._output
+        output.record = summary.record()
+        output.history = [f"EUREF89 Transform {__version__}", *provenance(self._operation)]
+        names, horizontal_mm = {attribute: name for name, attribute in output.added.items()}, summary.rms_mm[0]
+        if horizontal_mm is not None:
+            (north, east, _), unit, large = attributes.RES, "mm", 2 * horizontal_mm
+        elif self._operation.strategy:
+            (north, east, _), unit, large = attributes.SHIFT, "m", summary.largest_shift_m
+        else:
+            return
+        output.arrows = partial(style.draw_arrows, north=names[north], east=names[east], unit=unit, large_value=large)
 
 
 def _cells(column: np.ndarray | str) -> Iterable[Any]:
@@ -116,7 +158,7 @@ def _cells(column: np.ndarray | str) -> Iterable[Any]:
 
 
 def _write_transformed(batch: Batch, outcome: Outcome, as_columns: bool, output: Sink) -> None:
-    columns = [*outcome.columns, *(outcome.coordinates[batch.points.first_vertices].T if as_columns else ())]
+    columns = [*outcome.columns.values(), *(outcome.coordinates[batch.points.first_vertices].T if as_columns else ())]
     rows, wkbs = batch.rows, batch.geometries.with_coordinates(outcome.coordinates)
     cells = list(map(_cells, columns))
     if outcome.reasons:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +12,35 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingParameterDefinition,
-    QgsProcessingParameterEnum,
-    QgsProcessingParameterField,
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ... import pipeline
 from ...layers.progress import KeepingFeedback, Progress
+from ...layers.read.features import FeatureReader
+from ...layers.repeating import process_command, program_versions
 from ...layers.values import Values
 from ...layers.write.outputs import Outputs
 from ...messages.errors import Euref89Error
 from ...messages.log import Log
-from . import toolbox
+from ...messages.translation import options_named, tr
+from ...operation.protocols import Reader, Writer
+from ...pipeline import FrontEnd
+from ...resolve.request import Conversion, Request
+from ...tasks.declaration import Kind, Task
+from ...tasks.results import results_of
+from . import forms, toolbox
 
 RESOURCES = Path(__file__).resolve().parents[3] / "resources"
+_NEW_FILES = (Kind.NEW_FILE, Kind.NEW_RASTER, Kind.NEW_CLOUD)
+_TAGS = ("itrf", "etrs89", "euref89", "gnss", "ppp", "nn2000", "nkg", "datum", "epoch", "norway", "norge")
+_OTHER_ALGORITHMS = {
+    "TRANSFORM_TASK": "euref89:transform",
+    "HEIGHTS_TASK": "euref89:heights",
+    "INVERSE_TASK": "euref89:inverse",
+    "DOWNLOAD_TASK": "euref89:downloadgrids",
+}
+_WITHIN_ONE_ALGORITHM = {"TRANSFORM_TASK": None, "HEIGHTS_TASK": "HEIGHTS_ONLY", "INVERSE_TASK": "TARGET_FRAME"}
 
 
 def plugin_icon() -> QIcon:
@@ -33,14 +49,14 @@ def plugin_icon() -> QIcon:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass sets `ID`, and gives its name, help, parameters and `execute`."""
+    """A subclass sets `TASK`, which gives its form, and has `execute`."""
 
-    ID = ""
+    TASK: Task
     _outputs: Outputs | None = None
     _found: dict[str, Any] | None = None
 
     def name(self) -> str:
-        return self.ID
+        return self.TASK.id
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -49,38 +65,44 @@ class Algorithm(QgsProcessingAlgorithm):
         return plugin_icon()
 
     def group(self) -> str:
-        return toolbox.group_name(self.ID)
+        return toolbox.group_name(self.TASK.id)
 
     def groupId(self) -> str:
-        return toolbox.group_id(self.ID)
+        return toolbox.group_id(self.TASK.id)
 
     def helpUrl(self) -> str:
-        return toolbox.help_url(self.ID)
+        return toolbox.help_url(self.TASK.id)
 
     def tags(self) -> list[str]:
-        return ["itrf", "etrs89", "euref89", "gnss", "ppp", "nn2000", "nkg", "datum", "epoch", "norway", "norge"]
+        return [*_TAGS, *self.TASK.tags]
 
-    def add(self, parameter: QgsProcessingParameterDefinition, explanation: str, advanced: bool = False) -> None:
-        """Add a parameter with its help."""
-        parameter.setHelp(explanation)
-        if advanced:
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        self.addParameter(parameter)
+    def displayName(self) -> str:
+        return tr(self.TASK.title)
 
-    def add_choice(
-        self, name: str, label: str, options: Sequence[str], explanation: str, advanced: bool = False
-    ) -> None:
-        """Options go by name, so that saved models survive a new one. The first is the default."""
-        parameter = QgsProcessingParameterEnum(name, label, list(options), False, options[0], usesStaticStrings=True)
-        self.add(parameter, explanation, advanced)
+    def shortHelpString(self) -> str:
+        return self.TASK.full_help
 
-    def add_field(self, name: str, label: str, explanation: str, layer: str = "INPUT", advanced: bool = False) -> None:
-        """An optional field of a layer parameter."""
-        self.add(
-            QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True),
-            explanation,
-            advanced,
-        )
+    def initAlgorithm(self, config: Any = None) -> None:
+        for option in self.TASK.options:
+            self.addParameter(forms.parameter_of(option))
+        for result in self.TASK.results:
+            self.addOutput(forms.output_of(result))
+
+    def request(self, values: Values) -> Request:
+        """What the parameters ask for."""
+        given = {option.name: forms.value_of(option, values) for option in self.TASK.options}
+        return self.TASK.request(given, verbose=True)
+
+    def front_end(self, values: Values, log: Log) -> FrontEnd:
+        """Processing's side of a run, but for its files and its progress."""
+        open_control, command = partial(FeatureReader, values, log=log), partial(process_command, values)
+        return FrontEnd(log, open_control=open_control, command=command, versions=program_versions())
+
+    def name_of(self, option: str) -> str | None:
+        """A parameter's name, or another algorithm's, for a remedy. None if this algorithm lacks it."""
+        if self.TASK.conversion is Conversion.BY_DATA and option in _WITHIN_ONE_ALGORITHM:
+            return _WITHIN_ONE_ALGORITHM[option]
+        return _OTHER_ALGORITHMS.get(option) or (option if self.TASK.has(option) else None)
 
     def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
         """Do the work, and return the results that are not in `outputs`."""
@@ -100,7 +122,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self._found = None
         progress = Progress(feedback or QgsProcessingFeedback(), log)
         try:
-            with Outputs(values, log, progress) as self._outputs:
+            with options_named(self.name_of), Outputs(values, log, progress) as self._outputs:
                 results = self.execute(values, self._outputs, log, progress)
                 progress.show(1)
                 results.update(self._outputs.publish())
@@ -116,3 +138,26 @@ class Algorithm(QgsProcessingAlgorithm):
             self._outputs.apply_styles(context)
             self._outputs = None
         return {}
+
+
+class PipelineAlgorithm(Algorithm):
+    """One that goes through the pipeline. A subclass gives its reader and its writer."""
+
+    def reader(self, request: Request, values: Values, log: Log) -> Reader:
+        """The input, opened."""
+        raise NotImplementedError
+
+    def writer(self, outputs: Outputs) -> Writer:
+        """The result's format."""
+        raise NotImplementedError
+
+    def execute(self, values: Values, outputs: Outputs, log: Log, progress: Progress) -> dict[str, Any]:
+        request = self.request(values)
+        files = [each for each in self.TASK.options if each.kind in _NEW_FILES]
+        given = [each.name for each in files if each.is_mandatory or values.text(each.name)]
+        paths: dict[str, Any] = {name.lower(): str(outputs.path(name)) for name in given}
+        request = replace(request, **paths)
+        front_end = replace(self.front_end(values, log), files=outputs.files, progress=progress.show)
+        with self.reader(request, values, log) as reader:
+            results = results_of(pipeline.run(reader, self.writer(outputs), request, front_end))
+        return {each.name: results[each.name] for each in self.TASK.results}

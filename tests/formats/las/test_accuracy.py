@@ -7,7 +7,7 @@ from osgeo import gdal
 
 from euref89.plugin.formats.las import las_file as las
 from euref89.plugin.formats.las.tiles import Tiles
-from euref89.plugin.operation.transform import TransformJob
+from euref89.plugin.operation.operation import Operation
 from support import clouds, oracle
 from support.clouds import USUAL, assert_as_proj, by_proj, gps_time, positions, site, write
 
@@ -18,9 +18,9 @@ FINE = 1e-5
 
 @pytest.fixture
 def computed(monkeypatch):
-    """The size of each batch that the job has computed in full."""
-    sizes, run = [], TransformJob.run
-    monkeypatch.setattr(TransformJob, "run", lambda job, points: sizes.append(len(points)) or run(job, points))
+    """The size of each batch that the operation has computed in full."""
+    sizes, apply = [], Operation.apply
+    monkeypatch.setattr(Operation, "apply", lambda self, points: sizes.append(len(points)) or apply(self, points))
     return sizes
 
 

@@ -199,17 +199,19 @@ def test_a_full_disk(cloud_command, tmp_path, mount, name):
         ({"out": "-"}, "ends in .las or .laz"),
         ({"out": "in.laz"}, "would overwrite"),
         ({"options": f"{USUAL} --rejected out.laz"}, "would overwrite"),
-        (
-            {"options": f"{USUAL} --report r.html --uncertainty --tolerance-h 0"},
-            "--uncertainty, --report, --tolerance-h",
-        ),
-        ({"options": f"{USUAL} --z-field z --control c.csv"}, "--z-field, --control"),
-        ({"name": "inverse"}, "only `euref89 transform` and `euref89 heights`"),
     ],
 )
-def test_what_cannot_apply_is_refused(cloud_command, tmp_path, arguments, message):
+def test_names_that_are_refused(cloud_command, tmp_path, arguments, message):
     result = cloud_command(write(tmp_path / "in.laz"), **arguments)
     assert result.status == 2 and message in result.said
+
+
+def test_options_that_do_not_apply_are_warned_of(cloud_command, tmp_path):
+    result = cloud_command(write(tmp_path / "in.laz"), f"{USUAL} --uncertainty --tolerance-h 0 --z-field z --control c")
+    assert result.status == 0
+    assert all(
+        f"{flag} does not apply" in result.said for flag in ["--uncertainty", "--tolerance-h", "--z-field", "--control"]
+    )
 
 
 def test_ctrl_c_while_lazrs_writes_is_a_cancellation(cloud_command, tmp_path, monkeypatch):

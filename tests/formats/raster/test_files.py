@@ -111,7 +111,6 @@ def test_a_refusal_leaves_an_earlier_result_as_it_was(raster_command, tmp_path):
         ("in.tif", "out.tif", ["--rejected", "left.las"], "ends in .tif or .csv"),
         ("in.tif", "no/out.tif", [], "Check that the folder exists"),
         ("in.csv", "out.tif", [], "would be a raster"),
-        ("in.csv", "out.csv", ["--content", "picture"], "not a raster"),
     ],
 )
 def test_names_that_are_refused(raster_command, tmp_path, source, out, more, message):

@@ -65,4 +65,4 @@ def test_a_crs_beside_the_file_outranks_its_keys(raster_command, tmp_path, grids
     labelled(tmp_path / "in.tif", 25832, 11394)
     (tmp_path / "in.tif.aux.xml").write_text("<PAMDataset><SRS>EPSG:25832</SRS></PAMDataset>")
     done = raster_command(tmp_path / "in.tif", "--height-system NN2000", name="heights")
-    assert done.status == 2 and "SOURCE_HEIGHTS" in done.said and "NN2000:2025" not in done.said
+    assert done.status == 2 and "--source-heights" in done.said and "NN2000:2025" not in done.said

@@ -58,7 +58,6 @@ def test_egm96_heights_go_through_the_ellipsoid(raster_command, tmp_path, versio
         ({}, f"{USUAL} --source-crs 4978", "cannot be geocentric"),
         ({"crs": "EPSG:32634", "corner": (334_000, 6_580_000)}, USUAL, "No part of the raster"),  # Stockholm
         ({"crs": "EPSG:4326", "pixels": PHOTO}, USUAL, "These are not degrees"),
-        ({}, f"{USUAL} --uncertainty", "do not apply to one: --uncertainty"),
     ],
 )
 def test_what_is_refused(raster_command, tmp_path, raster, options, message):

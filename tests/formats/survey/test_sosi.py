@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from euref89.plugin.formats.survey_suffixes import is_survey_file, survey_suffix
+from euref89.plugin.formats.survey_reader import survey_suffix
 from euref89.plugin.messages.errors import Euref89Error
 from support.files import read
 from support.survey_files import EVERY_KIND, HEAD, POINT, sosi_vertices
@@ -18,7 +18,7 @@ def path(tmp_path):
 
 
 def test_a_survey_file_is_known_by_its_content(path):
-    assert not is_survey_file(path) and not is_survey_file(path.parent)
+    assert not survey_suffix(path) and not survey_suffix(path.parent)
     for content, suffix in (
         (SOSI, ".sos"),
         (KOF, ".kof"),
@@ -27,7 +27,7 @@ def test_a_survey_file_is_known_by_its_content(path):
         ("LASF\0\0\0\1", ""),
     ):
         path.write_text(content, "utf-8")
-        assert (survey_suffix(path), is_survey_file(path)) == (suffix, bool(suffix))
+        assert survey_suffix(path) == suffix
 
 
 @pytest.mark.parametrize("encoding", ["cp865", "latin-1", "utf-8"])

@@ -56,15 +56,16 @@ def shown(project, path, kind=QgsVectorLayer):
 @pytest.mark.parametrize("suffix", ["shp", "geojson", "fgb", "gml", "csv", "xlsx", "gpkg"])
 def test_a_loaded_file_is_replaced_and_its_layer_keeps_its_style(tmp_path, project, suffix):
     loaded = shown(project, transform(layer(name=["old"]), OUTPUT=str(tmp_path / f"out.{suffix}"))["OUTPUT"])
-    loaded.setRenderer(QgsNullSymbolRenderer())
     threads = set()
     loaded.dataSourceChanged.connect(lambda: threads.add(threading.current_thread()))
     output = QgsProcessingOutputLayerDefinition(loaded.source(), project)
     in_background(project, "transform", INPUT=layer(name=["new"]), OUTPUT=output, **USUAL)
     assert loaded.isValid() and rows(loaded)[0]["name"] == "new" and threads == {threading.main_thread()}
     assert not list(tmp_path.glob(".*"))
+    loaded.setRenderer(QgsNullSymbolRenderer())  # a run that is asked to load its result gives that the usual style
     transform(layer(name=["newer"]), OUTPUT=loaded.source())
-    assert rows(loaded)[0]["name"] == "newer" and loaded.renderer().type() == "nullSymbol"
+    assert rows(loaded)[0]["name"] == "newer"
+    assert not loaded.isSpatial() or loaded.renderer().type() == "nullSymbol"
 
 
 def test_a_loaded_coordinate_list_is_replaced(tmp_path, project):
@@ -132,9 +133,9 @@ def test_a_read_only_file_of_a_layer_is_refused(tmp_path, name, protected):
 def test_an_input_is_said_to_be_locked_and_is_closed_after_a_refusal(tmp_path, algorithm, name):
     source = samples.write(tmp_path / name)
     given = {"FILE" if algorithm == "import" else "INPUT": str(source), **USUAL}
-    with locked(source), pytest.raises(QgsProcessingException, match="locked by another program"):
-        run(algorithm, **given)
     feedback, context = Feedback(), QgsProcessingContext()
+    with locked(source), pytest.raises(QgsProcessingException, match="locked by another program"):
+        run(algorithm, Feedback(), context, **given)
     feedback.cancel()
     with no_garbage_collection():
         with pytest.raises(QgsProcessingException):
