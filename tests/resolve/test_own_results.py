@@ -46,7 +46,9 @@ def test_our_result_is_refused_as_an_itrfs(metadata, choices):
         resolved(metadata, choices)
 
 
-@pytest.mark.parametrize("choices", [Choices(), Choices(frame="EUREF89"), Choices(frame="ITRF2014", is_control=True)])
+@pytest.mark.parametrize(
+    "choices", [Choices(), Choices(frame="EUREF89"), Choices(frame="ITRF2014", stays_in_place=True)]
+)
 def test_our_result_is_known_where_it_may_be_used(choices):
     assert resolved(recorded(), choices).is_our_result
 
