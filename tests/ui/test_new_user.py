@@ -117,7 +117,8 @@ def test_pasted_lines_are_copied_and_added_to_the_map(seen):
 def test_typed_points_without_heights_have_north_and_east_under_their_headers(seen):
     first, _ = csv.DictReader(seen["copied without heights"].splitlines(), delimiter="\t")
     assert list(first) == ["Name", "North", "East", "CRS"]
-    assert (float(first["East"]), float(first["North"])) == pytest.approx(OSLO_UTM32, abs=0.0015)
+    position = [float(first[axis].replace(",", ".")) for axis in ("East", "North")]  # the mark is the locale's
+    assert position == pytest.approx(OSLO_UTM32, abs=0.0015)
 
 
 def test_an_unknown_table_is_mapped_by_hand(seen):
