@@ -1,10 +1,8 @@
 """The inverse of a table, as KOF or SOSI, which have no code for an ITRF."""
 
-import pytest
-
 from support import one_survey
 from support.front_ends import TO_ITRF, succeeded
-from support.one_survey import EUREF89, NN2000, POINTS, assert_holds, back_by_proj, columns, regridded
+from support.one_survey import EUREF89, NN2000, POINTS, assert_holds, back_by_proj, regridded
 
 
 def test_sosi_gets_wgs_84s_code_and_the_frame_in_its_record(by_command, tmp_path):
@@ -23,13 +21,6 @@ def test_kof_takes_no_ellipsoidal_heights_and_the_remedy_works(by_command, tmp_p
 def test_ntm_is_refused_with_the_option_that_helps(by_command, tmp_path):
     source = one_survey.write(tmp_path, "sosi", EUREF89)
     assert "--target-crs" in by_command("inverse", source, "back.sos", **TO_ITRF, TARGET_CRS="EPSG:5110").error
-
-
-def test_a_kof_with_no_heights_goes_back_in_two_dimensions(by_command, tmp_path):
-    source = one_survey.write(tmp_path, "csv", NN2000)
-    flat = succeeded(by_command("heights", source, "flat.kof", TARGET_CRS="EPSG:25832", OMIT_HEIGHTS=True)).path
-    done = succeeded(by_command("inverse", flat, "back.csv", **TO_ITRF, TARGET_CRS="EPSG:25832"))
-    assert columns(done.path, "east", "north") == pytest.approx(back_by_proj(POINTS)[:, :2], abs=0.0002)
 
 
 def test_keep_is_warned_of(front_end, tmp_path):

@@ -107,7 +107,7 @@ class KofFile:
     def _read_metadata(self) -> tuple[Metadata, list[Record]]:
         labelled, on_grid = self.comments.labelled_heights(), self.axes is Axes.PROJECTED
         metadata, records = self.comments.read_records(
-            Metadata(self.axes, has_z=None),
+            Metadata(self.axes),
             self.system if on_grid else None,
             lambda heights: self._has_records_for(heights)
             and all(statement.value == heights for statement in labelled if statement.topic is Topic.HEIGHTS),
