@@ -29,7 +29,8 @@ start = time.process_time()
 print(time.process_time() - start, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 _OURS = _MEASURED.format(
-    set_up="import tools; from euref89.plugin.cli import cloud, survey; from euref89.plugin.cli.main import main",
+    set_up="import tools; from euref89.plugin.cli import convert; from euref89.plugin.cli.main import main\n"
+    "from euref89.plugin.formats import point_reader, raster, survey_reader, survey_rewrite, survey_writers",
     work='assert not main(["heights", *sys.argv[1:3], "--source-heights", "NN1954", "--target-crs", "EPSG:5973"])',
 )
 # What a user might write: it checks nothing, and leaves the header as it is.

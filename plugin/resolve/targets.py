@@ -72,7 +72,7 @@ def unconvertible(given: Reference, wanted: HeightKind) -> Euref89Error:
         wanted=wanted.label,
     )
     remedy = tr(
-        "Set {SOURCE_HEIGHTS} to ELLIPSOIDAL or EGM96 if that is what they are. "
+        "Set the source-heights option ({SOURCE_HEIGHTS}) to ELLIPSOIDAL or EGM96 if that is what they are. "
         "Or choose a target with no heights of its own, such as EPSG:25833, to keep Z."
     )
     return refused(Code.HEIGHTS_UNUSABLE, cause, remedy)

@@ -24,10 +24,7 @@ def parameters(case, *names):
 
 
 def check_refusal(case, said):
-    """A case names a flag, and an algorithm the same option's parameter."""
-    assert "refused" in case and re.search(
-        case["refused"].replace("source-heights", "source[-_]heights"), said, re.IGNORECASE
-    ), said
+    assert "refused" in case and re.search(case["refused"], said, re.IGNORECASE), said
 
 
 def check_points(case, points):
