@@ -104,7 +104,8 @@ def test_a_missing_grid_is_one_click_away(seen, official_grids):
         and "60.727 m (NN2000:2018)" in after["after"]
         and "NKG2020" in after["route"]
     )
-    assert {path.name for path in (seen["home"] / "euref89" / "grids").iterdir()} == set(GRID_FILES)
+    installed = {path.name for path in (seen["home"] / "euref89" / "grids").iterdir()}
+    assert installed == set(GRID_FILES), after["summary"]
 
 
 def test_it_offers_the_inverse(seen):
