@@ -16,7 +16,7 @@ from ..engine.points import Points, gather
 from ..engine.transform import Velocities
 from ..files import closed_on_error
 from ..messages.codes import Code
-from ..messages.errors import Euref89Error, refused
+from ..messages.errors import refused
 from ..messages.log import Log, count_reasons
 from ..messages.translation import tr
 from ..metadata.headers import code_column
@@ -28,7 +28,7 @@ from ..operation.summary import Summary
 from ..resolve import Reference
 from ..resolve.frame import axes_of
 from ..resolve.request import Request
-from .points import BadRow, ColumnChoice, PointBatch, PointFile
+from .points import BadRow, ColumnChoice, PointBatch, PointFile, no_point_error
 from .recognise import open_texts, recognise
 from .survey.shapes import Feature, point_shape
 from .tables import table_points
@@ -110,7 +110,7 @@ class PointReader(Reader):
         metadata, sample = self.file.metadata, self._ahead[-1] if self._ahead else None
         if sample is None or not sample.names:
             if len(self._ahead) < _BATCHES_SAMPLED:
-                raise self._no_point([row for batch in self._ahead for row in batch.bad_rows[:1]])
+                raise no_point_error(self.path.name, [row for batch in self._ahead for row in batch.bad_rows[:1]])
             return metadata
         has_height, has_z = ~np.isnan(sample.coordinates[:, 2]), metadata.has_z
         if has_z is None:
@@ -157,13 +157,6 @@ class PointReader(Reader):
 
         return all(map(is_flat, self._ahead)) and all(map(is_flat, self._from_the_start()))
 
-    def _no_point(self, bad_rows: list[BadRow]) -> Euref89Error:
-        cause = "".join(map(str, bad_rows[:1]))
-        return refused(
-            Code.UNREADABLE,
-            tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=cause).strip(),
-        )
-
     def batches(self, source: Reference) -> Iterator[PointBatch]:
         """The rows that are as `source` says. Bad rows are warned of; a file with no good row is an error."""
         good_count, warned = 0, self._warned
@@ -179,7 +172,7 @@ class PointReader(Reader):
             yield batch
         self.log.warn(Code.FILE_REMARK, *self.file.warnings[warned:])
         if not good_count:
-            raise self._no_point(first_bad)
+            raise no_point_error(self.path.name, first_bad)
         if self.bad_count:
             self.log.warn(
                 Code.REJECTED,

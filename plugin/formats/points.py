@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from ..messages.codes import Code
+from ..messages.errors import Euref89Error, refused
+from ..messages.translation import tr
 from ..metadata.model import Axes, Metadata
 from ..operation.summary import BadRow
 
@@ -82,3 +85,9 @@ class PointFile:
     columns: tuple[ExtraColumn, ...] = ()
     warnings: list[str] = field(default_factory=list)  # may grow while `batches` is read
     by_lines: bool = True  # False where a point is not a line of text
+
+
+def no_point_error(name: str, bad_rows: Iterable[BadRow]) -> Euref89Error:
+    """For a file that gives nothing. Its first bad row, if it has one, tells why."""
+    text = tr("{name} has no point that can be read. {cause}", name=name, cause=next(iter(bad_rows), ""))
+    return refused(Code.UNREADABLE, text.strip())

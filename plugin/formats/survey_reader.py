@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from ..operation.protocols import CONTROL_OPTIONS, Reader
 from ..resolve.request import Request
 from .kof.parser import is_kof
 from .kof.rewriter import KofRewriter
-from .points import BadRow, ColumnChoice
+from .points import BadRow, ColumnChoice, no_point_error
 from .sosi.rewriter import SosiRewriter
 from .sosi.syntax import is_sosi
 from .suffixes import KOF_SUFFIX, SOSI_SUFFIX
@@ -78,9 +78,7 @@ class SurveyReader(Reader):
             if with_heights and len(first) == _SAMPLED_PIECES:
                 break
         if not first:
-            cause = "".join(map(str, islice((row for row in self.file.pieces() if isinstance(row, BadRow)), 1)))
-            text = tr("{name} has no point that can be read. {cause}", name=self.path.name, cause=cause)
-            raise refused(Code.UNREADABLE, text.strip())
+            raise no_point_error(self.path.name, (row for row in self.file.pieces() if isinstance(row, BadRow)))
         metadata = self.file.metadata
         cells = [[stated[at] for _, stated in with_heights or first] for at in range(len(metadata.by_row))]
         epochs = [epoch for epoch, _ in chain(first, with_heights) if math.isfinite(epoch)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import repeat
-from pathlib import Path
 
 import numpy as np
 from qgis.core import QgsWkbTypes
@@ -19,13 +18,11 @@ from ...metadata import attributes
 from ...metadata.attributes import Attribute
 from ...metadata.model import Axes, Basis
 from ...metadata.own_results import Z_ASSUMED, Z_BASIS, Z_STATED
-from ...operation.protocols import Writer
 from ...operation.summary import Summary
 from ...resolve import AUTO, Reference, sources
-from ...resolve.request import Request
 from ..stores.destination import destination_of
 from ..wkb import point_wkbs
-from .outputs import Outputs, new_layer
+from .outputs import OutputsWriter, new_layer
 
 _OWN = (
     Attribute("name", type=str),
@@ -37,15 +34,8 @@ _BAD_ROW = (Attribute("line", type=int), Attribute("text", type=str), attributes
 _RESERVED = ("fid", "geom")  # by GeoPackage
 
 
-class ImportWriter(Writer):
+class ImportWriter(OutputsWriter):
     """The points, and a table of the rows that could not be read."""
-
-    def __init__(self, outputs: Outputs) -> None:
-        self._outputs = outputs
-
-    def paths(self, request: Request) -> list[Path]:
-        """`Outputs` guards the places of layers, which may be tables."""
-        return []
 
     def write(self, reader: PointReader, summary: Summary, files: Replacement) -> None:
         source, file, is_chosen = summary.operation.source, reader.file, summary.request.source_heights != AUTO

@@ -26,6 +26,8 @@ from ...messages.errors import Euref89Error, refused
 from ...messages.log import Log
 from ...messages.translation import tr
 from ...metadata.attributes import Attribute
+from ...operation.protocols import Writer
+from ...resolve.request import Request
 from ..file_formats import GEOPACKAGE, POSTGIS
 from ..loaded import LoadedLayers, renew_table
 from ..places import FilePlace, Place, loaded_from, places_read
@@ -219,3 +221,14 @@ class Outputs(ExitStack):
             if isinstance(sink, StoredSink) and sink.destination.format.tables:
                 renew_table(FilePlace(sink.destination.path, sink.destination.table), self._project)
             sink.apply_style(context)
+
+
+class OutputsWriter(Writer):
+    """A writer of layers, which it opens in `Outputs`."""
+
+    def __init__(self, outputs: Outputs) -> None:
+        self._outputs = outputs
+
+    def paths(self, request: Request) -> list[Path]:
+        """`Outputs` guards the places of layers, which may be tables."""
+        return []

@@ -7,7 +7,6 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import compress, repeat
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,8 @@ from ...messages.codes import Code
 from ...messages.translation import tr
 from ...metadata import attributes
 from ...operation.operation import Outcome
-from ...operation.protocols import Writer
 from ...operation.summary import Summary
 from ...operation.wording import provenance
-from ...resolve.request import Request
 from .. import style
 from ..curves import Densifier, straight_type
 from ..file_formats import GEOPACKAGE
@@ -32,21 +29,14 @@ from ..read.reading import Rows, feature_rows, field_domains, has_key, unread_zo
 from ..schema import KEY, Kind, Schema, kind_of
 from ..stores.destination import destination_of
 from ..values import qgis_crs
-from .outputs import Outputs
+from .outputs import Outputs, OutputsWriter
 from .sink import Sink
 
 _ALIKE_IN_SQLITE_AND_QGIS = {Kind.INTEGER, Kind.LONG, Kind.REAL, Kind.TEXT}
 
 
-class LayerWriter(Writer):
+class LayerWriter(OutputsWriter):
     """The result and the rejected features, each as a temporary layer, a file or a table."""
-
-    def __init__(self, outputs: Outputs) -> None:
-        self._outputs = outputs
-
-    def paths(self, request: Request) -> list[Path]:
-        """`Outputs` guards the places of layers, which may be tables."""
-        return []
 
     def write(self, reader: FeatureReader, summary: Summary, files: Replacement) -> None:
         _Transfer(reader, summary, self._outputs).run()
